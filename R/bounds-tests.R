@@ -1,0 +1,101 @@
+#' Campbell and Yogo's Bonferroni Q-test
+#'
+#' Finds an interval for the predictor's root from the DF-GLS statistic, and joins the slope's
+#' intervals over it. The test rejects at 5% on one side when the 90% interval excludes the null.
+#'
+#' The paper calibrates the 90% interval only, so there is no other level and no p-value. The root
+#' is written `1 + c / n`, and may be mildly explosive, up to `c = 5`. The DF-GLS quantiles are
+#' simulated (500 steps, 200,000 paths). Below a statistic of -5 the predictor is far from a unit
+#' root, and the root's interval is the normal one around least squares.
+#'
+#' Results are in the data's units. The paper's tables multiply them by the standard deviation of
+#' the predictor's innovation over that of the response's.
+#'
+#' @inheritParams reml_score
+#' @inheritParams arm_fit
+#' @return An `htest` object. `conf.int` is the slope's 90% interval, `estimate` the least-squares
+#'   slope and `statistic` the DF-GLS statistic. It also has `reject` (whether the interval excludes
+#'   `null`), `delta`, and 95% intervals `c_interval` and `root_interval`.
+#' @references Campbell, J. Y. and Yogo, M. (2006). Efficient tests of stock return predictability.
+#'   *Journal of Financial Economics*, 81.
+#' @param conf.level The level of the interval, which can only be 0.9.
+#' @family tests
+#' @examples
+#' cy_test(returns ~ dividend, us_stocks)
+#' @export
+cy_test <- function(formula, data, order = 1, null = 0, conf.level = 0.9, subset = NULL,
+                    index = NULL) {
+  call <- match.call()
+  if (!isTRUE(all.equal(conf.level, 0.9))) {
+    abort(
+      "unsupported", "Campbell and Yogo's levels exist for a 90% interval only. For another level ",
+      "use reml_rlrt() with `calibration = \"bootstrap\"`.",
+      call = call
+    )
+  }
+  method <- test_method("campbell_yogo", list(order = order), formula, call)
+  sample <- test_sample(formula, data, substitute(subset), index, call)
+  null <- null_values(null, names(sample$x), call)
+  found <- run_test(sample, method, null, "two.sided", 0.9, call)
+  found$p.value <- NA_real_
+  roots <- 1 + found[["c"]] / found$nobs
+  reject <- unname(null < found$interval[1] || null > found$interval[2])
+  new_test(
+    method_title(method), sample, found, null, "two.sided",
+    statistic = c("DF-GLS" = found$dfgls), parameter = c(order = found$order),
+    reject = reject, delta = found$delta, c_interval = found[["c"]], root_interval = roots,
+    notes = c(
+      paste0(
+        "The null is ", if (!reject) "not ", "rejected at 10% (5% on each side). The test exists ",
+        "at this level only, so it has no p-value. The estimate is that of least squares."
+      ),
+      sprintf(
+        "The 95%% interval for the root is %.4f to %.4f (c from %.2f to %.2f), and delta is %.3f.",
+        roots[1], roots[2], found[["c"]][1], found[["c"]][2], found$delta
+      ),
+      if (found[["c"]][1] >= 5) {
+        "The predictor is more explosive than the test allows, so the interval is not valid."
+      }
+    )
+  )
+}
+
+#' Lewellen's test
+#'
+#' The augmented regression with the predictor's root fixed at the largest value thought possible.
+#'
+#' If the true root is at most `rho`, the test is conservative for a positive slope when the
+#' innovations' correlation is negative, and for a negative slope when it is positive. It is not
+#' valid on the other side, so the data choose the alternative and the interval is one-sided.
+#'
+#' @inheritParams reml_score
+#' @param rho The largest possible root.
+#' @param conf.level The level of the one-sided interval, or `NULL` for none.
+#' @return An `htest` object, with `stderr` and `delta`.
+#' @references Lewellen, J. (2004). Predicting returns with financial ratios. *Journal of Financial
+#'   Economics*, 74.
+#' @family tests
+#' @examples
+#' lewellen_test(returns ~ dividend, us_stocks)
+#' @export
+lewellen_test <- function(formula, data, rho = 0.9999, null = 0, conf.level = 0.95, subset = NULL,
+                          index = NULL) {
+  call <- match.call()
+  method <- new_method("lewellen", list(rho = rho), call)
+  level <- check_conf_level(conf.level, call)
+  sample <- test_sample(formula, data, substitute(subset), index, call)
+  check_first_order(formula, call)
+  null <- null_values(null, names(sample$x), call)
+  fit <- run_method("fit", sample, method, call)
+  alternative <- if (fit$delta > 0) "less" else "greater"
+  found <- run_test(sample, method, null, alternative, level, call)
+  new_test(
+    method_title(method), sample, found, null, alternative,
+    statistic = c(t = found$statistic), parameter = c(df = found$df),
+    stderr = sqrt(fit$vcov[4]), delta = fit$delta,
+    notes = sprintf(
+      "The test assumes that the predictor's root is at most %s. With delta at %.3f it is valid %s",
+      format(rho), fit$delta, "on this side only."
+    )
+  )
+}

@@ -1,0 +1,72 @@
+# Checks of arguments. Each returns the value in the form that the core reads.
+
+refuse <- function(name, wanted, value, call) {
+  abort("argument", "`", name, "` must be ", wanted, ", not ", shown(value), ".", call = call)
+}
+
+is_number <- function(value) is.numeric(value) && length(value) == 1 && is.finite(value)
+
+is_string <- function(value) is.character(value) && length(value) == 1 && !is.na(value)
+
+check_number <- function(value, name, call) {
+  if (!is_number(value)) refuse(name, "one finite number", value, call)
+  as.double(value)
+}
+
+check_numbers <- function(value, name, call) {
+  if (!is.numeric(value) || length(value) == 0 || !all(is.finite(value))) {
+    refuse(name, "finite numbers", value, call)
+  }
+  storage.mode(value) <- "double"
+  value
+}
+
+check_count <- function(value, name, call, least = 1, limit = NULL) {
+  if (!is_number(value) || value < least || value != floor(value)) {
+    refuse(name, paste("a whole number of at least", least), value, call)
+  }
+  if (!is.null(limit)) check_limit(value, limit, call)
+  as.double(value)
+}
+
+check_flag <- function(value, name, call) {
+  if (!isTRUE(value) && !isFALSE(value)) refuse(name, "TRUE or FALSE", value, call)
+  isTRUE(value)
+}
+
+check_level <- function(value, name, call) {
+  if (!is_number(value) || value <= 0 || value >= 1) {
+    refuse(name, "a number between 0 and 1", value, call)
+  }
+  as.double(value)
+}
+
+# NULL asks for no interval.
+check_conf_level <- function(value, call) {
+  if (!is.null(value)) check_level(value, "conf.level", call)
+}
+
+# Like match.arg(): the whole vector of choices means the first.
+check_choice <- function(value, choices, name, call) {
+  if (identical(value, choices)) {
+    return(choices[[1]])
+  }
+  at <- if (is_string(value)) pmatch(value, choices) else NA
+  if (is.na(at)) {
+    refuse(name, paste("one of", listed(dQuote(choices, FALSE), "or")), value, call)
+  }
+  choices[[at]]
+}
+
+check_alternative <- function(value, call) {
+  check_choice(value, c("two.sided", "greater", "less"), "alternative", call)
+}
+
+# A misspelt argument must not vanish into the dots.
+check_no_dots <- function(..., call) {
+  if (...length() > 0) {
+    given <- setdiff(names(list(...)), "")
+    what <- if (length(given)) paste("no argument", quoted(given[1])) else "no further argument"
+    abort("argument", "There is ", what, " here. See the help page.", call = call)
+  }
+}

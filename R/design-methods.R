@@ -1,0 +1,85 @@
+#' @export
+format.predreg_design <- function(x, ...) {
+  numbers <- function(values) {
+    text <- toString(signif(values, 4))
+    if (length(values) > 1) paste0("(", text, ")") else text
+  }
+  model <- if (is.null(x$gamma)) {
+    ar <- if (is.matrix(x$ar)) paste(apply(x$ar, 1, numbers), collapse = " ") else numbers(x$ar)
+    delta <- stats::cov2cor(x$covariance)[1, -1]
+    start <- if (is.character(x$start)) x$start else numbers(x$start)
+    c(ar = ar, beta = numbers(x$beta), delta = numbers(delta), start = start)
+  } else {
+    c(
+      gamma = numbers(x$gamma), beta = if (length(x$beta)) numbers(x$beta),
+      sigma = numbers(x$sigma), x = if (is.null(x$walk)) "fixed" else "random walk"
+    )
+  }
+  model <- c(
+    n = format(x$n, scientific = FALSE), model, errors = if (!is.null(x$df)) paste0("t", x$df),
+    volatility = if (!is.null(x$garch)) paste0("GARCH", numbers(x$garch)),
+    volatility = if (!is.null(x$volatility)) "path"
+  )
+  toString(paste(names(model), "=", model))
+}
+
+#' @export
+print.predreg_design <- function(x, ...) {
+  kind <- if (is.null(x$gamma)) "Predictive" else "Dynamic"
+  paragraphs(format(x), paste(kind, "regression design: "))
+  invisible(x)
+}
+
+#' @export
+print.predreg_grid <- function(x, ...) {
+  cat("A grid of", length(x), "designs\n")
+  numbers <- paste0(format(seq_along(x)), ": ")
+  for (i in seq_along(x)) paragraphs(format(x[[i]]), numbers[i])
+  invisible(x)
+}
+
+#' Draw samples from a design or a fit
+#'
+#' After the same [set.seed()], sample `i` is the one that replication `i` of [predreg_mc()] uses.
+#'
+#' @param object A [predreg_design()], or a fit, which stands for the design that it implies.
+#' @param nsim The number of samples.
+#' @param seed If given, a seed for this call alone, as in [stats::simulate()].
+#' @param ... Unused.
+#' @return A data frame of the response and the predictors, ready for any estimator; for `nsim` above
+#'   one, a list of them. The first response of a predictive regression is `NA`.
+#' @examples
+#' sample <- simulate(predreg_design(100, ar = 0.98, delta = -0.9), seed = 1)
+#' arm_fit(y ~ x, sample)
+#' @export
+simulate.predreg_design <- function(object, nsim = 1, seed = NULL, ...) {
+  call <- sys.call()
+  check_no_dots(..., call = call)
+  nsim <- check_count(nsim, "nsim", call, limit = "draws")
+  if (!is.null(seed)) {
+    before <- get0(".Random.seed", globalenv(), inherits = FALSE)
+    set.seed(check_number(seed, "seed", call))
+    on.exit(restore_generator(before))
+  }
+  input <- list(design = object, count = nsim, seed = draw_seed(), threads = thread_count(call))
+  names <- make.unique(c(object$response, object$predictors))
+  samples <- lapply(core("simulate", input, call)$samples, function(sample) {
+    if (is.nan(sample$columns[[1]][1])) sample$columns[[1]][1] <- NA
+    list2DF(stats::setNames(sample$columns, names))
+  })
+  if (nsim == 1) samples[[1]] else samples
+}
+
+restore_generator <- function(state) {
+  if (is.null(state)) {
+    rm(".Random.seed", envir = globalenv())
+  } else {
+    assign(".Random.seed", state, globalenv()) # nolint: object_name.
+  }
+}
+
+#' @rdname simulate.predreg_design
+#' @export
+simulate.predreg_fit <- function(object, nsim = 1, seed = NULL, ...) {
+  simulate.predreg_design(implied_design(object, FALSE, sys.call()), nsim, seed, ...)
+}

@@ -1,0 +1,244 @@
+#' A design to simulate
+#'
+#' Describes a predictive regression, `y[t] = beta x[t-1] + u[t]` with autoregressive `x`; or, if
+#' `gamma` is given, the dynamic regression `y[t] = gamma y[t-1] + beta x[t] + u[t]`.
+#'
+#' **Grids.** Several values of `n`, `c`, `gamma` or `sigma`, or of `beta` or `delta` for one
+#' predictor, give a list of designs, one for each combination. Any argument can vary if its values
+#' are put in a `list()`. That is the only way for `ar`, since a vector there is an AR(p).
+#'
+#' **A fit** in place of `n` gives the design that it implies: its rows, slopes, dynamics and
+#' innovation covariance, with normal errors and a stationary start. A root above one is set to one.
+#' `errors`, `start` and `volatility` can be added.
+#'
+#' @param n The number of regression rows, so that a sample has `n + 1` rows; or a fit.
+#' @param ar The predictor's AR coefficients, or for several predictors their VAR(1) matrix with
+#'   one row for each equation.
+#' @param beta The true slopes.
+#' @param delta The correlation of the response's error with each predictor's innovation.
+#'   Innovations then have unit variance, and those of different predictors are uncorrelated.
+#' @param start Where the predictors start: in their stationary distribution (as for `"mean"` if
+#'   they have none), one innovation away from their mean, at their mean of zero, or at given values.
+#' @param errors Normal or Student's t shocks, scaled to unit variance. `"t5"` is short for
+#'   `errors = "t", df = 5`.
+#' @param volatility A factor on the standard deviation of all innovations: a value for each row, a
+#'   function of `t / n`, or `"garch"`, which the first predictor's shock drives.
+#' @param covariance In place of `delta`, the covariance matrix of the response's error and then
+#'   each predictor's innovation.
+#' @param c In place of `ar`, a root of `1 - c / n`.
+#' @param df The degrees of freedom of t errors.
+#' @param garch The GARCH(1, 1) weights on the last squared shock and the last variance.
+#' @param gamma The coefficient of the lagged response in a dynamic regression.
+#' @param sigma The standard deviation of its errors.
+#' @param x Its fixed regressors, with `n + 1` rows. By default there is one, drawn anew in each
+#'   sample as a random walk from 1.
+#' @param walk That walk's drift and the standard deviation of its steps.
+#' @param y0 Its first response. By default this is the equilibrium at the first row of `x`.
+#' @return A `predreg_design`, or a list of them of class `predreg_grid`.
+#' @seealso [predreg_mc()], [simulate.predreg_design()].
+#' @examples
+#' predreg_design(100, ar = 0.98, delta = -0.9)
+#' predreg_design(c(50, 200), c = c(0, 5), delta = -0.9, volatility = "garch")
+#' predreg_design(24, gamma = 0.8, beta = 0.2, sigma = 0.01)
+#' predreg_design(arm_fit(returns ~ dividend, us_stocks))
+#' @export
+predreg_design <- function(n, ar = NULL, beta = 0, delta = NULL,
+                           start = c("stationary", "mean", "zero"), errors = "normal",
+                           volatility = NULL, covariance = NULL, c = NULL, df = 5,
+                           garch = c(0.1, 0.85), gamma = NULL, sigma = 1, x = NULL,
+                           walk = c(0, 0.02), y0 = NULL) {
+  call <- match.call()
+  if (missing(n)) refuse("n", "the number of regression rows", NULL, call)
+  settings <- mget(names(formals(predreg_design)))
+  check_design_arguments(settings, names(call)[-1], call)
+  if (inherits(n, "predreg_fit")) {
+    return(with_errors(implied_design(n, FALSE, call, start), settings, call))
+  }
+  varying <- Filter(length, Map(grid_values, settings, names(settings), list(settings)))
+  if (length(varying) == 0) {
+    return(new_design(settings, call))
+  }
+  if (prod(lengths(varying)) > 1e5) refuse("n", "part of a grid of at most 100,000 designs", n, call)
+  cells <- expand.grid(lapply(varying, seq_along))
+  designs <- lapply(seq_len(nrow(cells)), function(i) {
+    values <- Map(`[[`, varying, cells[i, , drop = FALSE])
+    settings[names(values)] <- values
+    design <- new_design(settings, call)
+    design$varying <- Map(grid_label, varying, cells[i, , drop = FALSE])
+    design
+  })
+  structure(designs, class = "predreg_grid")
+}
+
+# An argument that would be ignored is refused.
+check_design_arguments <- function(settings, given, call) {
+  dynamic <- c("gamma", "sigma", "x", "walk", "y0")
+  predictive <- c("ar", "c", "delta", "covariance")
+  unused <- if (inherits(settings$n, "predreg_fit")) {
+    c(dynamic, predictive, "beta")
+  } else if (is.null(settings$gamma)) {
+    dynamic
+  } else {
+    c(predictive, "start")
+  }
+  unused <- Filter(function(name) !is.null(settings[[name]]), intersect(unused, given))
+  if (length(unused)) {
+    abort(
+      "argument", quoted(unused[1]), " has no place in this kind of design. See ?predreg_design.",
+      call = call
+    )
+  }
+}
+
+# The values that an argument takes over a grid, or NULL if it does not vary.
+grid_values <- function(value, name, settings) {
+  if (is.list(value) && !is.data.frame(value)) {
+    return(value)
+  }
+  single <- NCOL(settings$ar) == 1 && NCOL(settings$x) == 1 && !is.list(settings$ar) ||
+    is.list(settings$ar) && all(vapply(settings$ar, NCOL, 0) == 1)
+  scalar <- c("n", "c", "gamma", "sigma", "errors", if (single) c("beta", "delta"))
+  if (name %in% scalar && length(value) > 1) as.list(value)
+}
+
+grid_label <- function(values, at) {
+  simple <- vapply(values, function(value) is.atomic(value) && length(value) == 1, NA)
+  if (!is.null(names(values))) {
+    names(values)[at]
+  } else if (all(simple)) {
+    unlist(values)[at]
+  } else if (is.atomic(values[[at]]) && length(values[[at]]) %in% 1:4) {
+    toString(values[[at]])
+  } else {
+    paste0("#", at)
+  }
+}
+
+new_design <- function(settings, call) {
+  settings$n <- check_count(settings$n, "n", call, least = 2, limit = "rows")
+  settings$beta <- check_numbers(settings$beta, "beta", call)
+  build <- if (is.null(settings$gamma)) predictive_design else dynamic_design
+  with_errors(c(list(n = settings$n, intercept = 0, response = "y"), build(settings, call)), settings, call)
+}
+
+one_of <- function(settings, first, second, call) {
+  if (is.null(settings[[first]]) == is.null(settings[[second]])) {
+    abort("argument", "Give one of `", first, "` and `", second, "`.", call = call)
+  }
+  !is.null(settings[[first]])
+}
+
+for_each <- function(values, count, name, call) {
+  if (!length(values) %in% c(1, count)) {
+    refuse(name, paste("one number, or one for each of", count, "predictors"), values, call)
+  }
+  rep_len(values, count)
+}
+
+predictive_design <- function(settings, call) {
+  ar <- if (one_of(settings, "ar", "c", call)) {
+    check_numbers(settings$ar, "ar", call)
+  } else {
+    1 - check_number(settings[["c"]], "c", call) / settings$n
+  }
+  k <- NCOL(ar)
+  check_limit(k, "predictors", call)
+  if (one_of(settings, "delta", "covariance", call)) {
+    delta <- for_each(check_numbers(settings$delta, "delta", call), k, "delta", call)
+    if (sum(delta^2) >= 1) refuse("delta", "correlations whose squares sum to below 1", delta, call)
+    covariance <- diag(k + 1)
+    covariance[1, -1] <- covariance[-1, 1] <- delta
+  } else {
+    covariance <- check_numbers(settings$covariance, "covariance", call)
+    if (!is.matrix(covariance) || !isSymmetric(unname(covariance))) {
+      refuse("covariance", "a symmetric matrix", covariance, call)
+    }
+  }
+  list(
+    ar = if (k == 1) c(ar) else ar, beta = for_each(settings$beta, k, "beta", call),
+    covariance = covariance, start = check_start(settings$start, k, call), mean = numeric(k),
+    predictors = colnames(ar) %||% default_names(k)
+  )
+}
+
+check_start <- function(start, k, call) {
+  if (is.numeric(start)) {
+    return(for_each(check_numbers(start, "start", call), k, "start", call))
+  }
+  check_choice(start, c("stationary", "mean", "zero"), "start", call)
+}
+
+dynamic_design <- function(settings, call) {
+  gamma <- check_number(settings$gamma, "gamma", call)
+  x <- if (!is.null(settings$x)) regressor_matrix(settings$x, call)
+  beta <- for_each(settings$beta, NCOL(x), "beta", call)
+  walk <- check_numbers(settings$walk, "walk", call)
+  if (length(walk) != 2) refuse("walk", "a drift and a standard deviation", walk, call)
+  level <- if (abs(gamma) < 1) sum(beta * (if (is.null(x)) 1 else x[1, ])) / (1 - gamma) else 0
+  list(
+    gamma = gamma, beta = beta, sigma = check_number(settings$sigma, "sigma", call), x = x,
+    walk = if (is.null(x)) list(drift = walk[[1]], sd = walk[[2]]),
+    y0 = check_number(settings$y0 %||% level, "y0", call), predictors = colnames(x) %||% "x"
+  )
+}
+
+# Adds the errors' distribution and volatility, and has the core check the whole.
+with_errors <- function(design, settings, call) {
+  errors <- settings$errors
+  if (is_string(errors) && grepl("^t[0-9]+([.][0-9]+)?$", errors)) {
+    design$df <- as.double(substring(errors, 2))
+  } else if (check_choice(errors, c("normal", "t"), "errors", call) == "t") {
+    design$df <- check_number(settings$df, "df", call)
+  }
+  volatility <- settings$volatility
+  if (is.function(volatility)) volatility <- unlist(lapply(seq_len(design$n) / design$n, volatility))
+  if (!is.character(volatility)) {
+    design$volatility <- if (!is.null(volatility)) check_numbers(volatility, "volatility", call)
+  } else if (check_choice(volatility, c("constant", "garch"), "volatility", call) == "garch") {
+    design$garch <- check_numbers(settings$garch, "garch", call)
+    if (length(design$garch) != 2) refuse("garch", "two weights", design$garch, call)
+  }
+  class(design) <- "predreg_design"
+  core("simulate", list(design = design, count = 0), call)
+  design
+}
+
+# The design that a fit implies, without its errors' distribution.
+implied_design <- function(fit, under_null, call, start = "stationary") {
+  sample <- fit$sample
+  if (horizon_of(fit) > 1) {
+    abort("unsupported", "A design is for one period. Fit again with `horizon = 1`.", call = call)
+  }
+  slopes <- unname(fit$coefficients[-1])
+  if (under_null) slopes[seq_along(slopes) > sample$dynamic] <- 0
+  regressors <- stats::model.matrix(fit)[, -1, drop = FALSE]
+  errors <- sample$y[response_rows(fit)] - c(regressors %*% slopes)
+  design <- list(
+    n = length(sample$y) - 1, intercept = if (under_null) mean(errors) else fit$coefficients[[1]],
+    response = plain_name(sample$response), predictors = plain_name(names(sample$x))
+  )
+  design <- c(design, if (sample$dynamic) {
+    list(
+      gamma = slopes[1], beta = slopes[-1], sigma = stats::sigma(fit), y0 = sample$y[1],
+      x = matrix(as.double(unlist(sample$x)), length(sample$y))
+    )
+  } else {
+    c(implied_dynamics(fit, errors, call), list(
+      beta = slopes, start = check_start(start, length(sample$x), call)
+    ))
+  })
+  structure(design, class = "predreg_design")
+}
+
+implied_dynamics <- function(fit, errors, call) {
+  if (is.null(fit[["ar"]])) {
+    abort("deterministic", "The fit's predictors have no dynamics to simulate.", call = call)
+  }
+  ar <- fit$ar / max(fit$root, 1)^(if (is.matrix(fit$ar)) 1 else seq_along(fit$ar))
+  x <- do.call(cbind, fit$sample$x)
+  lags <- stats::embed(x, fit$order + 1)
+  current <- seq_len(ncol(x))
+  innovations <- lags[, current] - lags[, -current, drop = FALSE] %*% t(rbind(ar))
+  covariance <- stats::cov(cbind(utils::tail(errors, nrow(lags)), innovations))
+  list(ar = ar, covariance = unname(covariance), mean = unname(colMeans(x)))
+}

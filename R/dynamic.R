@@ -1,0 +1,76 @@
+#' Bias reduction with a lagged response
+#'
+#' Estimators for `y[t] = a + gamma y[t-1] + b x[t] + u[t]`, with fixed regressors, factors and
+#' trends included. `cols_fit()` subtracts the estimated small-sigma bias from least squares.
+#' `jols_fit()` is the jackknife that deletes each block of rows in turn.
+#'
+#' COLS keeps `gamma` within 0.99 in size, and fits the other coefficients again if it has to trim.
+#' The paper gives no variance for either estimator, so the standard errors are those of least
+#' squares; it finds them conservative for COLS when the indicator IEC, `n` times the variance of
+#' the least-squares `gamma`, is below 0.25. Above that COLS overcorrects. Blocks of one row remove
+#' little bias; the paper finds that blocks of two to four remove about half.
+#'
+#' @inheritParams predreg_input
+#' @param formula A formula such as `y ~ x`, here meaning `y[t]` on `y[t-1]` and `x[t]`.
+#' @param block The number of rows deleted at a time. It must divide the regression rows.
+#' @return A [predreg_fit], with the indicator in `iec`.
+#' @references Kiviet, J. F. and Phillips, G. D. A. (1988). Bias reduction in a dynamic regression
+#'   model: a comparison of jackknifed and bias corrected least squares estimators. Working paper.
+#' @family estimators
+#' @examples
+#' summary(cols_fit(y ~ price.index + income.level, freeny))
+#' jols_fit(y ~ price.index + income.level, freeny, block = 2)
+#' @export
+cols_fit <- function(formula, data, subset = NULL, index = NULL) {
+  call <- match.call()
+  fit_formula("cols", as_method("cols"), formula, data, substitute(subset), index, call)
+}
+
+#' @rdname cols_fit
+#' @export
+jols_fit <- function(formula, data, block = 1, subset = NULL, index = NULL) {
+  call <- match.call()
+  method <- new_method("jols", list(block = block), call)
+  fit_formula("jols", method, formula, data, substitute(subset), index, call)
+}
+
+#' The small-sigma bias of a dynamic regression
+#'
+#' The bias of least squares (Kiviet and Phillips' Theorem 1), or of the jackknife that deletes one
+#' row at a time (Theorem 4), to the order of `sigma^2`, in
+#' `y[t] = intercept + gamma y[t-1] + beta x[t] + u[t]`. An intercept is taken to be estimated.
+#'
+#' @param x The regressors: a vector, matrix or data frame with one row for each regression row.
+#' @param gamma,beta,intercept The true coefficients.
+#' @param sigma The errors' standard deviation.
+#' @param y0 The response before the first row.
+#' @param estimator The estimator whose bias is wanted.
+#' @return The bias of each coefficient, named as in [cols_fit()].
+#' @inherit cols_fit references
+#' @examples
+#' small_sigma_bias(1 + sin(1:24) / 20, gamma = 0.8, beta = 0.2, sigma = 0.01, y0 = 1)
+#' @export
+small_sigma_bias <- function(x, gamma, beta, sigma, y0, intercept = 0,
+                             estimator = c("ols", "jols")) {
+  call <- sys.call()
+  x <- regressor_matrix(x, call)
+  beta <- check_numbers(beta, "beta", call)
+  if (length(beta) != ncol(x)) refuse("beta", "one number for each column of `x`", beta, call)
+  bias <- core("small_sigma_bias", list(
+    x = cbind(x, 1), beta = c(beta, check_number(intercept, "intercept", call)),
+    gamma = check_number(gamma, "gamma", call), sigma = check_number(sigma, "sigma", call),
+    y0 = check_number(y0, "y0", call),
+    estimator = check_choice(estimator, c("ols", "jols"), "estimator", call)
+  ), call)$bias
+  stats::setNames(c(bias[length(bias)], bias[-length(bias)]), c("(Intercept)", "y_lag1", colnames(x)))
+}
+
+regressor_matrix <- function(x, call) {
+  check_limit(NROW(x), "rows", call)
+  check_limit(NCOL(x), "predictors", call)
+  x <- as.matrix(check_numbers(if (is.data.frame(x)) as.matrix(x) else x, "x", call))
+  colnames(x) <- colnames(x) %||% default_names(ncol(x))
+  x
+}
+
+default_names <- function(count) if (count == 1) "x" else sprintf("x%d", seq_len(count))

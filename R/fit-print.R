@@ -1,0 +1,160 @@
+#' Print and summarise a fit
+#'
+#' The summary shows the model with its lag, the span used, the least-squares slopes beside the
+#' corrected ones, the predictors' persistence, and Breusch-Godfrey tests of the residuals.
+#'
+#' The tests are those of Kuo and Chen (2011): the first rows are dropped rather than padded, and
+#' the R-squared is centred. A remark is made if any of the four rejects at 5%, for the response or
+#' for a predictor's autoregression. Another is made if a predictor seems to have been lagged
+#' already: the response's correlation with the *next* row's innovation is above 0.3, twice that
+#' with its own, and four standard errors.
+#'
+#' @param object,x A fit, or its summary.
+#' @param digits The significant digits to print.
+#' @param signif.stars Whether to mark p-values with stars.
+#' @param ... Passed to [printCoefmat()].
+#' @return `summary()` gives a list with `coefficients` (the four columns of [summary.lm()]),
+#'   `sigma`, `serial` (a data frame of the tests), `remarks`, and the fit's `ols`, `ar`, `phi` and
+#'   `delta`.
+#' @examples
+#' summary(arm_fit(returns ~ dividend, us_stocks))
+#' @export
+summary.predreg_fit <- function(object, ...) {
+  found <- diagnose(object)
+  summary <- list(
+    coefficients = coefficient_table(object), sigma = stats::sigma(object),
+    serial = as.data.frame(found$serial), fit = object,
+    remarks = c(flag_remarks(object), method_remarks(object), data_remarks(object, found))
+  )
+  public <- intersect(c("call", "ols", "ar", "phi", "delta"), names(object))
+  structure(c(summary, unclass(object)[public]), class = "summary.predreg_fit")
+}
+
+coefficient_table <- function(fit) {
+  se <- sqrt(diag(fit$vcov))
+  ratio <- fit$coefficients / se
+  table <- cbind(fit$coefficients, se, ratio, 2 * stats::pt(-abs(ratio), fit$df.residual))
+  letter <- if (is.finite(fit$df.residual)) "t" else "z"
+  colnames(table) <- c("Estimate", "Std. Error", paste(letter, "value"), sprintf("Pr(>|%s|)", letter))
+  table
+}
+
+diagnose <- function(fit) {
+  # Sums of responses overlap by construction, so the one-period regression is checked.
+  if (horizon_of(fit) > 1) fit <- new_fit("ols", as_method("ols"), fit$sample, NULL)
+  core("diagnose", list(
+    sample = fit$sample, residuals = fit$residuals, lags = fit$method[["lags"]] %||% 1,
+    order = fit$order
+  ))
+}
+
+# The regression as it is fitted, with its lags.
+model_text <- function(sample, method = list()) {
+  response <- plain_name(sample$response)
+  predictors <- plain_name(names(sample$x))
+  horizon <- method[["horizon"]] %||% 1
+  over <- function(name, first) {
+    last <- first + horizon - 1
+    sprintf("sum of %s[t%s] to %s[t%s]", name, offset_text(first), name, offset_text(last))
+  }
+  left <- if (horizon > 1) over(response, 0) else paste0(response, "[t]")
+  right <- if (sample$dynamic) {
+    c(paste0(response, "[t-1]"), sprintf("%s[t]", predictors))
+  } else if (horizon > 1 && method$name == "ivx") {
+    over(predictors, -1)
+  } else {
+    sprintf("%s[t-%d]", predictors, seq_len(method[["lags"]] %||% 1))
+  }
+  paste(left, "on", listed(right))
+}
+
+offset_text <- function(offset) if (offset == 0) "" else sprintf("%+.0f", offset)
+
+span_text <- function(sample, first_row = 2, nobs = length(sample$y) - 1) {
+  last <- length(sample$y)
+  paste0(
+    describe_span(sample$time, 1, last), " (", with_commas(nobs), " regression rows, from ",
+    if (is.null(sample$time$kind)) "row ", time_labels(sample$time, first_row), ")"
+  )
+}
+
+print_heading <- function(title, call) {
+  lines <- deparse(call, nlines = 5)
+  if (length(lines) == 5) lines[5] <- "    ..."
+  cat("\n", title, "\n\nCall:\n", paste(lines, collapse = "\n"), "\n\n", sep = "")
+}
+
+print_fit_heading <- function(fit) {
+  hodrick <- if (identical(fit$method[["se"]], "hodrick")) " with Hodrick standard errors"
+  print_heading(paste0(method_title(fit$method), hodrick), fit$call)
+  paragraphs(model_text(fit$sample, fit$method), "Model:  ")
+  paragraphs(span_text(fit$sample, fit$first_row, fit$nobs), "Sample: ")
+  cat("\nCoefficients:\n")
+}
+
+print_remarks <- function(remarks) {
+  if (length(remarks)) cat("\n")
+  paragraphs(remarks, "Note: ")
+}
+
+#' @rdname summary.predreg_fit
+#' @export
+print.predreg_fit <- function(x, digits = max(3L, getOption("digits") - 3L), ...) {
+  print_fit_heading(x)
+  print.default(format(x$coefficients, digits = digits), print.gap = 2L, quote = FALSE)
+  print_remarks(flag_remarks(x))
+  cat("\n")
+  invisible(x)
+}
+
+#' @rdname summary.predreg_fit
+#' @export
+print.summary.predreg_fit <- function(x, digits = max(3L, getOption("digits") - 3L),
+                                      signif.stars = getOption("show.signif.stars"), ...) {
+  fit <- x$fit
+  print_fit_heading(fit)
+  stats::printCoefmat(x$coefficients, digits = digits, signif.stars = signif.stars, ...)
+  if (!inherits(fit, "predreg_ols")) {
+    cat("\nSlopes beside least squares:\n")
+    slopes <- fit$coefficients[-1]
+    beside <- cbind(Corrected = slopes, "Least squares" = fit$ols, Difference = slopes - fit$ols)
+    print(beside, digits = digits)
+  }
+  if (!is.null(fit[["ar"]])) print_persistence(fit, digits)
+  cat(
+    "\nResidual standard error: ", format(x$sigma, digits = digits),
+    ",  least-squares R-squared: ", format(fit$r.squared, digits = digits), "\n",
+    sep = ""
+  )
+  if (nrow(x$serial)) {
+    p_values <- vapply(x$serial$p.value, format.pval, "", digits = 2, eps = 0.001)
+    cat("Serial correlation of the residuals (Breusch-Godfrey):\n")
+    tests <- rbind("Chi-square" = sprintf("%.3f", x$serial$statistic), "p-value" = p_values)
+    colnames(tests) <- paste("order", x$serial$order)
+    print(tests, quote = FALSE, right = TRUE)
+  }
+  print_remarks(x$remarks)
+  cat("\n")
+  invisible(x)
+}
+
+print_persistence <- function(fit, digits) {
+  corrected <- !identical(fit$ar, fit$ar_ls)
+  if (is.matrix(fit$ar)) {
+    cat("\nPredictors' VAR(1), one equation in each row:\n")
+    print(fit$ar, digits = digits)
+  } else {
+    rule <- if (is.character(fit$method[["order"]])) paste(", order chosen by", fit$method$order)
+    cat("\nPredictor's AR(", fit$order, ")", rule, ":\n", sep = "")
+    table <- cbind(
+      Estimate = fit$ar, "Std. Error" = fit[["ar_se"]], "Least squares" = if (corrected) fit$ar_ls
+    )
+    rownames(table) <- sprintf("%s[t-%d]", plain_name(names(fit$sample$x)), seq_along(fit$ar))
+    print(table, digits = digits)
+  }
+  if (length(fit$ar) > 1) cat("Largest root: ", format(fit$root, digits = digits), "\n", sep = "")
+  cat("\nResponse's error against each predictor's innovation:\n")
+  table <- cbind("Correlation (delta)" = fit$delta, "Slope (phi)" = fit$phi, "Std. Error" = fit$phi_se)
+  rownames(table) <- names(fit$sample$x)
+  print(table, digits = digits)
+}

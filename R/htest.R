@@ -1,0 +1,128 @@
+# What the tests share.
+
+# A test takes a fit in place of the formula and data. `subset` is an expression.
+test_sample <- function(formula, data, subset, index, call) {
+  if (missing(formula) || !inherits(formula, "predreg_fit")) {
+    return(checked_sample(formula, data, subset, index, call))
+  }
+  if (!missing(data) || !is.null(subset) || !is.null(index)) {
+    abort(
+      "argument", "A fit brings its own sample, so give no `data`, `subset` or `index`, and name ",
+      "the other arguments.",
+      call = call
+    )
+  }
+  if (formula$sample$dynamic || horizon_of(formula) > 1 || isTRUE(formula$method[["lags"]] > 1)) {
+    abort(
+      "unsupported", "This test is for a one-period regression on the predictors' first lag. ",
+      "Use wald_test() on this fit.",
+      call = call
+    )
+  }
+  formula$sample
+}
+
+# Options that the call leaves out are taken from a fit.
+test_method <- function(name, options, formula, call) {
+  if (!missing(formula) && inherits(formula, "predreg_fit")) {
+    inherited <- setdiff(intersect(names(options), names(formula$method)), names(call))
+    options[inherited] <- unclass(formula$method)[inherited]
+  }
+  new_method(name, options, call)
+}
+
+# A value for each slope, NA for those left free.
+null_values <- function(null, terms, call) {
+  values <- rep(NA_real_, length(terms))
+  at <- if (is.null(names(null))) seq_along(terms) else match(names(null), plain_name(terms))
+  if (anyNA(at)) at <- match(names(null), terms)
+  usable <- is.numeric(null) && any(is.finite(null)) && !any(is.infinite(null))
+  if (!usable || anyNA(at) || anyDuplicated(at) || !length(null) %in% c(1, length(at))) {
+    wanted <- paste("one number, or numbers named for some of", listed(quoted(terms)))
+    refuse("null", if (length(terms) == 1) "one finite number" else wanted, null, call)
+  }
+  values[at] <- null
+  names(values) <- terms
+  values
+}
+
+check_sides <- function(null, alternative, call) {
+  if (alternative != "two.sided" && sum(!is.na(null)) > 1) {
+    abort(
+      "unsupported", "A joint test has no sides. Test one slope, as in `null = c(",
+      names(null)[1], " = 0)`.",
+      call = call
+    )
+  }
+}
+
+# Tests the null, with an interval if it concerns one slope.
+run_test <- function(sample, method, null, alternative, level, call) {
+  check_sides(null, alternative, call)
+  tested <- which(!is.na(null))
+  if (length(tested) > 1) level <- NULL
+  found <- run_method(
+    "infer", sample, method, call,
+    null = null, alternative = alternative, level = level, terms = as.double(tested)
+  )
+  c(found, list(tested = tested, level = level))
+}
+
+new_test <- function(title, sample, found, null, alternative, statistic, ..., notes = NULL) {
+  test <- list(
+    statistic = statistic, p.value = found$p.value, alternative = alternative, method = title,
+    data.name = paste0(
+      model_text(sample), ", ", describe_span(sample$time, 1, length(sample$y))
+    ),
+    null.value = null[found$tested], estimate = found$slopes[found$tested], notes = notes, ...
+  )
+  names(test$estimate) <- names(test$null.value)
+  names(test$null.value) <- paste("slope of", plain_name(names(test$null.value)))
+  if (!is.null(found$level)) test$conf.int <- structure(found$interval, conf.level = found$level)
+  class(test) <- c("predreg_test", "htest")
+  test
+}
+
+#' @export
+print.predreg_test <- function(x, ...) {
+  shown <- x
+  if (is.na(x$p.value)) shown$p.value <- NULL
+  class(shown) <- "htest"
+  print(shown, ...)
+  paragraphs(x$notes, "Note: ")
+  if (length(x$notes)) cat("\n")
+  invisible(x)
+}
+
+#' Wald test of a fit's slopes
+#'
+#' Tests several slopes at once, or some of them, with the fit's own covariance. The statistic is
+#' F for fits that use Student's t, and chi-square for the others.
+#'
+#' @param fit A [predreg_fit].
+#' @inheritParams reml_rlrt
+#' @return An `htest` object.
+#' @family tests
+#' @examples
+#' wald_test(arm_fit(returns ~ dividend, us_stocks, order = 2, lags = 2))
+#' @export
+wald_test <- function(fit, null = 0) {
+  call <- sys.call()
+  if (!inherits(fit, "predreg_fit")) refuse("fit", "a fit such as arm_fit()'s", fit, call)
+  null <- null_values(null, names(fit$coefficients)[-1], call)
+  found <- run_method(
+    "infer", fit$sample, fit$method, call,
+    null = null, alternative = "two.sided", seed = fit[["seed"]]
+  )
+  found$tested <- which(!is.na(null))
+  df <- length(found$tested)
+  value <- if (df == 1) found$statistic^2 else found$statistic
+  exact <- is.finite(found$df)
+  test <- new_test(
+    paste("Wald test:", method_title(fit$method)), fit$sample, found, null, "two.sided",
+    statistic = stats::setNames(value, if (exact) "F" else "Wald"),
+    parameter = if (exact) c("num df" = df, "denom df" = found$df) else c(df = df)
+  )
+  test$data.name <- model_text(fit$sample, fit$method)
+  test
+}

@@ -1,0 +1,46 @@
+#' Plug-in and jackknife estimators
+#'
+#' `plugin_fit()` subtracts from least squares the error that a less biased estimate of the
+#' predictor's dynamics implies. `jackknife_fit()` jackknifes the slopes directly, for any number of
+#' predictors and with no model for them.
+#'
+#' The Cauchy estimators instrument the recursively demeaned predictor by its sign, with a GLS or
+#' an ordinary mean. A zero counts as positive, so changing the predictor's sign can change the size
+#' of the estimate slightly. The jackknife puts row `i` of `n` in group `ceiling(i * groups / n)`.
+#' Stambaugh's and Kothari and Shanken's corrections use the roots `a + (1 + 3 a) / n` and
+#' `(n a + 1) / (n - 3)` for a least-squares root `a`, and are for order one. Variances are Kurozumi and Aono's (12) to (15).
+#'
+#' @inheritParams arm_fit
+#' @param method The estimate of the predictor's dynamics.
+#' @param groups The number of consecutive groups in the jackknife.
+#' @return A [predreg_fit].
+#' @references Kurozumi, E. and Aono, K. (2012). Estimation and inference in predictive regressions.
+#'   Working paper, Hitotsubashi University.
+#' @family estimators
+#' @examples
+#' plugin_fit(returns ~ dividend, us_stocks)
+#' jackknife_fit(returns ~ dividend, us_stocks, groups = 4)
+#' @export
+plugin_fit <- function(formula, data,
+                       method = c(
+                         "cauchy_gls", "cauchy_ols", "jackknife", "stambaugh", "kothari_shanken"
+                       ),
+                       order = 1, groups = 3, subset = NULL, index = NULL) {
+  call <- match.call()
+  name <- check_choice(method, eval(formals(plugin_fit)$method), "method", call)
+  options <- list(order = order, groups = check_option("groups", groups, call))
+  method <- if (name == "jackknife") {
+    new_method("plugin_jackknife", options, call)
+  } else {
+    new_method(name, options["order"], call)
+  }
+  fit_formula("plugin", method, formula, data, substitute(subset), index, call)
+}
+
+#' @rdname plugin_fit
+#' @export
+jackknife_fit <- function(formula, data, groups = 3, subset = NULL, index = NULL) {
+  call <- match.call()
+  method <- new_method("jackknife", list(groups = groups), call)
+  fit_formula("jackknife", method, formula, data, substitute(subset), index, call)
+}

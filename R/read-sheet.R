@@ -1,0 +1,166 @@
+# From a spreadsheet, however it was saved, to columns of numbers.
+
+# Gives `cells` (text, below the header), the tidied `names`, and each row's `lines`.
+read_sheet <- function(file, sheet, is_header, call) {
+  if (!is_string(file) || !utils::file_test("-f", file) || file.access(file, 4) != 0) {
+    abort("file", "`file` must be the path of a readable file, not ", shown(file), ".", call = call)
+  }
+  if (file.size(file) > 5e7) {
+    abort("file", "The file is over 50 MB, far larger than the authors' data.", call = call)
+  }
+  bytes <- readBin(normalizePath(file), "raw", file.size(file))
+  kind <- c("504b" = "xlsx", "d0cf" = "xls")[paste(bytes[1:2], collapse = "")]
+  found <- if (is.na(kind)) {
+    text_rows(decode(bytes, call), is_header, call)
+  } else {
+    workbook_rows(file, kind, sheet, is_header, call)
+  }
+  if (is.null(found)) {
+    abort(
+      "file", "This is not a Goyal-Welch sheet: no row near its top names a period column (yyyy, ",
+      "yyyyq or yyyymm) and D12, separated by commas, semicolons or tabs.",
+      call = call
+    )
+  }
+  filled <- rowSums(found$cells != "") > 0
+  if (!any(filled)) abort("file", "The file has a header but no data.", call = call)
+  found$cells <- found$cells[filled, , drop = FALSE]
+  found$lines <- found$lines[filled]
+  found
+}
+
+tidy_names <- function(names) {
+  # read.csv() turns a byte-order mark into a prefix such as "X.U.FEFF." or "i..".
+  names <- sub("^(x[.]u[.]feff[.]|.?[.]{2,})", "", tolower(names))
+  sub("^price$", "index", gsub("[^a-z0-9]", "", names))
+}
+
+decode <- function(bytes, call) {
+  start <- paste(bytes[1:2], collapse = "")
+  zeros <- which(utils::head(bytes, 200) == 0)
+  encoding <- if (start == "fffe" || (length(zeros) > 10 && all(zeros %% 2 == 0))) {
+    "UTF-16LE"
+  } else if (start == "feff" || (length(zeros) > 10 && all(zeros %% 2 == 1))) {
+    "UTF-16BE"
+  }
+  if (!is.null(encoding)) bytes <- iconv(list(bytes), encoding, "UTF-8", toRaw = TRUE)[[1]]
+  if (length(bytes) == 0 || any(bytes == 0)) {
+    abort("file", "The file is empty, or is neither text nor an Excel workbook.", call = call)
+  }
+  text <- rawToChar(bytes)
+  text <- iconv(text, if (validUTF8(text)) "UTF-8" else "latin1", "UTF-8")
+  # Byte-order marks go; minus signs, apostrophes and spaces become plain ones.
+  text <- chartr("\u2212\u2019\u00a0\u202f", "-'  ", gsub("\ufeff|\u001a", "", text))
+  strsplit(gsub("\r+\n|\r", "\n", iconv(text, "UTF-8", "ASCII", sub = "?")), "\n", fixed = TRUE)[[1]]
+}
+
+split_cells <- function(line, separator) {
+  tryCatch(
+    scan(
+      text = line, what = "", sep = separator, quote = "\"", na.strings = character(),
+      strip.white = TRUE, quiet = TRUE
+    ),
+    warning = function(warning) NULL
+  )
+}
+
+text_rows <- function(lines, is_header, call) {
+  for (at in utils::head(grep("d12", lines, ignore.case = TRUE), 20)) {
+    for (separator in c(",", ";", "\t")) {
+      names <- tidy_names(split_cells(lines[at], separator))
+      if (is_header(names)) {
+        return(rows_below(lines, at, names, separator, call))
+      }
+    }
+  }
+}
+
+rows_below <- function(lines, header, names, separator, call) {
+  below <- setdiff(grep("[^[:space:],;\"]", lines), seq_len(header))
+  width <- max(which(names != ""))
+  rows <- lapply(below, function(at) {
+    cells <- split_cells(lines[at], separator)
+    if (length(cells) < width || any(cells[-seq_len(width)] != "")) {
+      abort(
+        "file", "Line ", at, " of the file has ", length(cells), " cells, and its header has ", width,
+        ". Is it cut short, or is there an unclosed quote or an unquoted comma in a number?",
+        call = call
+      )
+    }
+    cells[seq_len(width)]
+  })
+  cells <- matrix(as.character(unlist(rows)), ncol = width, byrow = TRUE)
+  list(cells = cells, names = names[seq_len(width)], lines = below)
+}
+
+workbook_rows <- function(file, kind, sheet, is_header, call) {
+  need_package("readxl", "Reading a workbook", call)
+  # readxl trusts the extension, and the contents are surer.
+  copy <- tempfile(fileext = paste0(".", kind))
+  on.exit(unlink(copy))
+  file.copy(file, copy)
+  unreadable <- function(error) {
+    abort("file", "The file cannot be read as an Excel workbook. Save the sheet as CSV.", call = call)
+  }
+  sheets <- tryCatch(readxl::excel_sheets(copy), error = unreadable)
+  at <- if (length(sheets) == 1) 1 else grep(substr(sheet %||% "annual", 1, 5), tolower(sheets))
+  if (length(at) != 1) {
+    abort(
+      "file", "The workbook needs one sheet named ", sheet %||% "annual", ", and has ",
+      listed(dQuote(sheets, FALSE)), ". Set `frequency`, or save the sheet as CSV.",
+      call = call
+    )
+  }
+  cells <- tryCatch(error = unreadable, as.matrix(readxl::read_excel(
+    copy, at, readxl::cell_rows(c(1, NA)),
+    col_names = FALSE, col_types = "text", .name_repair = "minimal"
+  )))
+  cells[] <- ifelse(is.na(cells), "", iconv(cells, "UTF-8", "ASCII", sub = "?"))
+  header <- Position(function(i) is_header(tidy_names(cells[i, ])), seq_len(min(nrow(cells), 50)))
+  if (!is.na(header)) {
+    lines <- seq_len(nrow(cells))[-seq_len(header)]
+    list(cells = cells[lines, , drop = FALSE], names = tidy_names(cells[header, ]), lines = lines)
+  }
+}
+
+# The wanted columns that the sheet has, as numbers.
+sheet_numbers <- function(sheet, wanted, call) {
+  twice <- intersect(wanted, sheet$names[duplicated(sheet$names)])
+  if (length(twice)) {
+    abort("file", "The file has two columns named ", quoted(twice[1]), ". Keep one.", call = call)
+  }
+  names <- intersect(wanted, sheet$names)
+  cells <- sheet$cells[, match(names, sheet$names), drop = FALSE]
+  cells[tolower(cells) %in% c("", "nan", "na", "n/a", "#n/a", ".", "null")] <- NA
+  readings <- list(read_numbers(cells, ".", ","), read_numbers(cells, ",", "."))
+  unread <- lapply(readings, function(numbers) which(is.na(numbers) & !is.na(cells)))
+  best <- which.min(lengths(unread))
+  if (length(unread[[best]])) {
+    at <- arrayInd(unread[[best]][1], dim(cells))
+    abort(
+      "file", "Line ", sheet$lines[at[1]], " of the file has ", shown(cells[at]), " in the column ",
+      quoted(names[at[2]]), ", which is not a number with a decimal ", c("point", "comma")[best],
+      " as the others are.",
+      call = call
+    )
+  }
+  if (length(unread[[3 - best]]) == 0 && !identical(readings[[1]], readings[[2]])) {
+    abort(
+      "file", "The file is ambiguous: its commas and points could be decimal marks or thousands ",
+      "separators. Save it without thousands separators.",
+      call = call
+    )
+  }
+  numbers <- matrix(readings[[best]], ncol = length(names))
+  stats::setNames(lapply(seq_along(names), function(j) numbers[, j]), names)
+}
+
+# Cells as numbers under one convention; NA for those that break it.
+read_numbers <- function(cells, decimal, thousands) {
+  group <- paste0("[", thousands, " ']")
+  whole <- paste0("([0-9]*|[1-9][0-9]{0,2}(", group, "[0-9]{3})+)")
+  valid <- grepl(paste0("^[-+]?", whole, "([", decimal, "][0-9]*)?([eE][-+]?[0-9]+)? ?%?$"), cells)
+  plain <- chartr(decimal, ".", gsub(paste0(group, "|%"), "", cells))
+  numbers <- suppressWarnings(as.double(plain)) / ifelse(grepl("%", cells), 100, 1)
+  replace(numbers, !valid | !is.finite(numbers), NA)
+}

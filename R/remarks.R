@@ -1,0 +1,86 @@
+# What a reader should be told about a fit.
+
+flag_remarks <- function(fit) {
+  root <- format(fit$root %||% NA, digits = 5)
+  texts <- c(
+    unit_root = paste0(
+      "The estimated root of the predictor", if (is.matrix(fit[["ar"]])) "s", " is ", root,
+      ", on or above one. The corrections and their standard errors assume a stationary predictor."
+    ),
+    on_bound = if (identical(fit$method$name, "ii")) {
+      paste(
+        "No stationary autoregression has the observed least-squares estimate as its mean. The",
+        "closest one, with a root on the bound at one, is used."
+      )
+    } else {
+      paste(
+        "The likelihood is highest on the bound, with a root at one. Standard errors there use the",
+        "least-squares variance of the root; prefer the likelihood ratio test and interval."
+      )
+    },
+    yule_walker = paste(
+      "The least-squares dynamics are not stationary, so their bias was evaluated at the",
+      "Yule-Walker estimate."
+    ),
+    trimmed = paste(
+      "The corrected coefficient of the lagged response was trimmed to 0.99 in size, and the others",
+      "were fitted again given that value."
+    ),
+    overlapping = paste(
+      "The summed responses overlap, so these standard errors are too small.",
+      "Use `se = \"hodrick\"`, or ivx_fit()."
+    )
+  )
+  unname(texts[fit$flags])
+}
+
+method_remarks <- function(fit) {
+  if (!fit$sample$dynamic) {
+    return(NULL)
+  }
+  reading <- if (fit$iec < 0.2) {
+    "below 0.20, where Kiviet and Phillips find that COLS works well"
+  } else if (fit$iec <= 0.25) {
+    "between 0.20 and 0.25, near where Kiviet and Phillips find that COLS starts to overcorrect"
+  } else {
+    "above 0.25, where Kiviet and Phillips find that COLS overcorrects"
+  }
+  c(
+    "The standard errors are those of least squares: the paper gives none for this estimator.",
+    paste0("The indicator IEC is ", format(fit$iec, digits = 3), ", ", reading, ".")
+  )
+}
+
+rejects <- function(serial) any(serial$p.value < 0.05)
+
+# The predictors for which a diagnostic holds.
+predictors_where <- function(fit, found, holds) {
+  quoted(names(fit$sample$x))[which(vapply(found$predictors, holds, NA))]
+}
+
+lagged_remark <- function(fit, found) {
+  lagged <- predictors_where(fit, found, function(one) isTRUE(one$seems_lagged))
+  if (length(lagged)) {
+    paste0(
+      listed(lagged), " may have been lagged already: the response moves with the next row's ",
+      "innovation far more than with its own. predreg does the lagging, so each row should hold ",
+      "its own period's value."
+    )
+  }
+}
+
+data_remarks <- function(fit, found) {
+  serial <- predictors_where(fit, found, function(one) rejects(one$serial))
+  c(
+    if (rejects(found$serial)) {
+      "The residuals are serially correlated (5% level), which these standard errors assume away."
+    },
+    if (length(serial) && !inherits(fit, c("predreg_ols", "predreg_ivx"))) {
+      paste0(
+        "The innovations of ", listed(serial), " are serially correlated (5% level), so its ",
+        "dynamics may need a higher order. See ar_order()."
+      )
+    },
+    lagged_remark(fit, found)
+  )
+}

@@ -1,0 +1,37 @@
+#' Restricted maximum likelihood
+#'
+#' Maximises the likelihood of the data's differences from their means. The intercepts, which cause
+#' most of the bias, drop out of it.
+#'
+#' Roots are searched over the stationary region and its edge, so a root of one is allowed, and
+#' flagged. For one AR(1) predictor every local maximum is found exactly. Other models are searched
+#' from several starts, and give an error if none settles.
+#'
+#' Standard errors come from the observed information. With a root on the bound there is none, and
+#' the root's least-squares variance is used. [confint()] inverts the likelihood ratio, which is
+#' more reliable; it is the same interval with and without `correct`.
+#'
+#' @inheritParams arm_fit
+#' @param start Whether the predictors start in their stationary distribution, or one innovation
+#'   away from their mean.
+#' @param correct Whether to remove the remaining bias, for one AR(1) predictor. The corrected root
+#'   can exceed one.
+#' @return A [predreg_fit], which also has a [logLik()].
+#' @references Chen, W. W. and Deo, R. S. (2008). Bias reduction and likelihood-based almost exactly
+#'   sized hypothesis testing in predictive regressions using the restricted likelihood. Working
+#'   paper.
+#' @family estimators
+#' @seealso [reml_rlrt()] for the test.
+#' @examples
+#' fit <- reml_fit(returns ~ dividend, us_stocks, subset = date < "1995-01-01")
+#' summary(fit)
+#' confint(fit)
+#' @export
+reml_fit <- function(formula, data, order = 1, dynamics = c("diagonal", "var"),
+                     start = c("stationary", "mean"), correct = FALSE, subset = NULL,
+                     index = NULL) {
+  call <- match.call()
+  name <- if (check_flag(correct, "correct", call)) "reml_corrected" else "reml"
+  method <- new_method(name, list(order = order, dynamics = dynamics, start = start), call)
+  fit_formula("reml", method, formula, data, substitute(subset), index, call)
+}

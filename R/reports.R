@@ -1,0 +1,77 @@
+# Tables of many fits.
+
+report_columns <- c(
+  "estimate", "std.error", "statistic", "p.value", "conf.low", "conf.high", "ols", "root", "delta"
+)
+
+check_question <- function(null, alternative, conf.level, call) {
+  list(
+    null = check_number(null, "null", call), alternative = check_alternative(alternative, call),
+    level = check_conf_level(conf.level, call)
+  )
+}
+
+# Campbell and Yogo's interval exists at one level only.
+level_for <- function(method, question) {
+  if (method$name != "campbell_yogo" || is.null(question$level)) {
+    return(question$level)
+  }
+  if (question$alternative == "two.sided") 0.9 else 0.95
+}
+
+run_reports <- function(task, sample, method, question, call, ...) {
+  question$level <- level_for(method, question)
+  shared <- list(sample = sample, method = method, seed = seed_for(method), threads = thread_count(call))
+  core(task, c(shared, question, list(...)), call)
+}
+
+# The core's answer as a data frame with `terms` rows for each fit, failed fits included.
+report_table <- function(found, terms, messages) {
+  succeeded <- match(seq_len(found$count), setdiff(seq_len(found$count), found$failed))
+  fit <- rep(succeeded, each = terms)
+  rows <- (fit - 1L) * terms + seq_len(terms)
+  columns <- lapply(stats::setNames(nm = report_columns), function(name) {
+    (found$columns[[name]] %||% double())[rows]
+  })
+  error <- replace(rep(NA_character_, found$count), found$failed, messages)
+  list2DF(c(columns, list(nobs = found$nobs[fit], flags = found$flags[fit], error = rep(error, each = terms))))
+}
+
+# A request that fails on every sample for the same reason is the caller's mistake.
+check_some_fitted <- function(found, sample, call) {
+  if (length(found$failed) == found$count) {
+    abort(found$kinds[1], name_variables(found$messages[1], sample), call = call)
+  }
+}
+
+# Rows of a result keep no attributes, so they become a plain data frame.
+#' @export
+`[.predreg_report` <- function(x, ...) as.data.frame(x)[...]
+
+#' @export
+as.data.frame.predreg_report <- function(x, ...) list2DF(lapply(unclass(x), identity))
+
+#' @export
+tidy.predreg_report <- function(x, ...) as.data.frame(x)
+
+print_rows <- function(table, most, digits) {
+  shown <- if (nrow(table) > most) table[seq_len(most), ] else table
+  for (name in intersect(c("p.value", "p.adjusted"), names(shown))) {
+    shown[[name]] <- format_p(shown[[name]])
+  }
+  print(shown, digits = digits, row.names = FALSE)
+  if (nrow(table) > most) {
+    cat("... and", with_commas(nrow(table) - most), "more rows; see as.data.frame().\n")
+  }
+}
+
+format_p <- function(p) ifelse(is.na(p), "", ifelse(p < 0.0005, "<0.001", sprintf("%.3f", p)))
+
+interval_note <- function(method, question) {
+  level <- level_for(method, question)
+  sides <- c(two.sided = "two-sided", greater = "upper-tail", less = "lower-tail")
+  paste0(
+    "Tests are ", sides[[question$alternative]], ", of a slope of ", format(question$null), ".",
+    if (!is.null(level)) paste0(" Intervals are at ", percent(level), ".")
+  )
+}

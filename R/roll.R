@@ -1,0 +1,134 @@
+#' Rolling or expanding estimates
+#'
+#' Fits a method on a sequence of windows, each ending one period after the last. A window in which
+#' the method fails is kept, with `NA` figures and its `error`.
+#'
+#' @inheritParams predreg_screen
+#' @inheritParams predreg_input
+#' @param formula A formula such as `returns ~ dividend`.
+#' @param window The regression rows in a rolling window. `NULL` or `"expanding"` starts every window
+#'   at the first row, and `"rolling"` means as many rows as `initial`.
+#' @param initial The regression rows in the first window. By default this is `window`, or half the
+#'   sample if the windows expand.
+#' @return A data frame with a row for each window and slope. `time` is the window's last period and
+#'   `from` its first; the other columns are those of [predreg_screen()].
+#' @examples
+#' rolling <- predreg_roll(returns ~ dividend, us_stocks, "arm", window = 240)
+#' rolling
+#' plot(rolling)
+#' @export
+predreg_roll <- function(formula, data, method = "arm", window = NULL, initial = NULL, null = 0,
+                         alternative = c("two.sided", "greater", "less"), conf.level = 0.95,
+                         subset = NULL, index = NULL) {
+  call <- match.call()
+  method <- as_method(method, call)
+  question <- check_question(null, alternative, conf.level, call)
+  sample <- checked_sample(formula, data, substitute(subset), index, call, is_dynamic(method))
+  windows <- check_windows(initial, window, sample, call)
+  found <- run_reports(
+    "roll", sample, method, question, call,
+    initial = windows$initial, window = windows$window
+  )
+  check_some_fitted(found, sample, call)
+  terms <- slope_names(names(sample$x), method, sample)
+  last <- rep(windows$initial + seq_len(found$count), each = length(terms))
+  times <- time_values(sample$time)
+  table <- c(
+    list(time = times[last], from = times[pmax(1, last - (windows$window %||% Inf))]),
+    list(term = rep(terms, found$count)),
+    report_table(found, length(terms), name_variables(found$messages, sample))
+  )
+  structure(
+    list2DF(table),
+    class = c("predreg_roll", "predreg_report", "data.frame"),
+    about = list(
+      method = method, question = question, windows = windows, model = model_text(sample, method),
+      dated = !is.null(sample$time$kind)
+    )
+  )
+}
+
+check_windows <- function(initial, window, sample, call) {
+  if (!is.null(initial)) initial <- check_count(initial, "initial", call, least = 2)
+  half <- (length(sample$y) - 1) %/% 2
+  if (is.character(window)) {
+    rolling <- check_choice(window, c("expanding", "rolling"), "window", call) == "rolling"
+    window <- if (rolling) initial %||% half
+  }
+  if (identical(window, Inf)) window <- NULL
+  if (!is.null(window)) window <- check_count(window, "window", call, least = 2)
+  list(initial = initial %||% window %||% half, window = window)
+}
+
+windows_text <- function(windows) {
+  if (is.null(windows$window)) {
+    paste("expanding, from", with_commas(windows$initial), "regression rows")
+  } else {
+    paste("rolling, of", with_commas(windows$window), "regression rows")
+  }
+}
+
+#' @export
+print.predreg_roll <- function(x, digits = 3, rows = 10, ...) {
+  about <- attr(x, "about")
+  table <- as.data.frame(x)
+  cat("\n", method_title(about$method), "\n", sep = "")
+  paragraphs(about$model, "Model:   ")
+  paragraphs(windows_text(about$windows), "Windows: ")
+  cat("\n")
+  columns <- c("time", "term", "estimate", "std.error", "p.value", "conf.low", "conf.high", "ols")
+  print_rows(table[intersect(columns, names(table))], rows, digits)
+  count <- function(holds) length(unique(table$time[which(holds)]))
+  flags <- unique(table$flags[which(nzchar(table$flags, keepNA = TRUE))])
+  failed <- !is.na(table$error)
+  print_remarks(c(
+    interval_note(about$method, about$question),
+    if (length(flags)) {
+      paste0(count(table$flags %in% flags), " windows have `flags`: ", toString(flags), ".")
+    },
+    if (any(failed)) paste(count(failed), "windows failed. The first:", table$error[failed][1])
+  ))
+  invisible(x)
+}
+
+#' @rdname predreg_roll
+#' @param x The result of `predreg_roll()`.
+#' @param term Which slope to plot, by name or number.
+#' @param ... Passed to [plot()].
+#' @export
+plot.predreg_roll <- function(x, term = 1, ...) {
+  about <- attr(x, "about")
+  name <- unique(x$term)[choose_term(term, unique(x$term), sys.call())]
+  rows <- x[x$term == name, ]
+  corrected <- about$method$name != "ols"
+  values <- with_headroom(c(0, rows$estimate, rows$ols, rows$conf.low, rows$conf.high), 0.25)
+  labels <- list(
+    xlab = if (about$dated) "End of window" else "Last row of window",
+    ylab = paste("Slope of", plain_name(name))
+  )
+  open_plot(rows$time, values, labels, ...)
+  band <- "#CCE3F0"
+  draw_band(rows$time, rows$conf.low, rows$conf.high, band)
+  reference_line(h = 0)
+  colours <- series_style(2)$col
+  if (corrected) graphics::lines(rows$time, rows$ols, lty = 2)
+  graphics::lines(rows$time, rows$estimate, col = colours[2], lwd = 2)
+  level <- level_for(about$method, about$question)
+  shown <- c(TRUE, !is.null(level), corrected)
+  graphics::legend(
+    "topleft", c(format(about$method), paste(percent(level %||% 0), "interval"), "least squares")[shown],
+    col = c(colours[2], band, colours[1])[shown], lty = c(1, 1, 2)[shown], lwd = c(2, 8, 1)[shown],
+    bty = "n"
+  )
+  invisible(x)
+}
+
+# A band is broken where a window failed, and runs to the frame where an end is infinite.
+draw_band <- function(time, low, high, colour) {
+  frame <- graphics::par("usr")[3:4]
+  known <- !is.na(low) & !is.na(high)
+  for (run in split(which(known), cumsum(!known)[known])) {
+    ends <- c(pmax(low[run], frame[1]), rev(pmin(high[run], frame[2])))
+    graphics::polygon(as.double(time[c(run, rev(run))]), ends, col = colour, border = NA)
+  }
+}

@@ -1,0 +1,123 @@
+#' Screen many predictors
+#'
+#' Regresses the response on each predictor in turn, each over its own span, and adjusts the
+#' p-values for multiple testing. A predictor that cannot be used is reported, and does not stop the
+#' rest or count in the adjustment.
+#'
+#' @inheritParams predreg_input
+#' @param formula The response and the candidates, as in `premium ~ dp + ep` or `premium ~ .`.
+#' @param method A method's name, or a [predreg_method()]. One that simulates uses the same seed for
+#'   every fit.
+#' @param adjust A method of [p.adjust()].
+#' @param null The slope under the null.
+#' @param alternative The side of the test.
+#' @param conf.level The level of the intervals, or `NULL` for none.
+#' @return A data frame with a row for each predictor: `term`, `estimate`, `std.error`, `statistic`,
+#'   `p.value`, `p.adjusted`, `conf.low`, `conf.high`, the least-squares slope `ols`, the predictor's
+#'   largest `root`, `delta`, `nobs`, the span `from` and `to`, any `flags`, and the `error` that
+#'   stopped it.
+#' @examples
+#' file <- system.file("extdata", "goyal_welch_sample.csv", package = "predreg")
+#' predreg_screen(premium ~ dp + ep + tbl + infl, read_goyal_welch(file), "arm")
+#' @export
+predreg_screen <- function(formula, data, method = "arm", adjust = "holm", null = 0,
+                           alternative = c("two.sided", "greater", "less"), conf.level = 0.95,
+                           subset = NULL, index = NULL) {
+  call <- match.call()
+  method <- as_method(method, call)
+  adjust <- check_choice(adjust, stats::p.adjust.methods, "adjust", call)
+  question <- check_question(null, alternative, conf.level, call)
+  candidates <- candidate_sample(formula, data, substitute(subset), index, is_dynamic(method), call)
+  sample <- candidates$sample
+  found <- run_reports("screen", sample, method, question, call)
+  messages <- vapply(seq_along(found$failed), function(i) {
+    at <- found$failed[i]
+    candidates$errors[[as.character(at)]] %||%
+      name_variables(found$messages[i], replace(sample, "x", list(sample$x[at])))
+  }, "")
+  terms <- length(slope_names("x", method, sample))
+  table <- report_table(found, terms, messages)
+  # Of several slopes, the predictor's own is shown.
+  if (terms > 1) table <- table[(seq_len(found$count) - 1) * terms + 1 + sample$dynamic, ]
+  ends <- lapply(found[c("first", "last")], function(rows) {
+    time_values(sample$time)[rows[cumsum(is.na(table$error)) * ifelse(is.na(table$error), 1, NA)]]
+  })
+  table <- c(
+    list(term = names(sample$x)), table[1:4], list(p.adjusted = stats::p.adjust(table$p.value, adjust)),
+    table[5:10], list(from = ends$first, to = ends$last), table[11:12]
+  )
+  structure(
+    list2DF(table),
+    class = c("predreg_screen", "predreg_report", "data.frame"),
+    about = list(method = method, question = question, adjust = adjust, response = sample$response)
+  )
+}
+
+# A sample with every candidate. One that cannot be read is all NA, and has its message in `errors`.
+candidate_sample <- function(formula, data, subset, index, dynamic, call) {
+  input <- read_input(formula, data, index, call)
+  terms <- candidate_terms(input, call)
+  frame <- ordered_frame(input, terms, subset, call)
+  names <- term_names(terms)
+  x <- frame$variables[match(as.character(terms), names(frame$variables))]
+  ready <- vapply(x, is.double, NA) & !vapply(x, is.object, NA) & lengths(x) == frame$size
+  errors <- list()
+  for (at in which(!ready)) {
+    x[[at]] <- tryCatch(
+      term_column(terms[[at]], frame$variables, input$env, frame$size, call),
+      predreg_error = function(error) {
+        errors[[as.character(at)]] <<- conditionMessage(error)
+        rep(NA_real_, frame$size)
+      }
+    )
+  }
+  sample <- frame_sample(frame, stats::setNames(x, names), dynamic, call)
+  alone <- replace(sample, c("x", "dynamic"), list(list(), dynamic))
+  span <- core("span", list(sample = alone), call)$span
+  sample <- sample_rows(sample, span[1]:span[2])
+  check_rows(sample$time, frame, call)
+  list(sample = sample, errors = errors)
+}
+
+candidate_terms <- function(input, call) {
+  terms <- summands(input$formula, input$source)$terms
+  joined <- vapply(terms[!vapply(terms, is.symbol, NA)], function(term) {
+    !is.call(term) || as.character(term[[1]])[1] %in% c(":", "*", "^", "/", "(", "-", "%in%")
+  }, NA)
+  if (length(terms) == 0 || any(joined)) {
+    abort(
+      "formula", "The right side must list the candidates, as in `dp + log(ep)` or `.`. Put any ",
+      "arithmetic inside I().",
+      call = call
+    )
+  }
+  terms
+}
+
+#' @export
+print.predreg_screen <- function(x, digits = 3, rows = 20, ...) {
+  about <- attr(x, "about")
+  table <- as.data.frame(x)
+  failed <- table[!is.na(table$error), ]
+  cat("\n", method_title(about$method), "\n", sep = "")
+  paragraphs(paste0(
+    plain_name(about$response), "[t] on ",
+    if (is_dynamic(about$method)) "its lag and " else "the lag of ", "each of ",
+    with_commas(nrow(table)), " predictors in turn, smallest p-value first"
+  ))
+  cat("\n")
+  table <- table[is.na(table$error), ]
+  columns <- c("term", "estimate", "std.error", "p.value", "p.adjusted", "ols", "root", "delta", "nobs")
+  if (about$method$name == "campbell_yogo") columns <- c(columns[1:2], "conf.low", "conf.high", columns[7:9])
+  if (nrow(table)) print_rows(table[order(table$p.value), intersect(columns, names(table))], rows, digits)
+  flagged <- table$term[nzchar(table$flags)]
+  print_remarks(c(
+    paste0(interval_note(about$method, about$question), " The adjustment is \"", about$adjust, "\"."),
+    if (length(flagged)) {
+      paste0("See `flags` for ", toString(quoted(flagged), width = 200), ".")
+    },
+    if (nrow(failed)) paste(quoted(failed$term), "failed:", failed$error)[seq_len(min(nrow(failed), 5))],
+    if (nrow(failed) > 5) paste(with_commas(nrow(failed) - 5), "more failed; see `error`.")
+  ))
+  invisible(x)
+}

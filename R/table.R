@@ -1,0 +1,155 @@
+#' A regression table for a paper
+#'
+#' Sets fits side by side, with standard errors in brackets. In a knitr chunk the table prints as
+#' LaTeX, HTML or Markdown to suit the document; it needs no LaTeX package. Names and the caption are
+#' always treated as text.
+#'
+#' @param ... Fits, or one list of them. Names become column headings.
+#' @param digits The significant digits of each row's standard errors; its estimates get the same
+#'   decimals.
+#' @param stars The p-values below which a coefficient gets one, two and three stars, or `FALSE`.
+#' @param statistic What goes in brackets.
+#' @param labels New names for terms, as in `c(dp = "Dividend-price ratio")`.
+#' @param intercept Whether to show the intercept.
+#' @param caption A caption.
+#' @param format The form in which to print. By default it is `"console"`, or in a knitr chunk the
+#'   document's.
+#' @param x A table.
+#' @return A `predreg_table`. `format()` gives its lines, and `as.data.frame()` its cells.
+#' @examples
+#' table <- predreg_table(
+#'   OLS = ols_fit(returns ~ dividend, us_stocks),
+#'   ARM = arm_fit(returns ~ dividend, us_stocks)
+#' )
+#' table
+#' writeLines(format(table, "latex"))
+#' @export
+predreg_table <- function(..., digits = 3, stars = c(0.1, 0.05, 0.01),
+                          statistic = c("std.error", "statistic", "p.value"), labels = NULL,
+                          intercept = TRUE, caption = NULL, format = NULL) {
+  call <- match.call()
+  fits <- table_fits(list(...), call)
+  digits <- min(check_count(digits, "digits", call), 15)
+  stars <- check_stars(stars, call)
+  statistic <- check_choice(statistic, c("std.error", "statistic", "p.value"), "statistic", call)
+  if (!is.null(caption) && !is_string(caption)) refuse("caption", "one string", caption, call)
+  tidied <- lapply(fits, tidy.predreg_fit)
+  terms <- setdiff(unlist(lapply(tidied, `[[`, "term")), "(Intercept)")
+  if (check_flag(intercept, "intercept", call)) terms <- c(terms, "(Intercept)")
+  names <- term_labels(terms, labels, call)
+  rows <- lapply(seq_along(terms), function(i) {
+    cells <- term_cells(do.call(rbind, lapply(tidied, function(t) t[match(terms[i], t$term), ])), digits, stars, statistic)
+    cbind(c(names[i], ""), cells)
+  })
+  structure(class = "predreg_table", list(
+    heading = c("", names(fits)), body = unname(do.call(rbind, rows)), foot = table_foot(fits),
+    note = table_note(fits, stars, statistic), caption = caption,
+    format = if (!is.null(format)) check_choice(format, table_formats, "format", call)
+  ))
+}
+
+table_formats <- c("console", "markdown", "html", "latex")
+
+table_fits <- function(fits, call) {
+  if (length(fits) == 1 && is.list(fits[[1]]) && !is.object(fits[[1]])) fits <- fits[[1]]
+  other <- Position(function(fit) !inherits(fit, "predreg_fit"), fits)
+  if (length(fits) == 0 || !is.na(other)) {
+    what <- if (length(fits)) paste0(", and argument ", other, " has class ", class(fits[[other]])[1])
+    abort("argument", "A table needs fits such as arm_fit()'s", what, ".", call = call)
+  }
+  given <- names(fits) %||% character(length(fits))
+  stats::setNames(fits, ifelse(given == "", paste0("(", seq_along(fits), ")"), given))
+}
+
+check_stars <- function(stars, call) {
+  if (isTRUE(stars)) stars <- c(0.1, 0.05, 0.01)
+  if (is.null(stars) || isFALSE(stars)) double() else sort(check_numbers(stars, "stars", call), TRUE)
+}
+
+term_labels <- function(terms, labels, call) {
+  names <- plain_name(terms)
+  at <- match(plain_name(names(labels)), names)
+  if (!is.null(labels) && (!is.character(labels) || length(at) == 0 || anyNA(at))) {
+    refuse("labels", paste("text named for", listed(quoted(names), "or")), labels, call)
+  }
+  replace(names, at, labels)
+}
+
+# Two rows of cells, from one row of tidy() for each fit.
+term_cells <- function(rows, digits, stars, statistic) {
+  form <- number_form(min(rows$std.error, na.rm = TRUE), digits)
+  marks <- strrep("*", rowSums(outer(rows$p.value, stars, `<`)))
+  below <- switch(statistic,
+    std.error = sprintf(form, rows$std.error),
+    statistic = sprintf("%.2f", rows$statistic),
+    p.value = format_p(rows$p.value)
+  )
+  cells <- rbind(paste0(sprintf(form, rows$estimate), marks), paste0("(", below, ")"))
+  cells[, is.na(rows$estimate)] <- ""
+  cells
+}
+
+table_foot <- function(fits) {
+  each <- function(cell) vapply(fits, cell, "")
+  one <- function(value) if (length(value) == 1) sprintf("%.3f", value) else ""
+  responses <- each(function(fit) plain_name(fit$sample$response))
+  horizons <- each(function(fit) format(horizon_of(fit)))
+  rows <- rbind(
+    Response = if (length(unique(responses)) > 1) responses,
+    Method = each(function(fit) fit$method$name),
+    Horizon = if (any(horizons != "1")) horizons,
+    "Predictor's root" = each(function(fit) one(fit$root)),
+    "Innovation correlation" = each(function(fit) one(fit$delta)),
+    Observations = each(function(fit) with_commas(fit$nobs))
+  )
+  rows <- rows[rowSums(rows != "") > 0, , drop = FALSE]
+  unname(cbind(rownames(rows), rows))
+}
+
+table_note <- function(fits, stars, statistic) {
+  brackets <- c(std.error = "Standard errors", statistic = "t or z statistics", p.value = "p-values")
+  dynamic <- vapply(fits, function(fit) fit$sample$dynamic, NA)
+  paste(collapse = " ", c(
+    if (!any(dynamic)) "Predictors are lagged one period.",
+    if (any(dynamic) && !all(dynamic)) "Predictors are lagged one period, except in cols and jols.",
+    paste(brackets[[statistic]], "in brackets."),
+    if (length(stars)) paste0(toString(paste(strrep("*", seq_along(stars)), "p <", stars)), ".")
+  ))
+}
+
+#' @export
+as.data.frame.predreg_table <- function(x, ...) {
+  stats::setNames(as.data.frame(rbind(x$body, x$foot)), c("term", x$heading[-1]))
+}
+
+#' @rdname predreg_table
+#' @export
+format.predreg_table <- function(x, format = NULL, ...) {
+  switch(check_choice(format %||% x$format %||% "console", table_formats, "format", sys.call()),
+    console = console_table(x),
+    markdown = markdown_table(x),
+    html = html_table(x),
+    latex = latex_table(x)
+  )
+}
+
+#' @rdname predreg_table
+#' @export
+print.predreg_table <- function(x, format = NULL, ...) {
+  writeLines(format.predreg_table(x, format))
+  invisible(x)
+}
+
+#' @exportS3Method knitr::knit_print
+knit_print.predreg_table <- function(x, ...) {
+  html <- knitr::is_html_output(excludes = c("markdown", "gfm", "epub")) ||
+    identical(knitr::opts_knit$get("out.format"), "html")
+  format <- x$format %||% if (knitr::is_latex_output()) "latex" else if (html) "html" else "markdown"
+  lines <- format.predreg_table(x, format)
+  if (format == "console") lines <- c("```", lines, "```")
+  # Pandoc would otherwise read Markdown inside the cells.
+  if (format %in% c("html", "latex") && !is.null(knitr::pandoc_to())) {
+    lines <- c(paste0("```{=", format, "}"), lines, "```")
+  }
+  knitr::asis_output(paste(c("", lines, "", ""), collapse = "\n"))
+}

@@ -1,0 +1,227 @@
+# Time indexes: reading them, labelling them, and finding gaps.
+#
+# A time is a list. `counts` rises with time, `kind` says how to read it, and `frequency` is the
+# periods in a year. Kind "period" counts `year * frequency + periods gone by`; "day" and "week"
+# keep their dates in `days`; "step" is any evenly spaced number; "clock" need only increase.
+
+period_time <- function(counts, frequency) {
+  list(kind = "period", counts = as.double(counts), frequency = frequency)
+}
+
+date_time <- function(days) {
+  found <- core("periods", list(days = days))
+  if (found$frequency %in% c(1, 2, 4, 12)) {
+    return(period_time(found$counts, found$frequency))
+  }
+  list(kind = if (found$frequency == 52) "week" else "day", counts = found$counts, days = days)
+}
+
+# Reads an index column, or gives NULL if it cannot be read without guessing.
+read_time <- function(values, name = "") {
+  if (is.character(values) || is.factor(values)) {
+    return(text_time(as.character(values), name))
+  }
+  if (inherits(values, "Date")) {
+    return(date_time(as.double(values)))
+  }
+  if (inherits(values, "POSIXt")) {
+    clock <- as.POSIXlt(values)
+    seconds <- clock$hour * 3600 + clock$min * 60 + clock$sec
+    return(date_time(as.double(as.Date(clock)) + seconds / 86400))
+  }
+  if (inherits(values, c("yearmon", "yearqtr"))) {
+    frequency <- if (inherits(values, "yearmon")) 12 else 4
+    return(period_time(round(unclass(values) * frequency), frequency))
+  }
+  if (is.numeric(values) && is.null(dim(values))) number_time(as.double(values), name)
+}
+
+number_time <- function(values, name) {
+  values[!is.finite(values)] <- NA
+  known <- values[!is.na(values)]
+  if (length(known) == 0) {
+    return(NULL)
+  }
+  if (any(known != floor(known))) {
+    return(fraction_time(values, known))
+  }
+  calendar_time(values, known) %||%
+    list(kind = if (tolower(name) == "date") "clock" else "step", counts = values)
+}
+
+# Whole numbers of the form yyyy, yyyyq, yyyymm or yyyymmdd.
+calendar_time <- function(values, known) {
+  ends <- range(known)
+  has_form <- function(scale, last) {
+    ends[1] >= 1000 * scale && ends[2] < 3000 * scale &&
+      (scale == 1 || all(known %% scale >= 1 & known %% scale <= last))
+  }
+  if (has_form(1)) {
+    period_time(values, 1)
+  } else if (has_form(10, 4)) {
+    period_time(values %/% 10 * 4 + values %% 10 - 1, 4)
+  } else if (has_form(100, 12)) {
+    period_time(values %/% 100 * 12 + values %% 100 - 1, 12)
+  } else if (has_form(1e4, 1231)) {
+    parts_time(values %/% 1e4, values %/% 100 %% 100, values %% 100)
+  }
+}
+
+# Years with fractions, as time() gives them, or as 1931.01 to 1931.12 or 1931.1 to 1931.4.
+fraction_time <- function(values, known) {
+  if (min(known) >= 1000 && max(known) < 3000) {
+    for (scale in c(10, 100)) {
+      whole <- all(abs(known * scale - round(known * scale)) < 1e-6)
+      time <- if (whole) calendar_time(round(values * scale), round(known * scale))
+      if (!is.null(time)) {
+        return(time)
+      }
+    }
+    for (frequency in c(4, 12)) {
+      shifted <- (values - known[1]) * frequency
+      if (all(abs(shifted - round(shifted)) < 0.07, na.rm = TRUE)) {
+        return(period_time(round(shifted) + floor(known[1] * frequency + 0.07), frequency))
+      }
+    }
+  }
+  list(kind = "clock", counts = values)
+}
+
+iso_days <- function(text) core("dates", list(text = text))$days
+
+parts_time <- function(year, month, day) {
+  days <- iso_days(sprintf("%04.0f-%02.0f-%02.0f", year, month, day))
+  if (!anyNA(days[!is.na(year)])) date_time(days)
+}
+
+text_time <- function(text, name) {
+  days <- iso_days(text)
+  if (!anyNA(days)) {
+    return(if (length(days)) date_time(days))
+  }
+  text <- tolower(trimws(iconv(text, to = "ASCII", sub = "?")))
+  text[text %in% c("", "na")] <- NA
+  text <- sub("[ t]00:00(:00)?z?$", "", text)
+  text <- sub("^(q[1-4])[ /-]?([0-9]{4})$", "\\2\\1", text)
+  for (month in 1:12) {
+    name_of <- paste0(tolower(month.abb[month]), "[a-z]*[.]?")
+    text <- sub(paste0("^", name_of, "[ -]?([0-9]{4})$"), paste0("\\1-", month), text)
+    text <- sub(paste0("^([0-9]{4})[ -]?", name_of, "$"), paste0("\\1-", month), text)
+    with_day <- paste0("^([0-9]{1,2})[ -]?", name_of, "[ -]?([0-9]{4})$")
+    text <- sub(with_day, paste0("\\2-", month, "-\\1"), text)
+  }
+  written_time(text, name)
+}
+
+written_time <- function(text, name) {
+  # The pattern's groups as numbers, if every date has that pattern.
+  parts <- function(pattern, count) {
+    pattern <- paste0("^", pattern, "$")
+    if (!all(is.na(text)) && all(grepl(pattern, text) | is.na(text))) {
+      lapply(paste0("\\", seq_len(count)), function(group) as.double(sub(pattern, group, text)))
+    }
+  }
+  if (length(p <- parts("([0-9]+[.]?[0-9]*)", 1))) {
+    number_time(p[[1]], name)
+  } else if (length(p <- parts("([0-9]{4})[ :/-]?q([1-4])", 2))) {
+    period_time(p[[1]] * 4 + p[[2]] - 1, 4)
+  } else if (length(p <- parts("([0-9]{4})[m:/-](0?[1-9]|1[0-2])", 2))) {
+    frequency <- if (any(grepl("^.{5}(0.|1.|[5-9])$", text))) 12 else 4
+    period_time(p[[1]] * frequency + p[[2]] - 1, frequency)
+  } else if (length(p <- parts("(0?[1-9]|1[0-2])[./-]([0-9]{4})", 2))) {
+    parts_time(p[[2]], p[[1]], 1)
+  } else if (length(p <- parts("([0-9]{4})[./-]([0-9]{1,2})[./-]([0-9]{1,2})", 3))) {
+    parts_time(p[[1]], p[[2]], p[[3]])
+  } else if (length(p <- parts("([0-9]{1,2})[./-]([0-9]{1,2})[./-]([0-9]{4})", 3))) {
+    readings <- list(parts_time(p[[3]], p[[1]], p[[2]]), parts_time(p[[3]], p[[2]], p[[1]]))
+    readings <- unique(Filter(length, readings))
+    if (length(readings) == 1) readings[[1]]
+  }
+}
+
+# The time of some rows. `rows` holds their positions in the user's data.
+time_at <- function(time, at) {
+  for (field in c("counts", "days", "rows", "labels")) time[[field]] <- time[[field]][at]
+  time
+}
+
+# Labels for some rows, or for the periods `ahead` of them.
+time_labels <- function(time, at = seq_along(time$rows), ahead = 0) {
+  if (is.null(time$kind)) {
+    return(as.character(time$labels[at] %||% time$rows[at]))
+  }
+  counts <- time$counts[at] + ahead
+  year <- counts %/% time$frequency
+  within <- counts %% time$frequency + 1
+  after <- if (ahead > 0) "after " else ""
+  switch(time$kind,
+    period = switch(as.character(time$frequency),
+      "1" = sprintf("%.0f", year),
+      "4" = sprintf("%.0f Q%.0f", year, within),
+      "12" = sprintf("%.0f-%02.0f", year, within),
+      sprintf("%.0f:%.0f", year, within)
+    ),
+    week = format_days(time$days[at] + 7 * ahead),
+    day = paste0(after, format_days(time$days[at])),
+    step = sprintf("%.0f", counts),
+    clock = paste0(after, as.character(time$counts[at]))
+  )
+}
+
+format_days <- function(days) format(.POSIXct(round(days * 86400), "UTC"))
+
+# Values for a data frame or an axis: dates, years, or failing those row numbers.
+time_values <- function(time, at = seq_along(time$rows)) {
+  counts <- time$counts[at]
+  if (!is.null(time$days)) {
+    return(.Date(time$days[at]))
+  }
+  if (!identical(time$kind, "period")) {
+    return(counts %||% time$rows[at])
+  }
+  if (!time$frequency %in% c(2, 4, 12) || any(counts < 1000 * time$frequency, na.rm = TRUE)) {
+    return(counts / time$frequency)
+  }
+  month <- counts %% time$frequency * 12 / time$frequency + 1
+  .Date(iso_days(sprintf("%04.0f-%02.0f-01", counts %/% time$frequency, month)) %||% double())
+}
+
+describe_row <- function(time, at) {
+  row <- paste("row", time$rows[at] %||% at)
+  if (is.null(time$kind)) row else paste0(time_labels(time, at), " (", row, ")")
+}
+
+describe_span <- function(time, first, last) {
+  ends <- time_labels(time, c(first, last))
+  paste0(if (is.null(time$kind)) "rows ", ends[1], " to ", ends[2])
+}
+
+# Refuses a repeated or skipped period in rows that are in time order.
+check_consecutive <- function(time, call, remedy = NULL) {
+  size <- length(time$counts)
+  if (size < 2) {
+    return(invisible())
+  }
+  steps <- time$counts[2:size] - time$counts[seq_len(size - 1)]
+  index <- if (is.null(time$name)) "The time index" else paste("The index", quoted(time$name))
+  if (min(steps) == 0) {
+    at <- which.min(steps)
+    abort(
+      "repeated", index, " repeats ", time_labels(time, at), " (rows ", time$rows[at], " and ",
+      time$rows[at + 1], "). ", remedy %||% paste(
+        "Keep one row for each period, name a finer `index`, or use `index = FALSE` to take the",
+        "rows as they stand."
+      ),
+      call = call
+    )
+  }
+  if (max(steps) > min(steps) && !time$kind %in% c("day", "clock")) {
+    at <- which(steps > min(steps))[1]
+    abort(
+      "gap", index, " skips ", time_labels(time, at, ahead = min(steps)), ": it goes from ",
+      describe_span(time, at, at + 1), ". Lagging across the gap would splice the series. ",
+      remedy %||% "Add the missing rows, or use `subset` to keep one side of it.",
+      call = call
+    )
+  }
+}

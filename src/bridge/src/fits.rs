@@ -1,0 +1,122 @@
+//! Tasks on one sample.
+
+use crate::input::Input;
+use crate::methods::requested;
+use crate::output::Output;
+use predreg_core::blocks::serial::SerialTest;
+use predreg_core::{Context, Error, Fit, Result, diagnostics};
+
+pub fn span(input: &Input) -> Result<Output> {
+    let span = input.with_data(predreg_core::span)?;
+    Ok(Output::new().counts("span", [span.start + 1, span.end]))
+}
+
+/// What both a fit and a test report.
+fn common(fit: &Fit) -> Output {
+    let (estimate, dynamics) = (&fit.estimate, &fit.estimate.persistence);
+    Output::new()
+        .numbers("ols", &estimate.least_squares)
+        .numbers("ar", &dynamics.ar)
+        .numbers("ar_ls", &dynamics.ar_ls)
+        .numbers("delta", &dynamics.delta)
+        .numbers("root", &dynamics.largest_root())
+        .counts("order", [dynamics.order()])
+        .counts("nobs", [fit.rows()])
+        .with("flags", estimate.flags.iter().map(|flag| flag.name()).collect::<Vec<_>>())
+}
+
+pub fn fit(input: &Input, context: Context) -> Result<Output> {
+    let sample = input.sample()?;
+    let fit = requested(input)?.fit(&sample, context)?;
+    let (line, estimate) = (fit.line(), &fit.estimate);
+    Ok(common(&fit)
+        .with("coefficients", line.coefficients)
+        .numbers("vcov", &line.covariance)
+        .with("residuals", line.residuals)
+        .with("fitted.values", line.fitted)
+        .with("df.residual", estimate.reference.df())
+        .with("r.squared", estimate.r_squared)
+        .numbers("ar_se", &estimate.persistence.ar_se)
+        .numbers("phi", &estimate.persistence.phi)
+        .numbers("phi_se", &estimate.persistence.phi_se)
+        .numbers("naive_se", &estimate.naive_se)
+        .numbers("iec", &estimate.iec)
+        .numbers("loglik", &fit.log_likelihood())
+        .counts("first_row", [estimate.first_row + 1]))
+}
+
+/// Tests `null` if it is given, where NA leaves a slope free, and gives intervals for `terms`.
+pub fn infer(input: &Input, context: Context) -> Result<Output> {
+    let (sample, alternative) = (input.sample()?, input.alternative()?);
+    let fit = requested(input)?.fit(&sample, context)?;
+    let mut output = common(&fit).numbers("slopes", &fit.estimate.slopes);
+    if let Some(values) = input.optional("null", Input::numbers)? {
+        let null: Vec<Option<f64>> =
+            values.iter().map(|&value| (!value.is_nan()).then_some(value)).collect();
+        let evidence = fit.test(&null)?;
+        output = output
+            .with("statistic", evidence.statistic())
+            .with("df", fit.estimate.reference.df())
+            .numbers("p.value", &[evidence.p_value(alternative)]);
+        if let Some(restriction) = fit.restricted(&null)? {
+            output = output.with("null_on_bound", restriction.on_bound);
+            if sample.predictors() == 1 {
+                output = output.numbers("null_ar", &restriction.ar);
+            }
+        }
+    }
+    if let Some(level) = input.optional("level", Input::number)? {
+        let interval = |&term: &f64| fit.interval(slope(&fit, term)?, level, alternative);
+        let ends: Vec<[f64; 2]> =
+            input.numbers("terms")?.iter().map(interval).collect::<Result<_>>()?;
+        output = output.numbers("interval", ends.as_flattened());
+    }
+    if let Some(test) = fit.bonferroni() {
+        output = output
+            .with("dfgls", test.dfgls)
+            .numbers("c", &test.persistence)
+            .numbers("c_narrowed", &test.narrowed);
+    }
+    Ok(output)
+}
+
+/// A slope's position, from R's count.
+fn slope(fit: &Fit, term: f64) -> Result<usize> {
+    let term = (term as usize).checked_sub(1).filter(|&term| term < fit.estimate.slopes.len());
+    term.ok_or_else(|| Error::Argument("The fit has no such slope.".into()))
+}
+
+/// The likelihood ratio statistic at each of several values of one slope.
+pub fn profile(input: &Input, context: Context) -> Result<Output> {
+    let sample = input.sample()?;
+    let fit = requested(input)?.fit(&sample, context)?;
+    let term = slope(&fit, input.number("term")?)?;
+    let at = |&value: &f64| {
+        Ok(fit.restricted(&fit.only(term, value))?.map_or(f64::NAN, |found| found.statistic))
+    };
+    let statistics: Vec<f64> = input.numbers("values")?.iter().map(at).collect::<Result<_>>()?;
+    Ok(Output::new().numbers("statistic", &statistics))
+}
+
+fn serial(tests: &[SerialTest]) -> Output {
+    Output::new()
+        .counts("order", tests.iter().map(|test| test.order))
+        .with("statistic", tests.iter().map(|test| test.statistic).collect::<Vec<_>>())
+        .with("p.value", tests.iter().map(|test| test.p_value).collect::<Vec<_>>())
+}
+
+pub fn diagnose(input: &Input) -> Result<Output> {
+    let sample = input.sample()?;
+    let response =
+        diagnostics::serial_correlation(&sample, input.numbers("residuals")?, input.count("lags")?);
+    let predictor = |found: Option<diagnostics::Predictor>| {
+        found.map_or_else(Output::new, |found| {
+            let output = Output::new().with("serial", serial(&found.serial));
+            output.with("seems_lagged", found.seems_lagged).with("innovations", found.innovations)
+        })
+    };
+    let predictors = diagnostics::predictors(&sample, input.count("order")?.max(1));
+    Ok(Output::new()
+        .with("serial", serial(&response))
+        .each("predictors", predictors.into_iter().map(predictor)))
+}

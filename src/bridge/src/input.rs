@@ -1,0 +1,138 @@
+//! Reading a named R list.
+
+use extendr_api::prelude::{AsStrIter, Attributes, Conversions, List, Rinternals, Robj};
+use predreg_core::{Alternative, Error, Result, Sample, Seed, Timing};
+
+/// The elements of a named list, without those that are `NULL`.
+pub struct Input(Vec<(&'static str, Robj)>);
+
+fn malformed(name: &str) -> Error {
+    Error::Argument(format!(
+        "`{name}` is absent or of the wrong type. Was the object changed by hand?"
+    ))
+}
+
+/// Numeric columns, kept alive while they are borrowed.
+pub struct Columns(Vec<Robj>);
+
+impl Columns {
+    pub fn slices(&self) -> Result<Vec<&[f64]>> {
+        self.0.iter().map(|column| column.as_real_slice().ok_or_else(|| malformed("x"))).collect()
+    }
+}
+
+impl Input {
+    pub fn new(list: &List) -> Self {
+        let named = list.names().into_iter().flatten().zip(list.values());
+        Self(named.filter(|(_, value)| !value.is_null()).collect())
+    }
+
+    fn get(&self, name: &str) -> Result<&Robj> {
+        self.0
+            .iter()
+            .find(|(key, _)| *key == name)
+            .map(|(_, value)| value)
+            .ok_or_else(|| malformed(name))
+    }
+
+    pub fn has(&self, name: &str) -> bool {
+        self.0.iter().any(|(key, _)| *key == name)
+    }
+
+    pub fn is_text(&self, name: &str) -> bool {
+        self.has(name) && self.text(name).is_ok()
+    }
+
+    pub fn text(&self, name: &str) -> Result<&str> {
+        self.get(name)?.as_str().ok_or_else(|| malformed(name))
+    }
+
+    pub fn texts(&self, name: &str) -> Result<impl Iterator<Item = &'static str>> {
+        self.get(name)?.as_str_iter().ok_or_else(|| malformed(name))
+    }
+
+    pub fn flag(&self, name: &str) -> Result<bool> {
+        self.get(name)?.as_bool().ok_or_else(|| malformed(name))
+    }
+
+    pub fn numbers(&self, name: &str) -> Result<&[f64]> {
+        self.get(name)?.as_real_slice().ok_or_else(|| malformed(name))
+    }
+
+    pub fn number(&self, name: &str) -> Result<f64> {
+        let value = self.get(name)?;
+        value.as_real().or(value.as_integer().map(f64::from)).ok_or_else(|| malformed(name))
+    }
+
+    pub fn count(&self, name: &str) -> Result<usize> {
+        self.number(name).map(|number| number as usize)
+    }
+
+    pub fn count_or(&self, name: &str, default: usize) -> Result<usize> {
+        Ok(self.optional(name, Self::count)?.unwrap_or(default))
+    }
+
+    /// Reads an element that may be absent.
+    pub fn optional<'a, T>(
+        &'a self,
+        name: &str,
+        read: impl Fn(&'a Self, &str) -> Result<T>,
+    ) -> Result<Option<T>> {
+        self.has(name).then(|| read(self, name)).transpose()
+    }
+
+    /// The value that goes with an element's text.
+    pub fn choice<T: Copy>(&self, name: &str, options: &[(&str, T)]) -> Result<T> {
+        let text = self.text(name)?;
+        options
+            .iter()
+            .find(|(key, _)| *key == text)
+            .map(|option| option.1)
+            .ok_or_else(|| malformed(name))
+    }
+
+    pub fn list(&self, name: &str) -> Result<Self> {
+        self.get(name)?.as_list().map(|list| Self::new(&list)).ok_or_else(|| malformed(name))
+    }
+
+    pub fn lists(&self, name: &str) -> Result<Vec<Self>> {
+        let each = |value: &Robj| {
+            value.as_list().map(|list| Self::new(&list)).ok_or_else(|| malformed(name))
+        };
+        self.columns(name)?.0.iter().map(each).collect()
+    }
+
+    pub fn columns(&self, name: &str) -> Result<Columns> {
+        Ok(Columns(self.get(name)?.as_list().ok_or_else(|| malformed(name))?.values().collect()))
+    }
+
+    /// R holds a seed as two numbers below 2^32.
+    pub fn seed(&self) -> Result<Seed> {
+        let halves = self.optional("seed", Self::numbers)?.unwrap_or_default();
+        Ok(Seed(halves.iter().fold(0, |seed, &half| seed << 32 | half as u64)))
+    }
+
+    pub fn alternative(&self) -> Result<Alternative> {
+        let [both, greater, less] = Alternative::ALL;
+        self.choice("alternative", &[("two.sided", both), ("greater", greater), ("less", less)])
+    }
+
+    /// Lends the element `sample` as its timing, response and predictors.
+    pub fn with_data<T>(
+        &self,
+        borrow: impl FnOnce(Timing, &[f64], &[&[f64]]) -> Result<T>,
+    ) -> Result<T> {
+        let sample = self.list("sample")?;
+        let timing = if sample.flag("dynamic")? { Timing::Dynamic } else { Timing::Predictive };
+        let (response, predictors) = (sample.numbers("y")?, sample.columns("x")?);
+        let predictors = predictors.slices()?;
+        if predictors.iter().any(|predictor| predictor.len() != response.len()) {
+            return Err(malformed("x"));
+        }
+        borrow(timing, response, &predictors)
+    }
+
+    pub fn sample(&self) -> Result<Sample> {
+        self.with_data(Sample::new)
+    }
+}

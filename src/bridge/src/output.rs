@@ -1,0 +1,53 @@
+//! Building a named R list.
+
+use extendr_api::prelude::{CanBeNA, List, Robj};
+
+/// The names and values of a list.
+#[derive(Default)]
+pub struct Output(Vec<&'static str>, Vec<Robj>);
+
+impl Output {
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    pub fn with(mut self, name: &'static str, value: impl Into<Robj>) -> Self {
+        self.0.push(name);
+        self.1.push(value.into());
+        self
+    }
+
+    /// Adds a numeric vector, with NaN as R's `NA`. An empty one is left out.
+    pub fn numbers<'a>(
+        self,
+        name: &'static str,
+        values: impl IntoIterator<Item = &'a f64>,
+    ) -> Self {
+        let values: Vec<f64> =
+            values.into_iter().map(|&v| if v.is_nan() { f64::na() } else { v }).collect();
+        if values.is_empty() { self } else { self.with(name, values) }
+    }
+
+    /// Adds counts, as integers.
+    pub fn counts(self, name: &'static str, values: impl IntoIterator<Item = usize>) -> Self {
+        self.with(name, values.into_iter().map(|value| value as i32).collect::<Vec<_>>())
+    }
+
+    /// Adds an unnamed list.
+    pub fn each(
+        self,
+        name: &'static str,
+        values: impl IntoIterator<Item = impl Into<Robj>>,
+    ) -> Self {
+        self.with(
+            name,
+            List::from_values(values.into_iter().map(Into::into).collect::<Vec<Robj>>()),
+        )
+    }
+}
+
+impl From<Output> for Robj {
+    fn from(Output(names, values): Output) -> Self {
+        List::from_names_and_values(names, values).map_or_else(|_| ().into(), Into::into)
+    }
+}

@@ -1,0 +1,121 @@
+//! Tasks on a simulation design.
+
+use crate::input::Input;
+use crate::methods::method;
+use crate::output::Output;
+use nalgebra::DMatrix;
+use predreg_core::studies::design::{
+    Beginning, Design, Dynamic, Predictive, Regressors, Volatility,
+};
+use predreg_core::studies::monte_carlo::{Entry, KEPT, Outcome, QUANTITIES, Study};
+use predreg_core::studies::tally::summarise;
+use predreg_core::{Context, Result, limits};
+
+fn predictive(spec: &Input) -> Result<Predictive> {
+    let (mean, covariance) = (spec.numbers("mean")?.to_vec(), spec.numbers("covariance")?);
+    let start = match spec.optional("start", |spec, name| Ok(spec.text(name).ok()))?.flatten() {
+        Some("stationary") => Beginning::Stationary,
+        Some("mean") => Beginning::Mean,
+        Some(_) => Beginning::At(vec![0.0; mean.len()]),
+        None => Beginning::At(
+            spec.numbers("start")?.iter().zip(&mean).map(|(x, mean)| x - mean).collect(),
+        ),
+    };
+    let size = covariance.len().isqrt();
+    Ok(Predictive {
+        ar: spec.numbers("ar")?.to_vec(),
+        beta: spec.numbers("beta")?.to_vec(),
+        covariance: DMatrix::from_column_slice(size, size, &covariance[..size * size]),
+        start,
+        intercept: spec.number("intercept")?,
+        mean,
+    })
+}
+
+fn dynamic(spec: &Input) -> Result<Dynamic> {
+    let regressors = match spec.optional("walk", Input::list)? {
+        Some(walk) => Regressors::Walk(walk.number("drift")?, walk.number("sd")?),
+        None => Regressors::Fixed(spec.numbers("x")?.to_vec()),
+    };
+    Ok(Dynamic {
+        slopes: [spec.numbers("gamma")?, spec.numbers("beta")?].concat(),
+        intercept: spec.number("intercept")?,
+        sigma: spec.number("sigma")?,
+        regressors,
+        start: spec.number("y0")?,
+    })
+}
+
+fn design(input: &Input) -> Result<Design> {
+    let spec = input.list("design")?;
+    let n = spec.count("n")?;
+    let mut design = match spec.has("gamma") {
+        true => Design::dynamic(n, dynamic(&spec)?)?,
+        false => Design::predictive(n, predictive(&spec)?)?,
+    };
+    if let Some(df) = spec.optional("df", Input::number)? {
+        design = design.with_student(df)?;
+    }
+    design.with_volatility(
+        match (
+            spec.optional("garch", Input::numbers)?,
+            spec.optional("volatility", Input::numbers)?,
+        ) {
+            (Some(&[shock, variance]), _) => Volatility::Garch(shock, variance),
+            (_, Some(path)) => Volatility::Path(path.to_vec()),
+            _ => Volatility::Constant,
+        },
+    )
+}
+
+fn study(input: &Input) -> Result<Study> {
+    let methods: Vec<_> = input.lists("methods")?.iter().map(method).collect::<Result<_>>()?;
+    Study::new(design(input)?, &methods, input.numbers("null")?)
+}
+
+/// The first `count` samples. With none, this checks the design.
+pub fn simulate(input: &Input, context: Context) -> Result<Output> {
+    let (design, count) = (design(input)?, input.count("count")?);
+    let values = design.rows() * (design.predictors() + 1);
+    limits::KEPT.check(count as f64 * values as f64)?;
+    let seed = context.seed;
+    let samples =
+        context.workers.map(count, 5.0 * values as f64, |i, _| design.simulate(seed.branch(i)))?;
+    Ok(Output::new()
+        .each("samples", samples.into_iter().map(|columns| Output::new().each("columns", columns))))
+}
+
+/// How a study's results are laid out, and what they cost.
+pub fn plan(input: &Input) -> Result<Output> {
+    let study = study(input)?;
+    let layout =
+        |entry: &Entry| Output::new().counts("sizes", entry.sizes).numbers("truth", &entry.truth);
+    Ok(Output::new()
+        .with("cost", study.cost())
+        .with("block", study.block() as f64)
+        .with("quantities", QUANTITIES.to_vec())
+        .with("kept", KEPT.to_vec())
+        .each("layouts", study.entries.iter().map(layout)))
+}
+
+pub fn replicate(input: &Input, context: Context) -> Result<Output> {
+    let replications = input.count("from")?..input.count("to")?;
+    let outcomes =
+        study(input)?.run(replications, input.count("keep")?, context.seed, context.workers)?;
+    let converted = |outcome: Outcome| {
+        Output::new()
+            .with("powers", outcome.powers.into_flattened())
+            .counts("counts", outcome.counts.into_iter().map(|count| count as usize))
+            .counts("failed", [outcome.failed])
+            .with("failure", outcome.failure.iter().map(ToString::to_string).collect::<Vec<_>>())
+            .numbers("draws", &outcome.draws)
+    };
+    Ok(Output::new().each("outcomes", outcomes.into_iter().map(converted)))
+}
+
+/// Means and spreads, with their Monte Carlo errors, from summed powers.
+pub fn moments(input: &Input) -> Result<Output> {
+    let moments: Vec<[f64; 6]> =
+        input.numbers("powers")?.as_chunks().0.iter().map(summarise).collect();
+    Ok(Output::new().numbers("moments", moments.as_flattened()))
+}

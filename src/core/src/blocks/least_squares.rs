@@ -1,0 +1,115 @@
+//! Least squares with an intercept, from centred cross-products.
+
+use super::matrix::{NEGLIGIBLE, Space, Square, Vector, invert};
+use super::moments::Moments;
+use crate::{Error, Result, Variable};
+use nalgebra::{DefaultAllocator, Dim, Dyn};
+
+/// The regression of one column on the leading `K` columns.
+#[derive(Clone, Debug)]
+pub struct Regression<K: Dim = Dyn>
+where
+    DefaultAllocator: Space<K>,
+{
+    /// The slopes.
+    pub slopes: Vector<K>,
+    /// The inverse of the regressors' centred cross-products.
+    pub inverse: Square<K>,
+    /// The residual sum of squares.
+    pub residual: f64,
+    /// The response's centred sum of squares.
+    pub total: f64,
+    /// The residual degrees of freedom.
+    pub df: f64,
+}
+
+impl<K: Dim> Regression<K>
+where
+    DefaultAllocator: Space<K>,
+{
+    /// Fits the regression. An error counts the regressors as predictors.
+    #[inline]
+    pub fn of(moments: &Moments, k: K, response: usize) -> Result<Self> {
+        let inverse = invert(&moments.block(k, 0, 0)).map_err(|j| {
+            if moments.get(j, j) > 0.0 {
+                Error::Collinear(Variable::Predictor(j))
+            } else {
+                Error::Constant(Variable::Predictor(j))
+            }
+        })?;
+        let products = moments.strip(k, 0, response);
+        let slopes = &inverse * &products;
+        let total = moments.get(response, response);
+        let residual = (total - slopes.dot(&products)).max(0.0);
+        let df = moments.rows as f64 - k.value() as f64 - 1.0;
+        Ok(Self { slopes, inverse, residual, total, df })
+    }
+
+    /// Whether the regressors explain the response exactly.
+    #[inline]
+    pub fn is_exact(&self) -> bool {
+        self.residual <= NEGLIGIBLE * self.total
+    }
+
+    /// Refuses a regression that leaves no residual.
+    #[inline]
+    pub fn with_error(self) -> Result<Self> {
+        if self.total == 0.0 {
+            Err(Error::Constant(Variable::Response))
+        } else if self.is_exact() {
+            Err(Error::ExactFit)
+        } else {
+            Ok(self)
+        }
+    }
+
+    /// The unbiased estimate of the error variance.
+    #[inline]
+    pub fn variance(&self) -> f64 {
+        self.residual / self.df
+    }
+
+    /// The classical covariance of the slopes.
+    #[inline]
+    pub fn covariance(&self) -> Square<K> {
+        &self.inverse * self.variance()
+    }
+
+    /// The share of the response's variation that is explained.
+    #[inline]
+    pub fn r_squared(&self) -> f64 {
+        1.0 - self.residual / self.total
+    }
+}
+
+impl Regression {
+    /// Regresses the last column on the others.
+    pub fn on(columns: &[&[f64]]) -> Result<Self> {
+        let k = columns.len() - 1;
+        Self::of(&Moments::of(columns), Dyn(k), k)
+    }
+}
+
+/// The last column less `slopes` times the others, centred.
+pub fn residuals(columns: &[&[f64]], slopes: &[f64]) -> Vec<f64> {
+    let mut residuals = columns[columns.len() - 1].to_vec();
+    for (column, slope) in columns.iter().zip(slopes) {
+        for (residual, value) in residuals.iter_mut().zip(*column) {
+            *residual -= slope * value;
+        }
+    }
+    let centre = super::lanes::mean(&residuals);
+    residuals.iter_mut().for_each(|residual| *residual -= centre);
+    residuals
+}
+
+/// The sums of every `length` consecutive values, at a cost that does not grow with `length`.
+pub fn running_sums(values: &[f64], length: usize) -> Vec<f64> {
+    let mut sum: f64 = values[..length - 1].iter().sum();
+    let next = |(entering, leaving): (&f64, &f64)| {
+        let whole = sum + entering;
+        sum = whole - leaving;
+        whole
+    };
+    values[length - 1..].iter().zip(values).map(next).collect()
+}

@@ -1,0 +1,17 @@
+//! Building blocks that know no estimator.
+
+pub mod autoregression;
+pub mod distributions;
+pub mod higher_order;
+pub mod inversion;
+pub mod lanes;
+pub mod least_squares;
+pub mod matrix;
+pub mod moments;
+pub mod newton;
+pub mod order;
+pub mod polynomial;
+pub mod random;
+pub mod serial;
+pub mod system;
+pub mod workers;

@@ -1,0 +1,60 @@
+//! Checks of a fit's assumptions.
+
+use crate::blocks::autoregression::lag_columns;
+use crate::blocks::least_squares::{Regression, residuals};
+use crate::blocks::moments::Moments;
+use crate::blocks::serial::{SerialTest, breusch_godfrey};
+use crate::{Sample, Timing};
+
+/// What the least-squares autoregression says about one predictor.
+#[derive(Clone, Debug)]
+pub struct Predictor {
+    /// Its residuals, in its own units.
+    pub innovations: Vec<f64>,
+    /// Their serial correlation.
+    pub serial: Vec<SerialTest>,
+    /// Whether the response moves with the next row's innovation far more than with its own, as
+    /// it does when the predictor was lagged before it was handed over.
+    pub seems_lagged: bool,
+}
+
+/// The serial correlation of a fit's residuals, which are those of the last rows.
+pub fn serial_correlation(sample: &Sample, residuals: &[f64], lags: usize) -> Vec<SerialTest> {
+    let scaled: Vec<f64> =
+        residuals.iter().map(|residual| residual / sample.units()[0].scale).collect();
+    match sample.rows().checked_sub(residuals.len()) {
+        Some(first) if first >= lags => breusch_godfrey(&scaled, &sample.regressors(first, lags)),
+        _ => Vec::new(),
+    }
+}
+
+/// Each predictor's autoregression of this order, or for several their VAR(1). It is `None` where
+/// the predictor has no innovation.
+pub fn predictors(sample: &Sample, order: usize) -> Vec<Option<Predictor>> {
+    if sample.timing() == Timing::Dynamic || sample.rows() < 2 * order + 3 {
+        return Vec::new();
+    }
+    let one = |j: usize| {
+        let x = sample.predictor(j);
+        let columns = match sample.predictors() {
+            1 => lag_columns(x, order, order),
+            _ => [&sample.regressors(1, 1)[..], &[&x[1..]]].concat(),
+        };
+        let fit = Regression::on(&columns).and_then(Regression::with_error).ok()?;
+        let mut innovations = residuals(&columns, fit.slopes.as_slice());
+        let serial = breusch_godfrey(&innovations, &columns[..columns.len() - 1]);
+        let seems_lagged =
+            seems_lagged(&sample.response()[x.len() - innovations.len()..], &innovations);
+        innovations.iter_mut().for_each(|value| *value *= sample.regressor_unit(j).scale);
+        Some(Predictor { innovations, serial, seems_lagged })
+    };
+    (0..sample.predictors()).map(one).collect()
+}
+
+fn seems_lagged(response: &[f64], innovations: &[f64]) -> bool {
+    let rows = response.len() - 1;
+    let moments = Moments::of(&[&response[..rows], &innovations[..rows], &innovations[1..]]);
+    let with = |weights: &[f64]| moments.correlation(&[1.0], weights).abs();
+    let (own, next) = (with(&[0.0, 1.0]), with(&[0.0, 0.0, 1.0]));
+    next > (2.0 * own).max(0.3).max(4.0 / (rows as f64).sqrt())
+}

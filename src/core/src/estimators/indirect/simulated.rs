@@ -1,0 +1,251 @@
+//! The mean of least squares over simulated paths, sixteen at a time.
+
+use super::Binding;
+use crate::blocks::autoregression::Partials;
+use crate::blocks::lanes::{LANES, Lanes, instructions};
+use crate::blocks::random::normal;
+use crate::{Context, Error, Result, Seed, Workers, limits};
+use nalgebra::DVector;
+
+/// One period's shocks. Single precision halves the memory, and is ample for a random number.
+type Shocks = [f32; LANES];
+
+/// The most shocks kept between evaluations, 256 MB of them. Others are drawn again.
+const KEPT: usize = 1 << 22;
+/// The periods of shocks in one task.
+const TASK: usize = 4096;
+
+/// The paths of one estimate, which have the same shocks at every evaluation.
+pub(super) struct Simulator {
+    /// The length of a path: the data's rows, after `order - 1` that give its first innovations.
+    length: usize,
+    order: usize,
+    paths: usize,
+    seed: Seed,
+    /// Blocks of paths in one task.
+    blocks: usize,
+    kept: Vec<Vec<Shocks>>,
+}
+
+impl Simulator {
+    pub(super) fn new(rows: usize, order: usize, paths: usize, context: Context) -> Result<Self> {
+        if paths == 0 {
+            return Err(Error::Argument("`paths` must be at least 1.".into()));
+        }
+        limits::PATHS.check(paths as f64)?;
+        limits::SIMULATED_ROWS.check(paths as f64 * rows as f64)?;
+        let length = rows + order - 1;
+        let blocks = (TASK / length).max(1);
+        let mut this = Self { length, order, paths, seed: context.seed, blocks, kept: Vec::new() };
+        let tasks = this.tasks().min(KEPT / (blocks * length));
+        let cost = 25.0 * (blocks * length) as f64;
+        this.kept = context.workers.map(tasks, cost, |task, _| this.draw(task))?;
+        Ok(this)
+    }
+
+    fn tasks(&self) -> usize {
+        self.paths.div_ceil(LANES * self.blocks)
+    }
+
+    fn draw(&self, task: usize) -> Vec<Shocks> {
+        let mut stream = self.seed.branch(task).stream();
+        let blocks = self.blocks.min(self.paths.div_ceil(LANES) - task * self.blocks);
+        let mut shocks = vec![[0.0; LANES]; blocks * self.length];
+        shocks.as_flattened_mut().fill_with(|| normal(&mut stream) as f32);
+        shocks
+    }
+
+    pub(super) fn binding(&self, partials: &Partials, workers: &Workers) -> Result<Binding> {
+        let (ar, start) = (partials.coefficients(), partials.start());
+        let task = |task: usize, _: &Workers| {
+            let drawn = self.kept.get(task).is_none().then(|| self.draw(task));
+            let shocks = drawn.as_ref().unwrap_or_else(|| &self.kept[task]);
+            let mut scratch = Scratch::new(self.length, self.order);
+            let mut sums = DVector::zeros(self.order + 1);
+            for (block, shocks) in shocks.chunks(self.length).enumerate() {
+                let used = LANES.min(self.paths - (task * self.blocks + block) * LANES);
+                instructions().dispatch(
+                    #[inline(always)]
+                    || scratch.estimate(&ar, &start, shocks),
+                );
+                for (sum, estimates) in sums.iter_mut().zip(&scratch.results) {
+                    *sum += estimates.0[..used].iter().sum::<f64>();
+                }
+            }
+            sums
+        };
+        let mut total = DVector::zeros(self.order + 1);
+        let cost = (self.blocks * self.length * (6 + 2 * self.order)) as f64;
+        workers.run(self.tasks(), cost, task, |sums| {
+            total += sums / self.paths as f64;
+            Ok(())
+        })?;
+        if total.iter().any(|mean| !mean.is_finite()) {
+            return Err(Error::numerical(
+                "The simulated paths are degenerate: the predictor has several roots near the unit \
+                 circle. Use a lower `order`, or arm_fit().",
+            ));
+        }
+        Ok(Binding { factor: total[self.order], mean: total.remove_row(self.order) })
+    }
+}
+
+/// Working space for one block of paths.
+struct Scratch {
+    path: Vec<Lanes>,
+    /// For each lag from zero, its sum over the regression rows.
+    sums: Vec<Lanes>,
+    /// The cross-products of the lags from zero, by row, above the diagonal.
+    products: Vec<Lanes>,
+    /// The least-squares coefficients, then the ratio that `f` averages.
+    results: Vec<Lanes>,
+}
+
+impl Scratch {
+    fn new(length: usize, order: usize) -> Self {
+        let zeros = |count: usize| vec![Lanes::default(); count];
+        let size = order + 1;
+        Self {
+            path: zeros(length),
+            sums: zeros(size),
+            products: zeros(size * size),
+            results: zeros(size),
+        }
+    }
+
+    #[inline(always)]
+    fn estimate(&mut self, ar: &[f64], start: &[(Vec<f64>, f64)], shocks: &[Shocks]) {
+        let order = ar.len();
+        self.results[order] = self.simulate(ar, start, shocks);
+        self.cross_products(order);
+        self.least_squares(order);
+    }
+
+    /// Builds the paths, and returns `sum (x[t-1] - mean) v[t] / sum (x[t-1] - mean)^2`.
+    #[inline(always)]
+    fn simulate(&mut self, ar: &[f64], start: &[(Vec<f64>, f64)], shocks: &[Shocks]) -> Lanes {
+        let (order, path) = (ar.len(), &mut self.path[..shocks.len()]);
+        for (t, (predictor, sd)) in start.iter().enumerate() {
+            path[t] = Lanes::widened(&shocks[t]) * *sd;
+            for (j, &a) in predictor.iter().enumerate() {
+                path[t] = path[t] + path[t - 1 - j] * a;
+            }
+        }
+        let mut last = path[order - 1];
+        let [mut sx, mut sxx, mut sv, mut sxv] = [Lanes::default(); 4];
+        for t in order..shocks.len() {
+            let v = Lanes::widened(&shocks[t]);
+            let mut older = v;
+            for (&a, &x) in ar[1..].iter().rev().zip(&path[t - order..t]) {
+                older += x * a;
+            }
+            sx += last;
+            sxx += last * last;
+            sv += v;
+            sxv += last * v;
+            last = last * ar[0] + older;
+            path[t] = last;
+        }
+        let mean = sx / (shocks.len() - order) as f64;
+        (sxv - mean * sv) / (sxx - mean * sx)
+    }
+
+    /// Each diagonal needs one pass; moving down it changes only the ends of the sum.
+    #[inline(always)]
+    fn cross_products(&mut self, order: usize) {
+        let (x, size) = (&self.path[order - 1..], order + 1);
+        let end = x.len();
+        self.sums[0] = x[order..].iter().fold(Lanes::default(), |sum, &x| sum + x);
+        for i in 1..size {
+            self.sums[i] = self.sums[i - 1] + x[order - i] - x[end - i];
+        }
+        for lag in 0..size {
+            let mut sum = Lanes::default();
+            for (&later, &earlier) in x[order..].iter().zip(&x[order - lag..]) {
+                sum += later * earlier;
+            }
+            for (i, j) in (lag..size).enumerate() {
+                if i > 0 {
+                    sum += x[order - i] * x[order - j] - x[end - i] * x[end - j];
+                }
+                self.products[i * size + j] =
+                    sum - self.sums[i] * self.sums[j] * (1.0 / (end - order) as f64);
+            }
+        }
+    }
+
+    /// Gaussian elimination, with the first row as the right-hand side.
+    #[inline(always)]
+    fn least_squares(&mut self, order: usize) {
+        let (s, size) = (&mut self.products[..], order + 1);
+        for i in 1..size {
+            s[i * size + i] = Lanes::splat(1.0) / s[i * size + i];
+            for j in i + 1..size {
+                let factor = s[i * size + j] * s[i * size + i];
+                s[j] = s[j] - factor * s[i];
+                for l in j..size {
+                    s[j * size + l] = s[j * size + l] - factor * s[i * size + l];
+                }
+            }
+        }
+        for i in (1..size).rev() {
+            let mut rest = s[i];
+            for j in i + 1..size {
+                rest -= s[i * size + j] * self.results[j - 1];
+            }
+            self.results[i - 1] = rest * s[i * size + i];
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::blocks::autoregression::{lag_columns, predict};
+    use crate::blocks::least_squares::Regression;
+
+    #[test]
+    fn the_kernel_averages_plain_regressions_on_each_path() {
+        let workers = Workers::serial();
+        for partials in [vec![0.9], vec![1.0, -0.3], vec![0.7, 0.2, -0.4, 0.1, 0.3]] {
+            let (order, partials, paths) = (partials.len(), Partials(partials), 21);
+            let simulator =
+                Simulator::new(40, order, paths, Context { seed: Seed(1), workers: &workers })
+                    .unwrap();
+            let fast = simulator.binding(&partials, &workers).unwrap();
+
+            let (mut mean, mut factor) = (DVector::zeros(order), 0.0);
+            for path in 0..paths {
+                let block =
+                    &simulator.kept[0][path / LANES * simulator.length..][..simulator.length];
+                let shocks: Vec<f64> =
+                    block.iter().map(|row| f64::from(row[path % LANES])).collect();
+                let mut x = Vec::new();
+                for (t, shock) in shocks.iter().enumerate() {
+                    let (ar, sd) =
+                        partials.start().get(t).cloned().unwrap_or((partials.coefficients(), 1.0));
+                    x.push(predict(&ar, &x) + sd * shock);
+                }
+                let x = &x[order - 1..];
+                mean +=
+                    Regression::on(&lag_columns(x, order, order)).unwrap().slopes / paths as f64;
+                factor +=
+                    Regression::on(&[&x[..39], &shocks[order..]]).unwrap().slopes[0] / paths as f64;
+            }
+            assert!((fast.mean - mean).amax() < 1e-10 && (fast.factor - factor).abs() < 1e-10);
+        }
+    }
+
+    #[test]
+    fn the_simulated_mean_approaches_the_exact_one() {
+        let (workers, paths) = (Workers::serial(), 200_000);
+        let simulator =
+            Simulator::new(30, 1, paths, Context { seed: Seed(2), workers: &workers }).unwrap();
+        for root in [-0.8, 0.6, 0.97, 1.0] {
+            let simulated = simulator.binding(&Partials(vec![root]), &workers).unwrap().mean[0];
+            let exact = super::super::exact::binding(root, 30, &workers).unwrap().mean[0];
+            // On 29 rows the estimate's standard deviation is below 1 / sqrt(29).
+            assert!((simulated - exact).abs() < 4.0 / (29.0 * paths as f64).sqrt(), "{root}");
+        }
+    }
+}

@@ -1,0 +1,8 @@
+//! Running a [`crate::Method`] many times: on simulated data, on windows, or on many predictors.
+
+pub mod design;
+pub mod forecast;
+pub mod monte_carlo;
+pub mod report;
+pub mod tally;
+pub mod windows;

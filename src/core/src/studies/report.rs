@@ -1,0 +1,121 @@
+//! A fit reduced to one row for each slope, for tables of many fits.
+
+use crate::{Alternative, Context, Fit, Method, Result, Sample, Timing, span};
+use std::ops::Range;
+
+/// The test and interval wanted for each slope.
+#[derive(Clone, Copy, Debug)]
+pub struct Question {
+    /// The value tested.
+    pub null: f64,
+    /// The side.
+    pub alternative: Alternative,
+    /// The confidence level, if an interval is wanted.
+    pub level: Option<f64>,
+}
+
+/// The columns of a [`Report`]'s rows.
+pub const COLUMNS: [&str; 9] = [
+    "estimate",
+    "std.error",
+    "statistic",
+    "p.value",
+    "conf.low",
+    "conf.high",
+    "ols",
+    "root",
+    "delta",
+];
+
+/// What a table shows of one fit.
+#[derive(Clone, Debug)]
+pub struct Report {
+    /// For each slope, the values named in [`COLUMNS`]; NaN where the method has none.
+    pub terms: Vec<[f64; 9]>,
+    /// The data rows used.
+    pub span: Range<usize>,
+    /// The number of regression rows.
+    pub rows: usize,
+    /// The names of the estimate's flags.
+    pub flags: Vec<&'static str>,
+}
+
+impl Report {
+    /// Answers the question for each slope of a fit to these data rows.
+    pub fn of(fit: &Fit, question: Question, span: Range<usize>) -> Result<Self> {
+        let (estimate, Question { null, alternative, level }) = (&fit.estimate, question);
+        let root = estimate.persistence.largest_root().unwrap_or(f64::NAN);
+        let term = |term: usize| {
+            let evidence = fit.test(&fit.only(term, null))?;
+            let p_value =
+                if fit.bonferroni().is_some() { f64::NAN } else { evidence.p_value(alternative) };
+            let [low, high] =
+                level.map_or(Ok([f64::NAN; 2]), |level| fit.interval(term, level, alternative))?;
+            let delta = estimate.persistence.delta.get(term).copied().unwrap_or(f64::NAN);
+            let (slope, se) = (estimate.slopes[term], estimate.standard_error(term));
+            Ok([
+                slope,
+                se,
+                evidence.statistic(),
+                p_value,
+                low,
+                high,
+                estimate.least_squares[term],
+                root,
+                delta,
+            ])
+        };
+        let terms = (0..estimate.slopes.len()).map(term).collect::<Result<_>>()?;
+        Ok(Self {
+            terms,
+            span,
+            rows: fit.rows(),
+            flags: estimate.flags.iter().map(|flag| flag.name()).collect(),
+        })
+    }
+}
+
+/// Runs a task many times. One sample's failure is a result; a limit or an interrupt stops all.
+pub(super) fn each<T: Send>(
+    count: usize,
+    cost: f64,
+    context: Context,
+    task: impl Fn(usize, Context) -> Result<T> + Sync,
+) -> Result<Vec<Result<T>>> {
+    let (mut results, seed) = (Vec::with_capacity(count), context.seed);
+    context.workers.run(
+        count,
+        cost,
+        |index, workers| task(index, Context { seed, workers }),
+        |result| {
+            match result {
+                Err(error) if error.is_general() => return Err(error),
+                result => results.push(result),
+            }
+            Ok(())
+        },
+    )?;
+    Ok(results)
+}
+
+/// The nanoseconds of a report, roughly. An interval takes about twenty tests.
+pub(super) fn cost(method: Method, question: Question, rows: usize, predictors: usize) -> f64 {
+    let inverted = question.level.is_some()
+        && matches!(method, Method::Reml(_) | Method::RemlCorrected(_) | Method::Rlrt(..));
+    let tests = if inverted { 20 * predictors } else { 1 };
+    2000.0 + 4.0 * (rows * (predictors + 1)) as f64 + tests as f64 * method.cost(rows, predictors)
+}
+
+/// Regresses the response on each predictor in turn, each over its own span.
+pub fn screen(
+    (timing, response, predictors): (Timing, &[f64], &[&[f64]]),
+    method: Method,
+    question: Question,
+    context: Context,
+) -> Result<Vec<Result<Report>>> {
+    each(predictors.len(), cost(method, question, response.len(), 1), context, |j, context| {
+        let rows = span(timing, response, &predictors[j..=j])?;
+        let sample = Sample::within(timing, response, &predictors[j..=j], rows.clone())?;
+        Report::of(&method.fit(&sample, context)?, question, rows)
+    })
+}
