@@ -27,7 +27,7 @@ need_package <- function(package, purpose, call) {
 # A term's name without the backticks that a formula needs.
 plain_name <- function(name) sub("^`([^`]*)`(_lag[0-9]+)?$", "\\1\\2", name)
 
-quoted <- function(name) paste0("`", plain_name(name), "`")
+quoted <- function(name) sprintf("`%s`", plain_name(name))
 
 listed <- function(words, last = "and") {
   if (length(words) < 2) {

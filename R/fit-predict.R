@@ -66,7 +66,7 @@ new_regressors <- function(fit, newdata, call) {
   named <- if (isTRUE(old$time$name %in% colnames(newdata))) old$time$name
   source <- data_source(newdata, named, call)
   env <- environment(old$formula)
-  wanted <- all.vars(if (inherits(old$terms, "terms")) old$terms else as.expression(old$terms))
+  wanted <- term_variables(old$terms)
   if (old$dynamic) wanted <- union(wanted, all.vars(old$formula[[2]]))
   constants <- if (!identical(env, topenv(env, NULL))) names(env)
   absent <- setdiff(wanted, c(names(source$columns), constants))

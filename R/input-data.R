@@ -1,6 +1,7 @@
 # From the user's data to named columns with a time.
 
 index_names <- c("year", "yyyy", "yyyyq", "yyyymm", "date", "time")
+time_classes <- c("Date", "POSIXt", "yearmon", "yearqtr")
 
 # Gives `columns`, their length `size`, their `time`, and the names that `y ~ .` leaves out.
 data_source <- function(data, index, call) {
@@ -49,13 +50,13 @@ index_candidates <- function(columns, index, call) {
       refuse("index", "the name of a column of `data`, or FALSE", index, call)
     }
   }
-  dated <- vapply(unclass(columns), is.object, NA, USE.NAMES = FALSE)
-  if (any(dated)) {
-    classes <- c("Date", "POSIXt", "yearmon", "yearqtr")
-    dated[dated] <- vapply(.subset(columns, dated), inherits, NA, classes)
-  }
   names <- names(columns)
-  unique(c(if (is.character(index)) index, names[dated | tolower(names) %in% index_names]))
+  found <- match(tolower(names), index_names, 0L) > 0L
+  for (j in seq_along(names)) {
+    column <- .subset2(columns, j)
+    if (is.object(column) && inherits(column, time_classes)) found[j] <- TRUE
+  }
+  c(if (is.character(index)) index, names[found])
 }
 
 index_time <- function(columns, candidates, index, call) {
@@ -98,16 +99,16 @@ refine_years <- function(time, columns) {
 
 # The variables that a formula names, from the data or else its environment.
 source_variables <- function(source, names, env, call) {
-  at <- match(names, names(source$columns))
-  if (anyDuplicated(names(source$columns))) {
-    twice <- intersect(names, names(source$columns)[duplicated(names(source$columns))])
-    if (length(twice)) {
-      abort("data", "`data` has two columns named ", quoted(twice[1]), ". Rename one.", call = call)
-    }
+  have <- names(source$columns)
+  at <- match(names, have)
+  named <- have[match(have, names, 0L) > 0L]
+  if (length(named) > sum(!is.na(at))) {
+    twice <- quoted(named[duplicated(named)][1])
+    abort("data", "`data` has two columns named ", twice, ". Rename one.", call = call)
   }
   variables <- .subset(source$columns, at[!is.na(at)])
   for (name in names[is.na(at)]) variables[[name]] <- get0(name, env)
-  as.list(variables)
+  variables
 }
 
 # Series found outside `data` bring their own time, and must agree on it.

@@ -70,16 +70,24 @@ is_plain <- function(term) {
 
 # Names as lm() gives them.
 term_names <- function(terms) {
-  symbols <- vapply(terms, is.symbol, NA)
   names <- as.character(terms)
-  odd <- symbols & names != make.names(names)
-  names[odd] <- paste0("`", names[odd], "`")
+  for (at in which(names != make.names(names))) {
+    if (is.symbol(terms[[at]])) names[at] <- paste0("`", names[at], "`")
+  }
   names
+}
+
+# all.vars() is quadratic in the number of names, which a screen would feel.
+term_variables <- function(terms) {
+  if (inherits(terms, "terms") || length(terms) < 2) {
+    return(all.vars(if (is.list(terms)) as.vector(terms, "expression") else terms))
+  }
+  unique(all.vars(as.vector(terms, "expression"), unique = FALSE))
 }
 
 # The right-hand side: a list of plain terms, or else a terms object.
 model_terms <- function(formula, source, call) {
-  if (is.symbol(formula[[3]]) && formula[[3]] != ".") {
+  if (is.symbol(formula[[3]]) && !identical(formula[[3]], quote(.))) {
     return(list(formula[[3]]))
   }
   sum <- summands(formula, source)
@@ -178,8 +186,7 @@ as_column <- function(value, name, size, call) {
 # The regressors as named columns, with the terms that make them again from new data.
 regressor_columns <- function(terms, variables, env, size, call, factors = FALSE, rows = NULL) {
   if (!inherits(terms, "terms")) {
-    wide <- vapply(variables, function(value) is.object(value) || !is.null(dim(value)), NA)
-    if (!any(wide) && !(factors && any(vapply(variables, is.character, NA)))) {
+    if (are_vectors(variables, factors)) {
       x <- lapply(terms, term_column, variables, env, size, call)
       names(x) <- term_names(terms)
       return(list(x = x, terms = terms))
@@ -188,6 +195,15 @@ regressor_columns <- function(terms, variables, env, size, call, factors = FALSE
     terms <- stats::terms(stats::as.formula(bquote(~ .(sum)), env))
   }
   frame_columns(terms, variables, env, size, call, factors, rows %||% seq_len(size))
+}
+
+are_vectors <- function(variables, factors) {
+  for (value in variables) {
+    if (is.object(value) || !is.null(dim(value)) || (factors && is.character(value))) {
+      return(FALSE)
+    }
+  }
+  TRUE
 }
 
 frame_columns <- function(terms, variables, env, size, call, factors, rows) {

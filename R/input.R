@@ -50,7 +50,7 @@ checked_sample <- function(formula, data, subset, index, call, dynamic = FALSE) 
   input <- read_input(formula, data, index, call)
   terms <- model_terms(input$formula, input$source, call)
   frame <- ordered_frame(input, terms, subset, call)
-  used <- frame$variables[intersect(frame$regressors, names(frame$variables))]
+  used <- frame$variables[match(frame$regressors, names(frame$variables), 0L)]
   regressors <- regressor_columns(terms, used, input$env, frame$size, call, factors = dynamic)
   if (length(regressors$x) == 0 && !dynamic) {
     abort("formula", "The formula needs a predictor, as in `returns ~ dividend`.", call = call)
@@ -81,8 +81,9 @@ read_input <- function(formula, data, index, call) {
 # The formula's variables in time order, and which of their rows `subset` keeps.
 ordered_frame <- function(input, terms, subset, call) {
   response <- all.vars(input$formula[[2]])
-  regressors <- all.vars(if (inherits(terms, "terms")) terms else as.expression(terms))
-  variables <- source_variables(input$source, unique(c(response, regressors)), input$env, call)
+  regressors <- term_variables(terms)
+  names <- c(response, regressors[is.na(match(regressors, response))])
+  variables <- source_variables(input$source, names, input$env, call)
   size <- input$source$size %||% max(0, vapply(variables[response], NROW, 0))
   check_limit(size, "rows", call)
   time <- input$source$time
@@ -93,7 +94,9 @@ ordered_frame <- function(input, terms, subset, call) {
   time$rows <- seq_len(size)
   kept <- if (!is.null(subset)) subset_rows(subset, input, time, call)
   frame <- list(variables = variables, size = size, time = time, kept = kept)
-  if (!isFALSE(is.unsorted(time$counts, strictly = TRUE))) frame <- sort_frame(frame)
+  if (!isTRUE(time$consecutive) && !isFALSE(is.unsorted(time$counts, strictly = TRUE))) {
+    frame <- sort_frame(frame)
+  }
   frame$y <- term_column(input$formula[[2]], frame$variables, input$env, frame$size, call)
   c(frame, list(regressors = regressors, response = term_names(list(input$formula[[2]]))))
 }
@@ -195,9 +198,9 @@ check_rows <- function(time, frame, call) {
 portable_formula <- function(input, frame) {
   formula <- input$formula
   top <- topenv(input$env, NULL)
-  outside <- setdiff(all.names(formula), c("~", "+", names(input$source$columns)))
+  names <- all.names(formula)
   kept <- list()
-  for (name in outside) {
+  for (name in names[is.na(match(names, c("~", "+", names(input$source$columns))))]) {
     value <- get0(name, input$env)
     local <- !is.function(value) || !identical(value, get0(name, top))
     if (local && NROW(value) != frame$size) kept[[name]] <- value

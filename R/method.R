@@ -103,7 +103,8 @@ new_method <- function(name, options, call) {
       )
     }
     value <- options[[at]]
-    if (!identical(value, method[[option]])) method[[option]] <- check_option(option, value, call)
+    unchanged <- identical(value, option_choices[[option]] %||% method[[option]])
+    if (!unchanged) method[[option]] <- check_option(option, value, call)
   }
   method <- c(name = name, method[-1])
   class(method) <- "predreg_method"
@@ -152,7 +153,7 @@ as_methods <- function(methods, call) {
   methods
 }
 
-is_dynamic <- function(method) method$name %in% c("cols", "jols")
+is_dynamic <- function(method) method$name == "cols" || method$name == "jols"
 
 method_title <- function(method) vocabulary[[method$name]][[1]]
 

@@ -3,6 +3,7 @@
 # A time is a list. `counts` rises with time, `kind` says how to read it, and `frequency` is the
 # periods in a year. Kind "period" counts `year * frequency + periods gone by`; "day" and "week"
 # keep their dates in `days`; "step" is any evenly spaced number; "clock" need only increase.
+# `consecutive`, if TRUE, says that the counts are known to rise by one.
 
 period_time <- function(counts, frequency) {
   list(kind = "period", counts = as.double(counts), frequency = frequency)
@@ -10,8 +11,8 @@ period_time <- function(counts, frequency) {
 
 date_time <- function(days) {
   found <- core("periods", list(days = days))
-  if (found$frequency %in% c(1, 2, 4, 12)) {
-    return(period_time(found$counts, found$frequency))
+  if (found$frequency >= 1 && found$frequency <= 12) {
+    return(c(list(kind = "period"), found))
   }
   list(kind = if (found$frequency == 52) "week" else "day", counts = found$counts, days = days)
 }
@@ -142,6 +143,7 @@ written_time <- function(text, name) {
 # The time of some rows. `rows` holds their positions in the user's data.
 time_at <- function(time, at) {
   for (field in c("counts", "days", "rows", "labels")) time[[field]] <- time[[field]][at]
+  time$consecutive <- NULL
   time
 }
 
@@ -199,15 +201,15 @@ describe_span <- function(time, first, last) {
 # Refuses a repeated or skipped period in rows that are in time order.
 check_consecutive <- function(time, call, remedy = NULL) {
   size <- length(time$counts)
-  if (size < 2) {
+  if (size < 2 || isTRUE(time$consecutive)) {
     return(invisible())
   }
   steps <- time$counts[2:size] - time$counts[seq_len(size - 1)]
-  index <- if (is.null(time$name)) "The time index" else paste("The index", quoted(time$name))
+  index <- function() paste0("The time index", if (!is.null(time$name)) " ", quoted(time$name))
   if (min(steps) == 0) {
     at <- which.min(steps)
     abort(
-      "repeated", index, " repeats ", time_labels(time, at), " (rows ", time$rows[at], " and ",
+      "repeated", index(), " repeats ", time_labels(time, at), " (rows ", time$rows[at], " and ",
       time$rows[at + 1], "). ", remedy %||% paste(
         "Keep one row for each period, name a finer `index`, or use `index = FALSE` to take the",
         "rows as they stand."
@@ -218,7 +220,7 @@ check_consecutive <- function(time, call, remedy = NULL) {
   if (max(steps) > min(steps) && !time$kind %in% c("day", "clock")) {
     at <- which(steps > min(steps))[1]
     abort(
-      "gap", index, " skips ", time_labels(time, at, ahead = min(steps)), ": it goes from ",
+      "gap", index(), " skips ", time_labels(time, at, ahead = min(steps)), ": it goes from ",
       describe_span(time, at, at + 1), ". Lagging across the gap would splice the series. ",
       remedy %||% "Add the missing rows, or use `subset` to keep one side of it.",
       call = call

@@ -17,7 +17,10 @@ pub fn dates(input: &Input) -> Result<Output> {
 
 pub fn periods(input: &Input) -> Result<Output> {
     let periods = calendar::periods(input.numbers("days")?);
-    Ok(Output::new().with("frequency", f64::from(periods.frequency)).with("counts", periods.counts))
+    Ok(Output::new()
+        .with("frequency", f64::from(periods.frequency))
+        .with("consecutive", periods.are_consecutive())
+        .with("counts", periods.counts))
 }
 
 pub fn order(input: &Input) -> Result<Output> {

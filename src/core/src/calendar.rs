@@ -24,11 +24,20 @@ pub struct Periods {
     pub counts: Vec<f64>,
 }
 
+impl Periods {
+    /// Whether each count is one more than the last.
+    pub fn are_consecutive(&self) -> bool {
+        self.counts.windows(2).all(|pair| pair[1] - pair[0] == 1.0)
+    }
+}
+
 /// Reads the frequency from the usual distance between dates, given as days since 1970 in any
 /// order. Dates that are not finite give NaN.
 pub fn periods(days: &[f64]) -> Periods {
     let mut sorted: Vec<f64> = days.iter().copied().filter(|day| day.is_finite()).collect();
-    sorted.sort_unstable_by(f64::total_cmp);
+    if !sorted.is_sorted() {
+        sorted.sort_unstable_by(f64::total_cmp);
+    }
     let mut gaps: Vec<f64> = sorted.windows(2).map(|d| d[1] - d[0]).filter(|&g| g > 0.0).collect();
     // The lower quartile is the true step even when many periods are missing.
     let quartile = gaps.len() / 4;
@@ -48,13 +57,12 @@ pub fn periods(days: &[f64]) -> Periods {
     let count = |&day: &f64| match frequency {
         0 => day,
         52 => ((day - sorted[0]) / 7.0).round(),
-        _ => NaiveDate::from_epoch_days(day.floor() as i32).filter(|_| day.is_finite()).map_or(
-            f64::NAN,
-            |date| {
+        _ => NaiveDate::from_epoch_days((day + 1e7) as i32 - 10_000_000)
+            .filter(|_| day.is_finite())
+            .map_or(f64::NAN, |date| {
                 f64::from(date.year()) * f64::from(frequency)
                     + f64::from(date.month0() * frequency / 12)
-            },
-        ),
+            }),
     };
     Periods { frequency, counts: days.iter().map(count).collect() }
 }

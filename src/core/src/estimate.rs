@@ -4,7 +4,9 @@ use crate::blocks::autoregression::transition;
 use crate::blocks::distributions::Reference;
 use crate::blocks::higher_order::HigherOrder;
 use crate::blocks::least_squares::Regression;
-use crate::blocks::matrix::{Space, Square, Values, spectral_radius, standard_errors, values};
+use crate::blocks::matrix::{
+    Space, Square, Values, listed, spectral_radius, standard_errors, values,
+};
 use crate::blocks::system::System;
 use crate::{Error, Result, Sample};
 use nalgebra::{DefaultAllocator, Dim};
@@ -69,7 +71,7 @@ pub struct Persistence {
 
 impl Persistence {
     /// The least-squares figures for first-order dynamics.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn first_order<K: Dim>(system: &System<K>, dynamics: Dynamics) -> Self
     where
         DefaultAllocator: Space<K>,
@@ -86,12 +88,12 @@ impl Persistence {
                 (system.ar.clone(), Square::from_fn_generic(k, k, variance))
             }
         };
-        let (ar, ar_se) = (values(&ar), values(&variances.map(f64::sqrt)));
+        let ar_se = variances.map(f64::sqrt);
         Self {
-            ar_ls: ar.clone(),
-            ar_ls_se: ar_se.clone(),
-            ar,
-            ar_se,
+            ar: values(&ar),
+            ar_se: values(&ar_se),
+            ar_ls: values(&ar),
+            ar_ls_se: values(&ar_se),
             phi: values(&system.phi),
             phi_se: standard_errors(&(&system.vv_inverse * system.augmented_variance())),
             delta: values(&system.delta()),
@@ -174,7 +176,7 @@ pub struct Estimate {
 
 impl Estimate {
     /// The least-squares estimate, which other methods amend.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn least_squares<K: Dim>(
         regression: &Regression<K>,
         persistence: Persistence,
@@ -214,7 +216,7 @@ impl Estimate {
     /// Moves from standardised units to the data's, and refuses a result that is not finite.
     #[inline]
     pub(crate) fn finish(&mut self, sample: &Sample) -> Result<()> {
-        let scales: Values = (0..self.slopes.len()).map(|term| sample.slope_scale(term)).collect();
+        let scales = listed((0..self.slopes.len()).map(|term| sample.slope_scale(term)));
         let dynamics = &mut self.persistence;
         let by_term = [&mut self.slopes, &mut self.least_squares, &mut self.naive_se];
         for list in by_term.into_iter().chain([&mut dynamics.phi, &mut dynamics.phi_se]) {

@@ -4,10 +4,11 @@ use crate::blocks::distributions::Reference;
 use crate::blocks::lanes::{dot, mean};
 use crate::blocks::least_squares::{residuals, running_sums};
 use crate::estimators::campbell_yogo::Bonferroni;
-use crate::estimators::reml::{Calibration, FirstOrder, Likelihood, Null, Restriction};
+use crate::estimators::reml::{
+    Calibration, FirstOrder, Likelihood, Null, Restriction, only, single,
+};
 use crate::{Alternative, Context, Error, Estimate, Evidence, Result, Sample, Timing};
 use nalgebra::{DMatrix, DVector};
-use smallvec::smallvec;
 
 /// How a method tests its slopes.
 #[derive(Debug)]
@@ -16,10 +17,8 @@ pub(crate) enum Inference {
     Wald,
     /// The same, but valid on one side only.
     OneSided(Alternative),
-    /// The same, with intervals that invert the likelihood ratio.
-    Profile(Likelihood),
-    /// By the likelihood ratio.
-    Ratio(Likelihood, Calibration),
+    /// By the likelihood ratio. Without a calibration only intervals are, and tests are Wald's.
+    Ratio(Likelihood, Option<Calibration>),
     /// By the score, with no interval.
     Score(FirstOrder),
     /// By an interval at one level.
@@ -52,45 +51,75 @@ pub struct Line {
 
 impl Fit<'_> {
     /// The null that fixes one slope and leaves the others free.
+    #[inline]
     pub fn only(&self, term: usize, value: f64) -> Null {
-        let mut null = smallvec![None; self.estimate.slopes.len()];
-        null[term] = Some(value);
-        null
+        only(self.estimate.slopes.len(), term, value)
     }
 
     /// Tests that each slope has the given value; those given as `None` are left free.
     pub fn test(&self, null: &[Option<f64>]) -> Result<Evidence> {
+        let standardised = self.standardised(null)?;
+        match (single(null), &self.inference) {
+            (Some((term, value)), _) => self.test_one(term, value),
+            (None, Inference::Ratio(likelihood, Some(calibration))) => {
+                calibration.test(likelihood, &standardised, self.sample, self.context)
+            }
+            (None, _) => self.joint_wald(null),
+        }
+    }
+
+    /// Tests one slope, and leaves the others free.
+    #[inline]
+    pub fn test_one(&self, term: usize, value: f64) -> Result<Evidence> {
+        let estimate = &self.estimate;
+        let wald = || {
+            Evidence::Signed(
+                (estimate.slopes[term] - value) / estimate.standard_error(term),
+                estimate.reference,
+            )
+        };
         match &self.inference {
-            Inference::Wald | Inference::Profile(_) => self.wald(null),
+            Inference::Wald | Inference::Ratio(_, None) => Ok(wald()),
             &Inference::OneSided(side) => {
-                let evidence = self.wald(null)?;
-                let p = evidence.p_value(side);
+                let p = wald().p_value(side);
                 let tail = |alternative| match alternative {
                     Alternative::TwoSided => (2.0 * p).min(1.0),
                     _ if alternative == side => p,
                     _ => 1.0,
                 };
-                Ok(Evidence::Tails(evidence.statistic(), Alternative::ALL.map(tail)))
+                Ok(Evidence::Tails(wald().statistic(), Alternative::ALL.map(tail)))
             }
-            Inference::Ratio(likelihood, calibration) => {
-                calibration.test(likelihood, &self.standardised(null)?, self.sample, self.context)
+            Inference::Ratio(likelihood, Some(calibration)) => {
+                self.ratio(likelihood, *calibration, term, value)
             }
             Inference::Score(likelihood) => {
-                let value = self.standardised(null)?[0].unwrap_or(0.0);
-                Ok(Evidence::Signed(likelihood.score(value), Reference::Normal))
+                Ok(Evidence::Signed(likelihood.score(self.scaled(term, value)?), Reference::Normal))
             }
-            Inference::Bonferroni(test) => {
-                Ok(test.test(self.standardised(null)?[0].unwrap_or(0.0)))
-            }
+            Inference::Bonferroni(test) => Ok(test.test(self.scaled(term, value)?)),
         }
     }
 
-    /// The test that [`Self::interval`] inverts, if that is not [`Self::test`].
-    pub fn interval_test(&self, null: &[Option<f64>]) -> Option<Result<Evidence>> {
-        let Inference::Profile(likelihood) = &self.inference else { return None };
-        let test =
-            |null: Null| Calibration::ChiSquare.test(likelihood, &null, self.sample, self.context);
-        Some(self.standardised(null).and_then(test))
+    /// The test that [`Self::interval`] inverts, if that is not [`Self::test_one`].
+    #[inline]
+    pub fn interval_test(&self, term: usize, value: f64) -> Option<Result<Evidence>> {
+        let Inference::Ratio(likelihood, None) = &self.inference else { return None };
+        Some(self.ratio(likelihood, Calibration::ChiSquare, term, value))
+    }
+
+    #[inline]
+    fn ratio(
+        &self,
+        likelihood: &Likelihood,
+        calibration: Calibration,
+        term: usize,
+        value: f64,
+    ) -> Result<Evidence> {
+        calibration.test(
+            likelihood,
+            &self.only(term, self.scaled(term, value)?),
+            self.sample,
+            self.context,
+        )
     }
 
     /// The confidence interval for one slope. It is NaN if the method has none at this level.
@@ -115,8 +144,9 @@ impl Fit<'_> {
                 wald(side)
             }
             Inference::OneSided(_) => Ok([f64::NEG_INFINITY, f64::INFINITY]),
-            Inference::Profile(likelihood) => invert(likelihood, Calibration::ChiSquare),
-            Inference::Ratio(likelihood, calibration) => invert(likelihood, *calibration),
+            Inference::Ratio(likelihood, calibration) => {
+                invert(likelihood, calibration.unwrap_or(Calibration::ChiSquare))
+            }
             Inference::Bonferroni(test) if (alternative.tail(level) - 0.05).abs() < 1e-9 => {
                 alternative.interval(|side| Ok(test.slope[usize::from(side > 0.0)] * scale))
             }
@@ -128,7 +158,7 @@ impl Fit<'_> {
     pub fn restricted(&self, null: &[Option<f64>]) -> Result<Option<Restriction>> {
         let null = self.standardised(null)?;
         match &self.inference {
-            Inference::Profile(likelihood) | Inference::Ratio(likelihood, _) => {
+            Inference::Ratio(likelihood, _) => {
                 likelihood.restrict(&null, self.context.workers).map(Some)
             }
             Inference::Score(likelihood) => Ok(Some(likelihood.restrict(null[0].unwrap_or(0.0)))),
@@ -139,9 +169,7 @@ impl Fit<'_> {
     /// The maximised restricted log-likelihood, if the method has one.
     pub fn log_likelihood(&self) -> Option<f64> {
         match &self.inference {
-            Inference::Profile(likelihood) | Inference::Ratio(likelihood, _) => {
-                Some(likelihood.log_likelihood(self.sample))
-            }
+            Inference::Ratio(likelihood, _) => Some(likelihood.log_likelihood(self.sample)),
             _ => None,
         }
     }
@@ -151,37 +179,33 @@ impl Fit<'_> {
         if let Inference::Bonferroni(test) = &self.inference { Some(test) } else { None }
     }
 
-    fn check(&self, null: &[Option<f64>]) -> Result<()> {
-        let finite = null.iter().flatten().all(|value| value.is_finite());
-        if finite && null.len() == self.estimate.slopes.len() && null.iter().any(Option::is_some) {
-            return Ok(());
-        }
-        Err(Error::Argument("`null` must give a finite value for at least one slope.".into()))
-    }
-
-    fn standardised(&self, null: &[Option<f64>]) -> Result<Null> {
-        self.check(null)?;
-        let scaled =
-            |(term, value): (usize, &Option<f64>)| value.map(|v| v / self.sample.slope_scale(term));
-        let null: Null = null.iter().enumerate().map(scaled).collect();
-        if null.iter().flatten().all(|value| value.abs() < 1e30) {
-            return Ok(null);
+    /// A null value in standardised units.
+    #[inline]
+    fn scaled(&self, term: usize, value: f64) -> Result<f64> {
+        let scaled = value / self.sample.slope_scale(term);
+        if scaled.abs() < 1e30 {
+            return Ok(scaled);
         }
         Err(Error::Argument("`null` is too large for the units of the data.".into()))
     }
 
-    fn wald(&self, null: &[Option<f64>]) -> Result<Evidence> {
-        self.check(null)?;
+    fn standardised(&self, null: &[Option<f64>]) -> Result<Null> {
+        if null.len() != self.estimate.slopes.len() || null.iter().all(Option::is_none) {
+            return Err(Error::Argument("`null` must give a value for at least one slope.".into()));
+        }
+        let scaled = |(term, value): (usize, &Option<f64>)| {
+            value.map(|value| self.scaled(term, value)).transpose()
+        };
+        null.iter().enumerate().map(scaled).collect()
+    }
+
+    fn joint_wald(&self, null: &[Option<f64>]) -> Result<Evidence> {
         let Estimate { slopes, covariance, reference, .. } = &self.estimate;
         let se = |term: usize| self.estimate.standard_error(term);
         let ratio = |(term, value): (usize, &Option<f64>)| {
             Some((term, (slopes[term] - (*value)?) / se(term)))
         };
-        let ratios: smallvec::SmallVec<[_; 2]> =
-            null.iter().enumerate().filter_map(ratio).collect();
-        if let [(_, ratio)] = ratios[..] {
-            return Ok(Evidence::Signed(ratio, *reference));
-        }
+        let ratios: Vec<_> = null.iter().enumerate().filter_map(ratio).collect();
         let df = ratios.len();
         let correlation = DMatrix::from_fn(df, df, |i, j| {
             let (i, j) = (ratios[i].0, ratios[j].0);

@@ -110,13 +110,7 @@ impl Method {
             Self::Reml(model) | Self::RemlCorrected(model) | Self::Rlrt(model, _) => {
                 let likelihood = Likelihood::of(sample, model, context.workers)?;
                 let estimate = likelihood.estimate(matches!(self, Self::RemlCorrected(_)))?;
-                inference = match *self {
-                    Self::Rlrt(_, calibration) => {
-                        calibration.check(sample, &likelihood)?;
-                        Inference::Ratio(likelihood, calibration)
-                    }
-                    _ => Inference::Profile(likelihood),
-                };
+                inference = Inference::Ratio(likelihood, None);
                 estimate
             }
             Self::Score(start) => {
@@ -128,7 +122,8 @@ impl Method {
             Self::Lrt => {
                 let likelihood = reml::FirstOrder::of_sample(sample, reml::Form::Unrestricted)?;
                 let estimate = likelihood.estimate(false);
-                inference = Inference::Ratio(Likelihood::First(likelihood), Calibration::ChiSquare);
+                inference =
+                    Inference::Ratio(Likelihood::First(likelihood), Some(Calibration::ChiSquare));
                 estimate
             }
             Self::Indirect(order, paths) => indirect::estimate(sample, order, paths, context)?,
@@ -147,7 +142,32 @@ impl Method {
             }
         };
         estimate.finish(sample)?;
-        Ok(Fit { estimate, sample, context, inference })
+        let mut fit = Fit { estimate, sample, context, inference };
+        self.calibrate(&mut fit)?;
+        Ok(fit)
+    }
+
+    /// Whether the other method's fit becomes this one's through [`Self::calibrate`].
+    pub(crate) fn shares_estimate(&self, other: &Self) -> bool {
+        let model = |method: &Self| match *method {
+            Self::Reml(model) | Self::Rlrt(model, _) => Some(model),
+            _ => None,
+        };
+        model(self).is_some() && model(self) == model(other)
+    }
+
+    /// Sets how a restricted likelihood's fit is tested.
+    #[inline]
+    pub(crate) fn calibrate(&self, fit: &mut Fit) -> Result<()> {
+        match (self, &mut fit.inference) {
+            (Self::Reml(_), Inference::Ratio(_, current)) => *current = None,
+            (&Self::Rlrt(_, calibration), Inference::Ratio(likelihood, current)) => {
+                calibration.check(fit.sample, likelihood)?;
+                *current = Some(calibration);
+            }
+            _ => {}
+        }
+        Ok(())
     }
 
     /// Roughly the nanoseconds that a fit and one test take, for sharing out work.
@@ -155,7 +175,7 @@ impl Method {
         let (n, k) = (rows as f64, predictors as f64);
         let p = if let Order::Fixed(order) = self.order() { order as f64 } else { 4.0 };
         let search = match (p, predictors) {
-            (1.0, 1) => 400.0,
+            (1.0, 1) => 300.0,
             (_, 1) => (5e4 + n) * p * p,
             _ => 2e4 * k.powi(4),
         };

@@ -1,7 +1,7 @@
 //! A checked sample, centred and scaled so that no result depends on units.
 
 use crate::blocks::autoregression::lag_columns;
-use crate::blocks::lanes::{instructions, mean, sum_pairs};
+use crate::blocks::lanes::{mean, sum_pairs, vectorised};
 use crate::blocks::moments::Moments;
 use crate::{Error, Result, Variable, limits};
 use smallvec::SmallVec;
@@ -85,7 +85,7 @@ fn check_finite(variable: Variable, values: &[f64], offset: usize) -> Result<()>
 
 /// Centres and scales a series in place.
 fn standardise(variable: Variable, values: &mut [f64], offset: usize) -> Result<Unit> {
-    let unit = instructions().dispatch(
+    let unit = vectorised(
         #[inline(always)]
         || {
             let centre = mean(values);

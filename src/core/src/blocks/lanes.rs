@@ -10,13 +10,15 @@ use std::sync::LazyLock;
 /// How many paths or draws move together. Sixteen hide the latency of a recursion.
 pub const LANES: usize = 16;
 
-/// The best instructions of this CPU, unless the environment has `PREDREG_SIMD=off`.
-pub fn instructions() -> Arch {
+/// Runs a kernel with the best instructions of this CPU, unless the environment has
+/// `PREDREG_SIMD=off`. The kernel, and all that it calls, must be `#[inline(always)]`.
+#[inline(always)]
+pub fn vectorised<T>(kernel: impl FnOnce() -> T) -> T {
     static CHOSEN: LazyLock<Arch> = LazyLock::new(|| match std::env::var("PREDREG_SIMD") {
         Ok(value) if value == "off" => Arch::Scalar,
         _ => Arch::new(),
     });
-    *CHOSEN
+    CHOSEN.dispatch(kernel)
 }
 
 /// One number for each lane.

@@ -21,10 +21,20 @@ impl<K: Dim, A: Allocator<K> + Allocator<K, K> + Allocator<U1, K>> Space<K> for 
 /// Sums of squares then keep six significant digits or more.
 pub const NEGLIGIBLE: f64 = 1e-10;
 
-/// Copies entries into a list.
-#[inline]
+/// Copies entries into a list. For a size known when compiling, this is quicker than `collect`.
+#[inline(always)]
 pub fn values<'a>(entries: impl IntoIterator<Item = &'a f64>) -> Values {
-    entries.into_iter().copied().collect()
+    listed(entries.into_iter().copied())
+}
+
+/// The same for numbers that are computed.
+#[inline(always)]
+pub fn listed(entries: impl Iterator<Item = f64>) -> Values {
+    let mut list = Values::new();
+    for entry in entries {
+        list.push(entry);
+    }
+    list
 }
 
 /// The identity matrix.
@@ -124,7 +134,7 @@ pub fn standard_errors<K: Dim>(covariance: &Square<K>) -> Values
 where
     DefaultAllocator: Space<K>,
 {
-    (0..covariance.nrows()).map(|j| covariance[(j, j)].sqrt()).collect()
+    listed((0..covariance.nrows()).map(|j| covariance[(j, j)].sqrt()))
 }
 
 /// A copy of a matrix whose size is known only at run time.

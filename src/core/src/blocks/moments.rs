@@ -1,6 +1,6 @@
 //! Means and centred cross-products: the one pass over the data that most estimators need.
 
-use super::lanes::{instructions, mean, sum_pairs};
+use super::lanes::{mean, sum_pairs, vectorised};
 use super::matrix::{Space, Square, Vector};
 use nalgebra::{DefaultAllocator, Dim, U1};
 use smallvec::{SmallVec, smallvec};
@@ -22,7 +22,7 @@ impl Moments {
         let mut moments =
             Self { rows, means: smallvec![0.0; width], products: smallvec![0.0; width * width] };
         let (means, products) = (&mut moments.means[..], &mut moments.products[..]);
-        instructions().dispatch(
+        vectorised(
             #[inline(always)]
             || {
                 for i in 0..width {

@@ -131,6 +131,13 @@ fn crossings(polynomial: &[f64], guess: f64) -> Points {
         return roots;
     }
     let (mut low, mut positive) = (0.0, polynomial[0] > 0.0);
+    if changes > 1 && changes % 2 == 1 {
+        let root = refine(polynomial, (low, f64::INFINITY), positive, guess);
+        if is_only_root(polynomial, root) {
+            roots.push(root);
+            return roots;
+        }
+    }
     if changes > 1 {
         let mut slope = [0.0; SIZE];
         for (i, c) in polynomial.iter().enumerate().skip(1) {
@@ -148,6 +155,31 @@ fn crossings(polynomial: &[f64], guess: f64) -> Points {
         roots.push(refine(polynomial, (low, f64::INFINITY), positive, guess));
     }
     roots
+}
+
+/// Whether Descartes' rule, applied on each side of a root, shows that there is no other.
+#[inline]
+fn is_only_root(polynomial: &[f64], root: f64) -> bool {
+    // In units of the root, shifting by one covers the points above it; reversed, those below.
+    let (size, mut power, mut both) = (polynomial.len(), 1.0, [[0.0; 2]; SIZE]);
+    for (i, c) in polynomial.iter().enumerate() {
+        (both[i][0], both[size - 1 - i][1]) = (c * power, c * power);
+        power *= root;
+    }
+    let (mut positive, mut negative) = ([true; 2], [true; 2]);
+    for done in 0..size {
+        let mut sum = [0.0; 2];
+        for entry in both[done..size].iter_mut().rev() {
+            sum = [sum[0] + entry[0], sum[1] + entry[1]];
+            *entry = sum;
+        }
+        // The constant term is the value at the root itself.
+        for side in (0..2).filter(|_| done > 0) {
+            positive[side] &= sum[side] > 0.0;
+            negative[side] &= sum[side] < 0.0;
+        }
+    }
+    (positive[0] && negative[1]) || (negative[0] && positive[1])
 }
 
 /// Newton's method, kept within a bracket that is halved on the log scale when progress is slow.

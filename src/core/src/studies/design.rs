@@ -1,9 +1,9 @@
 //! Models from which to simulate samples.
 
 use crate::blocks::autoregression::{Partials, predict, transition};
-use crate::blocks::lanes::instructions;
+use crate::blocks::lanes::vectorised;
 use crate::blocks::matrix::{spectral_radius, square_root, stationary_covariance};
-use crate::blocks::random::{Stream, normal};
+use crate::blocks::random::{Stream, fill_normal, normal};
 use crate::{Error, Result, Sample, Seed, Timing, limits};
 use nalgebra::DMatrix;
 use rand::RngExt;
@@ -251,7 +251,7 @@ impl Design {
     /// Writes one sample's columns, one after another.
     pub(crate) fn write(&self, seed: Seed, values: &mut [f64]) {
         let mut stream = seed.stream();
-        instructions().dispatch(
+        vectorised(
             #[inline(always)]
             || match &self.process {
                 Process::Predictive(model, factor, first) => {
@@ -271,7 +271,7 @@ impl Design {
     #[inline(always)]
     fn shocks(&self, stream: &mut Stream, values: &mut [f64]) {
         match self.student {
-            None => values.fill_with(|| normal(stream)),
+            None => fill_normal(stream, values),
             Some((student, scale)) => values.fill_with(|| scale * stream.sample(student)),
         }
         let (rows, mut variance) = (self.rows(), 1.0);

@@ -2,11 +2,11 @@
 
 use super::design::Design;
 use super::tally::{BINS, Binner, Powers, add};
-use crate::blocks::matrix::Values;
+use crate::blocks::matrix::listed;
 use crate::blocks::order::Order;
 use crate::estimators::reml::Null;
 use crate::{
-    Alternative, Context, Error, Estimate, Evidence, Flag, Method, Result, Sample, Seed, Timing,
+    Alternative, Context, Error, Estimate, Evidence, Fit, Flag, Method, Result, Seed, Timing,
     Workers,
 };
 use std::ops::Range;
@@ -72,7 +72,11 @@ pub struct Entry {
     pub sizes: [usize; 15],
     /// The true value of each entry, or NaN.
     pub truth: Vec<f64>,
+    /// The same with zero for NaN.
+    centres: Vec<f64>,
     null: Null,
+    /// Whether the method before it has the same estimate.
+    shares: bool,
 }
 
 /// A design with the methods to run on it.
@@ -117,11 +121,14 @@ impl Entry {
             .iter()
             .zip(sizes)
             .flat_map(|(name, size)| (0..size).map(move |j| (*name, j)));
-        let truth = entries.map(|(name, j)| true_value(name, j)).collect();
+        let truth: Vec<f64> = entries.map(|(name, j)| true_value(name, j)).collect();
+        let centres = truth.iter().map(|&value| if value.is_nan() { 0.0 } else { value }).collect();
         Ok(Self {
             method,
             sizes,
             truth,
+            centres,
+            shares: false,
             null: (0..terms).map(|j| Some(null[j % null.len()])).collect(),
         })
     }
@@ -132,18 +139,17 @@ impl Entry {
         Outcome { powers, counts, failed: 0, failure: None, draws: Vec::new() }
     }
 
-    /// Runs the method on one sample. Nothing is recorded unless all of it succeeds.
+    /// Tests one fit. Nothing is recorded unless all of it succeeds.
     #[inline]
-    fn run(&self, sample: &Sample, context: Context, keep: bool, tally: &mut Tally) -> Result<()> {
-        let fit = self.method.fit(sample, context)?;
+    fn run(&self, fit: &Fit, keep: bool, tally: &mut Tally) -> Result<()> {
         let Tally { outcome, binner, tests } = tally;
         tests.clear();
         for (term, null) in self.null.iter().flatten().enumerate() {
-            let (at_null, truth) = (fit.test(&fit.only(term, *null))?, self.truth[term]);
-            let at_truth = match fit.interval_test(&fit.only(term, truth)) {
+            let (at_null, truth) = (fit.test_one(term, *null)?, self.truth[term]);
+            let at_truth = match fit.interval_test(term, truth) {
                 Some(evidence) => Some(evidence?),
                 None if truth == *null => None,
-                None => Some(fit.test(&fit.only(term, truth))?),
+                None => Some(fit.test_one(term, truth)?),
             };
             tests.push((at_null, at_truth));
         }
@@ -174,7 +180,7 @@ impl Entry {
 
     #[inline]
     fn record(&self, estimate: &Estimate, powers: &mut [Powers]) {
-        let errors: Values = (0..self.sizes[0]).map(|j| estimate.standard_error(j)).collect();
+        let errors = listed((0..self.sizes[0]).map(|j| estimate.standard_error(j)));
         let (dynamics, has) =
             (&estimate.persistence, |flag| f64::from(estimate.flags.contains(&flag)));
         let lists: [&[f64]; 15] = [
@@ -195,12 +201,9 @@ impl Entry {
             &[has(Flag::Trimmed)],
         ];
         let mut first = 0;
-        for (list, size) in lists.into_iter().zip(self.sizes) {
-            for (at, value) in (first..first + size).zip(list) {
-                add(
-                    &mut powers[at],
-                    if self.truth[at].is_nan() { *value } else { value - self.truth[at] },
-                );
+        for (list, &size) in lists.iter().zip(&self.sizes) {
+            for (at, value) in (first..).zip(&list[..size.min(list.len())]) {
+                add(&mut powers[at], value - self.centres[at]);
             }
             first += size;
         }
@@ -219,7 +222,10 @@ impl Study {
     /// Each slope is tested against `null`, which has one value for all or one for each.
     pub fn new(design: Design, methods: &[Method], null: &[f64]) -> Result<Self> {
         let entries = methods.iter().map(|&method| Entry::new(&design, method, null));
-        Ok(Self { entries: entries.collect::<Result<_>>()?, design })
+        let mut entries: Vec<Entry> = entries.collect::<Result<_>>()?;
+        (1..entries.len())
+            .for_each(|j| entries[j].shares = methods[j].shares_estimate(&methods[j - 1]));
+        Ok(Self { entries, design })
     }
 
     /// Roughly the nanoseconds of one replication.
@@ -284,8 +290,16 @@ impl Study {
             let seed = context.seed.branch(replication);
             let filled = sample.refill(|values| self.design.write(seed, values));
             let (context, keep) = (Context { seed: seed.branch(0), ..context }, replication < keep);
+            let mut fit = Err(Error::Interrupted);
             for (entry, tally) in self.entries.iter().zip(&mut tallies) {
-                match filled.clone().and_then(|()| entry.run(&sample, context, keep, tally)) {
+                let mut attempt = || {
+                    match &mut fit {
+                        Ok(fit) if entry.shares => entry.method.calibrate(fit)?,
+                        _ => fit = filled.clone().and_then(|()| entry.method.fit(&sample, context)),
+                    }
+                    entry.run(fit.as_ref().map_err(Error::clone)?, keep, tally)
+                };
+                match attempt() {
                     Ok(()) => {}
                     Err(error) if error.is_general() => return Err(error),
                     Err(error) => {

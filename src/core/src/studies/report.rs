@@ -46,7 +46,7 @@ impl Report {
         let (estimate, Question { null, alternative, level }) = (&fit.estimate, question);
         let root = estimate.persistence.largest_root().unwrap_or(f64::NAN);
         let term = |term: usize| {
-            let evidence = fit.test(&fit.only(term, null))?;
+            let evidence = fit.test_one(term, null)?;
             let p_value =
                 if fit.bonferroni().is_some() { f64::NAN } else { evidence.p_value(alternative) };
             let [low, high] =

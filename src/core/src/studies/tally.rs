@@ -52,23 +52,47 @@ pub fn summarise(powers: &Powers) -> [f64; 6] {
     ]
 }
 
-/// The two-sided critical value at the edge of each bin. They take far longer to find than to
-/// use, so the last few tables are kept.
-fn criticals(reference: Reference) -> Arc<[f64]> {
-    static KEPT: Mutex<BTreeMap<u64, Arc<[f64]>>> = Mutex::new(BTreeMap::new());
-    let mut kept = KEPT.lock().unwrap_or_else(PoisonError::into_inner);
-    if kept.len() > 100 {
-        kept.clear();
+/// The two-sided critical value at the edge of each bin, with a guide to searching them.
+struct Criticals {
+    values: Vec<f64>,
+    /// For each step of `1 / STEPS` in a statistic, how many values lie above that step.
+    above: Vec<u16>,
+}
+
+const STEPS: f64 = 1024.0;
+
+impl Criticals {
+    /// A table takes far longer to make than to use, so the last few are kept.
+    fn of(reference: Reference) -> Arc<Self> {
+        static KEPT: Mutex<BTreeMap<u64, Arc<Criticals>>> = Mutex::new(BTreeMap::new());
+        let mut kept = KEPT.lock().unwrap_or_else(PoisonError::into_inner);
+        if kept.len() > 100 {
+            kept.clear();
+        }
+        let make = || {
+            let critical = |bin: usize| reference.critical(0.5 * bin as f64 / BINS as f64);
+            let values: Vec<f64> = (1..BINS).map(critical).chain([0.0]).collect();
+            let above = |step: u16| values.partition_point(|&v| v > f64::from(step) / STEPS) as u16;
+            Arc::new(Self { above: (1..=4096).map(above).chain([0]).collect(), values })
+        };
+        kept.entry(reference.df().to_bits()).or_insert_with(make).clone()
     }
-    let critical = |bin: usize| reference.critical(0.5 * bin as f64 / BINS as f64);
-    kept.entry(reference.df().to_bits())
-        .or_insert_with(|| (1..BINS).map(critical).collect())
-        .clone()
+
+    /// How many values lie above a statistic's size.
+    #[inline]
+    fn above(&self, size: f64) -> usize {
+        let mut count = usize::from(self.above[((size * STEPS) as usize).min(4096)]);
+        count += usize::from(self.values[count] > size);
+        while self.values[count] > size {
+            count += 1;
+        }
+        count
+    }
 }
 
 /// Finds the bins of p-values, where it can without the p-values themselves.
 #[derive(Default)]
-pub(super) struct Binner(Option<(Reference, Arc<[f64]>)>);
+pub(super) struct Binner(Option<(Reference, Arc<Criticals>)>);
 
 impl Binner {
     /// For each alternative, the first bin `b` for which the p-value is at most `(b + 1) / BINS`.
@@ -82,9 +106,9 @@ impl Binner {
         };
         let (_, criticals) = match &mut self.0 {
             Some(last) if last.0 == reference => last,
-            last => last.insert((reference, criticals(reference))),
+            last => last.insert((reference, Criticals::of(reference))),
         };
-        let both = criticals.partition_point(|&critical| critical > statistic.abs());
+        let both = criticals.above(statistic.abs());
         let (near, far) = (both / 2, BINS - 1 - both / 2);
         if statistic > 0.0 { [both, near, far] } else { [both, far, near] }.map(Some)
     }

@@ -2,8 +2,8 @@
 
 use super::Binding;
 use crate::blocks::autoregression::Partials;
-use crate::blocks::lanes::{LANES, Lanes, instructions};
-use crate::blocks::random::normal;
+use crate::blocks::lanes::{LANES, Lanes, vectorised};
+use crate::blocks::random::fill_normal;
 use crate::{Context, Error, Result, Seed, Workers, limits};
 use nalgebra::DVector;
 
@@ -38,7 +38,7 @@ impl Simulator {
         let blocks = (TASK / length).max(1);
         let mut this = Self { length, order, paths, seed: context.seed, blocks, kept: Vec::new() };
         let tasks = this.tasks().min(KEPT / (blocks * length));
-        let cost = 25.0 * (blocks * length) as f64;
+        let cost = 15.0 * (blocks * length) as f64;
         this.kept = context.workers.map(tasks, cost, |task, _| this.draw(task))?;
         Ok(this)
     }
@@ -51,7 +51,10 @@ impl Simulator {
         let mut stream = self.seed.branch(task).stream();
         let blocks = self.blocks.min(self.paths.div_ceil(LANES) - task * self.blocks);
         let mut shocks = vec![[0.0; LANES]; blocks * self.length];
-        shocks.as_flattened_mut().fill_with(|| normal(&mut stream) as f32);
+        vectorised(
+            #[inline(always)]
+            || fill_normal(&mut stream, shocks.as_flattened_mut()),
+        );
         shocks
     }
 
@@ -64,7 +67,7 @@ impl Simulator {
             let mut sums = DVector::zeros(self.order + 1);
             for (block, shocks) in shocks.chunks(self.length).enumerate() {
                 let used = LANES.min(self.paths - (task * self.blocks + block) * LANES);
-                instructions().dispatch(
+                vectorised(
                     #[inline(always)]
                     || scratch.estimate(&ar, &start, shocks),
                 );

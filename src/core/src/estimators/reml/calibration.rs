@@ -1,11 +1,10 @@
 //! From a likelihood ratio to a p-value, and by inversion to an interval.
 
 use super::bootstrap::Bootstrap;
-use super::{Likelihood, Null, single};
+use super::{Likelihood, only, single};
 use crate::blocks::distributions::Reference;
 use crate::blocks::inversion::{Shape, edge};
 use crate::{Alternative, Context, Error, Evidence, Result, Sample, limits};
-use smallvec::smallvec;
 
 /// The distribution to which the statistic is referred.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -72,11 +71,7 @@ impl Calibration {
         context: Context,
     ) -> Result<[f64; 2]> {
         let (term, level, alternative, se) = request;
-        let only = |value: f64| {
-            let mut null: Null = smallvec![None; sample.predictors()];
-            null[term] = Some(value);
-            null
-        };
+        let only = |value: f64| only(sample.predictors(), term, value);
         let slope = likelihood.slope(term);
         if let Self::Bootstrap(draws) = self {
             let (bootstrap, size) =

@@ -17,6 +17,7 @@ use crate::estimators::one_predictor;
 use crate::{Dynamics, Estimate, Flag, Persistence, Result, Sample};
 use nalgebra::{Matrix1, U1};
 use smallvec::smallvec;
+use std::cell::Cell;
 
 /// Which likelihood.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -46,6 +47,8 @@ pub struct FirstOrder {
     best: Terms,
     /// The slope there.
     pub(super) slope: f64,
+    /// The last null tested and its statistic: a test and an interval often ask for the same.
+    last: Cell<(f64, f64)>,
 }
 
 /// The predictor's part of the objective at one point.
@@ -85,7 +88,15 @@ impl FirstOrder {
         let system = System::of(moments, U1)?.with_own_error()?;
         let drift = [moments.means[1] - moments.means[0], moments.means[0] - first];
         let (best, slope) = (Terms::default(), 0.0);
-        let mut this = Self { system, form, drift, predictor: LogSum::ZERO, best, slope };
+        let mut this = Self {
+            system,
+            form,
+            drift,
+            predictor: LogSum::ZERO,
+            best,
+            slope,
+            last: Cell::new((f64::NAN, 0.0)),
+        };
         this.predictor = this.predictor_sum();
         let minima = this.predictor.minima(guess(this.system.ar[0], this.system.n));
         this.best = this.lowest(&minima, |_| 1.0).0;
@@ -193,8 +204,11 @@ impl FirstOrder {
     /// The likelihood ratio statistic for a null.
     #[inline]
     pub(super) fn statistic(&self, null: f64) -> f64 {
-        let (terms, inflation) = self.under(null);
-        self.excess(terms, inflation, self.best).max(0.0)
+        if self.last.get().0 != null {
+            let (terms, inflation) = self.under(null);
+            self.last.set((null, self.excess(terms, inflation, self.best).max(0.0)));
+        }
+        self.last.get().1
     }
 
     /// The maximum under a null.

@@ -157,9 +157,17 @@ impl Likelihood {
     }
 }
 
+/// The null that fixes one of `terms` slopes.
+#[inline(always)]
+pub(crate) fn only(terms: usize, term: usize, value: f64) -> Null {
+    let mut null = Null::new();
+    (0..terms).for_each(|j| null.push((j == term).then_some(value)));
+    null
+}
+
 /// The one slope that a null fixes and its value, unless it fixes several.
 #[inline]
-fn single(null: &[Option<f64>]) -> Option<(usize, f64)> {
+pub(crate) fn single(null: &[Option<f64>]) -> Option<(usize, f64)> {
     let mut fixed = null.iter().enumerate().filter_map(|(term, value)| Some((term, (*value)?)));
     fixed.next().filter(|_| fixed.next().is_none())
 }

@@ -7,7 +7,7 @@
 use super::vector::drift_covariance;
 use super::{FirstOrder, Restriction, Start};
 use crate::blocks::autoregression::{Partials, lag_columns, predict};
-use crate::blocks::lanes::{LANES, Lanes, dot, instructions};
+use crate::blocks::lanes::{LANES, Lanes, dot, vectorised};
 use crate::blocks::least_squares::residuals;
 use crate::blocks::matrix::square_root;
 use crate::blocks::moments::Moments;
@@ -136,7 +136,7 @@ pub(super) fn first_order_statistics(innovations: &Innovations, seed: Seed) -> [
     let Beginning::Drift(factor) = beginning else { return [f64::NAN; LANES] };
     let (mut stream, root, n) = (seed.stream(), ar[0], u.len() as f64);
     let drift = Lanes(std::array::from_fn(|_| factor[0] * normal(&mut stream)));
-    let [sx, sxx, sxv, sxu, sv, su] = instructions().dispatch(
+    let [sx, sxx, sxv, sxu, sv, su] = vectorised(
         #[inline(always)]
         || {
             let [mut x, mut sx, mut sxx, mut sxv, mut sxu, mut sv, mut su] = [Lanes::default(); 7];
