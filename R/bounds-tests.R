@@ -15,7 +15,8 @@
 #' @inheritParams arm_fit
 #' @return An `htest` object. `conf.int` is the slope's 90% interval, `estimate` the least-squares
 #'   slope and `statistic` the DF-GLS statistic. It also has `reject` (whether the interval excludes
-#'   `null`), `delta`, and 95% intervals `c_interval` and `root_interval`.
+#'   `null`), `delta`, 95% intervals `c_interval` and `root_interval`, and the narrower
+#'   `c_bonferroni` over which the slope's intervals are joined.
 #' @references Campbell, J. Y. and Yogo, M. (2006). Efficient tests of stock return predictability.
 #'   *Journal of Financial Economics*, 81.
 #' @param conf.level The level of the interval, which can only be 0.9.
@@ -44,6 +45,7 @@ cy_test <- function(formula, data, order = 1, null = 0, conf.level = 0.9, subset
     method_title(method), sample, found, null, "two.sided",
     statistic = c("DF-GLS" = found$dfgls), parameter = c(order = found$order),
     reject = reject, delta = found$delta, c_interval = found[["c"]], root_interval = roots,
+    c_bonferroni = found$c_narrowed,
     notes = c(
       paste0(
         "The null is ", if (!reject) "not ", "rejected at 10% (5% on each side). The test exists ",
@@ -71,7 +73,10 @@ cy_test <- function(formula, data, order = 1, null = 0, conf.level = 0.9, subset
 #' @inheritParams reml_score
 #' @param rho The largest possible root.
 #' @param conf.level The level of the one-sided interval, or `NULL` for none.
-#' @return An `htest` object, with `stderr` and `delta`.
+#' @return An `htest` object, with `stderr` and `delta`. `cy_bound` is the interval's finite end as
+#'   Campbell and Yogo tabulate it: they take the innovations' covariance as known, and so use the
+#'   least-squares standard error times `sqrt(1 - delta^2)`, with a normal quantile. It is too tight
+#'   when the estimated root is far below `rho`.
 #' @references Lewellen, J. (2004). Predicting returns with financial ratios. *Journal of Financial
 #'   Economics*, 74.
 #' @family tests
@@ -93,6 +98,9 @@ lewellen_test <- function(formula, data, rho = 0.9999, null = 0, conf.level = 0.
     method_title(method), sample, found, null, alternative,
     statistic = c(t = found$statistic), parameter = c(df = found$df),
     stderr = sqrt(fit$vcov[4]), delta = fit$delta,
+    cy_bound = if (!is.null(level)) {
+      found$slopes + stats::qnorm(level, lower.tail = fit$delta > 0) * fit$naive_se
+    },
     notes = sprintf(
       "The test assumes that the predictor's root is at most %s. With delta at %.3f it is valid %s",
       format(rho), fit$delta, "on this side only."

@@ -52,11 +52,17 @@ number_form <- function(size, digits) {
   if (decimals %in% -4:8) paste0("%.", max(decimals, 0), "f") else paste0("%.", digits - 1, "e")
 }
 
+# Wraps text, but never around an equals or less-than sign.
+wrap <- function(text, width) {
+  gsub("~([=<])~", " \\1 ", strwrap(gsub(" ([=<]) ", "~\\1~", text), width))
+}
+
 # Prints paragraphs, wrapped to the console.
 paragraphs <- function(text, prefix = "") {
   width <- min(getOption("width"), 100) - 1
   indent <- strrep(" ", if (nchar(prefix) > 11) 2 else nchar(prefix))
   for (one in text) {
-    writeLines(strwrap(one, width - nchar(prefix), initial = prefix, prefix = indent))
+    lines <- wrap(one, width - nchar(prefix))
+    writeLines(paste0(c(prefix, rep(indent, length(lines) - 1)), lines))
   }
 }

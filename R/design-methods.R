@@ -26,7 +26,7 @@ format.predreg_design <- function(x, ...) {
 #' @export
 print.predreg_design <- function(x, ...) {
   kind <- if (is.null(x$gamma)) "Predictive" else "Dynamic"
-  paragraphs(format(x), paste(kind, "regression design: "))
+  paragraphs(format(x), paste(kind, "design: "))
   invisible(x)
 }
 

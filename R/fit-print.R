@@ -102,7 +102,7 @@ print_remarks <- function(remarks) {
 print.predreg_fit <- function(x, digits = max(3L, getOption("digits") - 3L), ...) {
   print_fit_heading(x)
   print.default(format(x$coefficients, digits = digits), print.gap = 2L, quote = FALSE)
-  print_remarks(flag_remarks(x))
+  print_remarks(c(flag_remarks(x), if (inherits(x, "predreg_cols") && x$iec > 0.25) iec_remark(x)))
   cat("\n")
   invisible(x)
 }

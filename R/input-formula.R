@@ -44,7 +44,7 @@ summands <- function(formula, source) {
     term <- list(rest[[3]])
     if (rest[[1]] == "-") {
       dropped <- c(dropped, term)
-    } else if (!term %in% dropped) {
+    } else if (!is_among(term[[1]], dropped)) {
       terms[length(terms) + 1] <- term
     }
     rest <- rest[[2]]
@@ -54,9 +54,11 @@ summands <- function(formula, source) {
   if (!is.na(dot)) {
     terms <- append(terms[-dot], lapply(dot_names(formula, source), as.symbol), dot - 1)
   }
-  if (length(dropped)) terms <- terms[!terms %in% dropped]
+  if (length(dropped)) terms <- terms[!vapply(terms, is_among, NA, dropped)]
   list(terms = if (length(terms) > 1) unique(terms) else terms, dropped = dropped)
 }
+
+is_among <- function(term, terms) any(vapply(terms, identical, NA, term))
 
 dot_names <- function(formula, source) {
   setdiff(names(source$columns), c(all.vars(formula[[2]]), source$index, ""))
@@ -70,11 +72,15 @@ is_plain <- function(term) {
 
 # Names as lm() gives them.
 term_names <- function(terms) {
-  names <- as.character(terms)
+  names <- term_text(terms)
   for (at in which(names != make.names(names))) {
     if (is.symbol(terms[[at]])) names[at] <- paste0("`", names[at], "`")
   }
   names
+}
+
+term_text <- function(terms) {
+  vapply(terms, function(term) if (is.symbol(term)) as.character(term) else deparse1(term), "")
 }
 
 # all.vars() is quadratic in the number of names, which a screen would feel.

@@ -21,6 +21,7 @@
 #'   are for a predictive regression.
 #' @param order The predictor's autoregressive order, as in [arm_fit()], for the methods that are
 #'   given by name and have one.
+#' @param dynamics For several predictors, as in [arm_fit()], for the same methods.
 #' @param conf.level The level of the intervals. Campbell and Yogo's is always at 90%.
 #' @return A `predreg` list. `table` has a row for each method and term, with the columns of
 #'   [predreg_screen()] and `conf.level`; `tidy()` and `as.data.frame()` give it too. `diagnosis` is a
@@ -32,15 +33,16 @@
 #' result
 #' plot(result)
 #' @export
-predreg <- function(formula, data, methods = NULL, order = 1, null = 0,
-                    alternative = c("two.sided", "greater", "less"), conf.level = 0.95,
-                    subset = NULL, index = NULL) {
+predreg <- function(formula, data, methods = NULL, order = 1, dynamics = c("diagonal", "var"),
+                    null = 0, alternative = c("two.sided", "greater", "less"),
+                    conf.level = 0.95, subset = NULL, index = NULL) {
   call <- match.call()
   question <- check_question(null, alternative, check_level(conf.level, "conf.level", call), call)
-  order <- check_option("order", order, call)
-  methods <- compared_methods(methods, order, call)
+  shared <- list(order = order, dynamics = dynamics)
+  shared <- Map(check_option, names(shared), shared, list(call))
+  methods <- compared_methods(methods, shared, call)
   sample <- checked_sample(formula, data, substitute(subset), index, call)
-  baseline <- diagnostic_fit(sample, order, call)
+  baseline <- diagnostic_fit(sample, shared, call)
   simple <- length(sample$x) == 1 && baseline$order == 1
   table <- do.call(rbind, unname(Map(function(method, label) {
     if (method$name == "rlrt_bootstrap" && !simple) question$level <- NULL
@@ -56,21 +58,21 @@ predreg <- function(formula, data, methods = NULL, order = 1, null = 0,
   structure(result, class = "predreg")
 }
 
-compared_methods <- function(methods, order, call) {
+compared_methods <- function(methods, shared, call) {
   methods <- methods %||% setdiff(names(vocabulary), c("cols", "jols", "score", "lrt"))
   named <- vapply(if (inherits(methods, "predreg_method")) list(methods) else methods, is.character, NA)
   methods <- as_methods(methods, call)
   methods[named] <- lapply(methods[named], function(method) {
-    if (!is.null(method[["order"]])) method$order <- order
+    for (option in intersect(names(shared), names(method))) method[[option]] <- shared[[option]]
     method
   })
   methods
 }
 
 # A bias-corrected fit of the predictors' dynamics, or least squares if there are none to correct.
-diagnostic_fit <- function(sample, order, call) {
+diagnostic_fit <- function(sample, shared, call) {
   tryCatch(
-    new_fit("arm", new_method("arm", list(order = order), call), sample, call),
+    new_fit("arm", new_method("arm", shared, call), sample, call),
     predreg_error_deterministic = function(error) new_fit("ols", as_method("ols"), sample, call)
   )
 }
@@ -136,6 +138,7 @@ cautions <- function(result, fit, call) {
       )
     },
     bound_caution(result, fit, call),
+    method_remarks(fit),
     if (rejects(found$serial)) {
       paste(
         "The response's errors are serially correlated (Breusch-Godfrey, 5% level). That undermines",
@@ -156,11 +159,12 @@ cautions <- function(result, fit, call) {
 # Whether the likelihood ratio's verdict rests on the root being at most one.
 bound_caution <- function(result, fit, call) {
   question <- result$question
-  options <- list(order = max(fit$order, 1))
+  options <- list(order = max(fit$order, 1), dynamics = fit$method[["dynamics"]] %||% "diagonal")
   null <- rep(question$null, length(fit$sample$x))
   attempt <- function(name, level) {
+    method <- new_method(name, options[names(options) %in% names(vocabulary[[name]])], call)
     tryCatch(
-      run_test(fit$sample, new_method(name, options, call), null, "two.sided", level, call),
+      run_test(fit$sample, method, null, "two.sided", level, call),
       predreg_error = function(error) NULL
     )
   }

@@ -36,8 +36,15 @@ flag_remarks <- function(fit) {
 
 method_remarks <- function(fit) {
   if (!fit$sample$dynamic) {
-    return(NULL)
+    return(if (length(fit$sample$x) > 1) diagonal_remark(fit$method))
   }
+  c(
+    "The standard errors are those of least squares: the paper gives none for this estimator.",
+    iec_remark(fit)
+  )
+}
+
+iec_remark <- function(fit) {
   reading <- if (fit$iec < 0.2) {
     "below 0.20, where Kiviet and Phillips find that COLS works well"
   } else if (fit$iec <= 0.25) {
@@ -45,10 +52,16 @@ method_remarks <- function(fit) {
   } else {
     "above 0.25, where Kiviet and Phillips find that COLS overcorrects"
   }
-  c(
-    "The standard errors are those of least squares: the paper gives none for this estimator.",
-    paste0("The indicator IEC is ", format(fit$iec, digits = 3), ", ", reading, ".")
-  )
+  paste0("The indicator IEC is ", format(fit$iec, digits = 3), ", ", reading, ".")
+}
+
+diagonal_remark <- function(method) {
+  if (identical(method[["dynamics"]], "diagonal")) {
+    paste(
+      "Diagonal dynamics assume that no predictor helps to forecast another. Slopes and standard",
+      "errors can lean heavily on that, so compare `dynamics = \"var\"`."
+    )
+  }
 }
 
 rejects <- function(serial) any(serial$p.value < 0.05)
@@ -77,8 +90,8 @@ data_remarks <- function(fit, found) {
     },
     if (length(serial) && !inherits(fit, c("predreg_ols", "predreg_ivx"))) {
       paste0(
-        "The innovations of ", listed(serial), " are serially correlated (5% level), so its ",
-        "dynamics may need a higher order. See ar_order()."
+        "The innovations of ", listed(serial), " are serially correlated (5% level), so the ",
+        "autoregression may be too short. See ar_order()."
       )
     },
     lagged_remark(fit, found)

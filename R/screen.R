@@ -59,7 +59,7 @@ candidate_sample <- function(formula, data, subset, index, dynamic, call) {
   terms <- candidate_terms(input, call)
   frame <- ordered_frame(input, terms, subset, call)
   names <- term_names(terms)
-  x <- frame$variables[match(as.character(terms), names(frame$variables))]
+  x <- frame$variables[match(term_text(terms), names(frame$variables))]
   ready <- vapply(x, is.double, NA) & !vapply(x, is.object, NA) & lengths(x) == frame$size
   errors <- list()
   for (at in which(!ready)) {

@@ -53,7 +53,7 @@ console_table <- function(table) {
   rule <- strrep("-", nchar(lines[1], "width"))
   body <- 1 + seq_len(nrow(table$body))
   lines <- c(rule, lines[1], rule, lines[body], rule, lines[-c(1, body)], rule)
-  c(table$caption, trimws(lines, "right"), strwrap(table$note, max(nchar(rule), 50)))
+  c(table$caption, trimws(lines, "right"), wrap(table$note, max(nchar(rule), 50)))
 }
 
 markdown_table <- function(table) {

@@ -113,7 +113,7 @@ table_note <- function(fits, stars, statistic) {
     if (!any(dynamic)) "Predictors are lagged one period.",
     if (any(dynamic) && !all(dynamic)) "Predictors are lagged one period, except in cols and jols.",
     paste(brackets[[statistic]], "in brackets."),
-    if (length(stars)) paste0(toString(paste(strrep("*", seq_along(stars)), "p <", stars)), ".")
+    if (length(stars)) paste0(toString(paste0(strrep("*", seq_along(stars)), "p < ", stars)), ".")
   ))
 }
 

@@ -1,8 +1,8 @@
 # Time indexes: reading them, labelling them, and finding gaps.
 #
 # A time is a list. `counts` rises with time, `kind` says how to read it, and `frequency` is the
-# periods in a year. Kind "period" counts `year * frequency + periods gone by`; "day" and "week"
-# keep their dates in `days`; "step" is any evenly spaced number; "clock" need only increase.
+# periods in a year. Kind "period" counts `year * frequency + periods gone by`; "week" and "step"
+# count weeks or any evenly spaced number; "day" and "clock" need only increase. Dates are in `days`.
 # `consecutive`, if TRUE, says that the counts are known to rise by one.
 
 period_time <- function(counts, frequency) {
@@ -12,7 +12,7 @@ period_time <- function(counts, frequency) {
 date_time <- function(days) {
   found <- core("periods", list(days = days))
   if (found$frequency >= 1 && found$frequency <= 12) {
-    return(c(list(kind = "period"), found))
+    return(c(list(kind = "period", days = days), found))
   }
   list(kind = if (found$frequency == 52) "week" else "day", counts = found$counts, days = days)
 }

@@ -36,7 +36,8 @@ takes the rows as they stand. See \link{predreg_input}.}
 \value{
 An \code{htest} object. \code{conf.int} is the slope's 90\% interval, \code{estimate} the least-squares
 slope and \code{statistic} the DF-GLS statistic. It also has \code{reject} (whether the interval excludes
-\code{null}), \code{delta}, and 95\% intervals \code{c_interval} and \code{root_interval}.
+\code{null}), \code{delta}, 95\% intervals \code{c_interval} and \code{root_interval}, and the narrower
+\code{c_bonferroni} over which the slope's intervals are joined.
 }
 \description{
 Finds an interval for the predictor's root from the DF-GLS statistic, and joins the slope's

@@ -33,7 +33,10 @@ Variables not in it are taken from the formula's environment.}
 takes the rows as they stand. See \link{predreg_input}.}
 }
 \value{
-An \code{htest} object, with \code{stderr} and \code{delta}.
+An \code{htest} object, with \code{stderr} and \code{delta}. \code{cy_bound} is the interval's finite end as
+Campbell and Yogo tabulate it: they take the innovations' covariance as known, and so use the
+least-squares standard error times \code{sqrt(1 - delta^2)}, with a normal quantile. It is too tight
+when the estimated root is far below \code{rho}.
 }
 \description{
 The augmented regression with the predictor's root fixed at the largest value thought possible.

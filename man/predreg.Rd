@@ -12,6 +12,7 @@ predreg(
   data,
   methods = NULL,
   order = 1,
+  dynamics = c("diagonal", "var"),
   null = 0,
   alternative = c("two.sided", "greater", "less"),
   conf.level = 0.95,
@@ -36,6 +37,8 @@ are for a predictive regression.}
 
 \item{order}{The predictor's autoregressive order, as in \code{\link[=arm_fit]{arm_fit()}}, for the methods that are
 given by name and have one.}
+
+\item{dynamics}{For several predictors, as in \code{\link[=arm_fit]{arm_fit()}}, for the same methods.}
 
 \item{null}{The slope under the null.}
 

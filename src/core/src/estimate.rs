@@ -156,7 +156,7 @@ pub struct Estimate {
     pub least_squares: Values,
     /// The least-squares R-squared.
     pub r_squared: f64,
-    /// The augmented regression's own standard errors, which ignore the error in the root.
+    /// Standard errors that ignore the error in the root, or for Lewellen's test that in `phi`.
     pub naive_se: Values,
     /// The predictors' dynamics.
     pub persistence: Persistence,

@@ -35,7 +35,7 @@ pub(super) fn grouped(columns: &[&[f64]], groups: usize) -> Result<(DVector<f64>
         slopes -= fit.slopes / (m * (m - 1.0));
     }
     let change = &slopes - &whole.slopes;
-    Ok((slopes, whole.inverse * (whole.residual / n as f64) + &change * change.transpose()))
+    Ok((slopes, whole.covariance() + &change * change.transpose()))
 }
 
 /// The jackknife applied directly to the predictive regression.

@@ -6,6 +6,7 @@ use crate::blocks::matrix::values;
 use crate::blocks::system::System;
 use crate::{Alternative, Dynamics, Error, Estimate, Persistence, Result, Sample};
 use nalgebra::{Matrix1, U1};
+use smallvec::smallvec;
 
 pub(crate) fn estimate(sample: &Sample, root: f64) -> Result<Estimate> {
     one_predictor(sample, "Lewellen's test")?;
@@ -20,6 +21,9 @@ pub(crate) fn estimate(sample: &Sample, root: f64) -> Result<Estimate> {
     Ok(Estimate {
         slopes: values(&slopes),
         covariance: values(&(inverse * system.augmented_variance())),
+        naive_se: smallvec![
+            (system.regression.inverse[0] * system.ee / system.regression.df).sqrt()
+        ],
         reference: Reference::Student(system.n - 3.0),
         ..Estimate::least_squares(
             &system.regression,

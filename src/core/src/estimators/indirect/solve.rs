@@ -92,9 +92,9 @@ fn closest(binding: Function, target: &DVector<f64>, start: Partials, n: f64) ->
             break;
         }
     }
-    let solved = miss.amax() < 10.0 * TOLERANCE;
+    let solved = miss.amax() < 100.0 * TOLERANCE;
     // So near a unit root the simulated mean is flat but for its noise.
-    if !solved && point[0] > 1.0 - 0.05 / n {
+    if !solved && point[0] > 1.0 - 1.0 / n {
         point[0] = 1.0;
         factor = evaluate(&point)?.1;
     }

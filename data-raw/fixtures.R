@@ -1,0 +1,16 @@
+# Saves one result of every class, as this version makes it, for later versions to open.
+# Run once for each release that changes a stored format. Never overwrite a released file.
+
+library(predreg)
+source("tests/testthat/helper-results.R")
+results <- every_result()
+fits <- Filter(function(result) inherits(result, "predreg_fit"), results)
+newdata <- cbind(us_stocks[62:64, ], other = c(0.1, -0.4, 0.7))
+saveRDS(
+  list(
+    results = results, newdata = newdata, forecasts = lapply(fits, predict, newdata),
+    intervals = lapply(fits, confint), study = summary(results$mc)
+  ),
+  sprintf("tests/testthat/fixtures/results-%s.rds", packageVersion("predreg")),
+  compress = "xz"
+)

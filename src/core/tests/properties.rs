@@ -1,0 +1,153 @@
+//! Properties that every method must have, on seeded random samples.
+
+use predreg_core::blocks::order::{Order, Rule};
+use predreg_core::blocks::random::normal;
+use predreg_core::estimators::arm::{Arm, RootEstimator};
+use predreg_core::estimators::indirect::Paths;
+use predreg_core::estimators::ols::Errors;
+use predreg_core::estimators::plugin::Plugin;
+use predreg_core::estimators::reml::{Calibration, Model, RootLikelihood, Start};
+use predreg_core::studies::design::{Design, Predictive};
+use predreg_core::{Alternative, Context, Dynamics, Method, Result, Sample, Seed, Timing, Workers};
+use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
+
+fn methods() -> Vec<Method> {
+    let mut methods = vec![
+        Method::OLS,
+        Method::Ols(3, Errors::Hodrick),
+        Method::Jackknife(2),
+        Method::Ivx(1),
+        Method::Ivx(3),
+        Method::Cols,
+        Method::Jols(1),
+        Method::Lewellen(0.9999),
+        Method::Lrt,
+        Method::Score(Start::Mean),
+        Method::Indirect(Order::Fixed(1), Paths::Exact),
+        Method::Plugin(Plugin::Stambaugh, Order::Fixed(1)),
+        Method::Plugin(Plugin::KothariShanken, Order::Fixed(1)),
+    ];
+    let first = (Order::Fixed(1), Dynamics::Diagonal);
+    for (order, dynamics) in [
+        first,
+        (first.0, Dynamics::Var),
+        (Order::Fixed(2), first.1),
+        (Order::Chosen(Rule::Aic), first.1),
+    ] {
+        let model = |start| Model { order, dynamics, start };
+        methods.extend([
+            Method::Arm(Arm { dynamics, order, lags: 1, root: RootEstimator::Kendall2 }),
+            Method::Plugin(Plugin::CauchyGls, order),
+            Method::Plugin(Plugin::CauchyOls, order),
+            Method::Plugin(Plugin::Jackknife(2), order),
+            Method::Indirect(order, Paths::Simulated(64)),
+            Method::CampbellYogo(order),
+            Method::RemlCorrected(model(Start::Stationary)),
+            Method::Rlrt(model(Start::Stationary), Calibration::ChiSquare),
+            Method::Rlrt(model(Start::Mean), Calibration::ChiSquare),
+        ]);
+    }
+    let model = Model { order: first.0, dynamics: first.1, start: Start::Stationary };
+    methods.push(Method::Rlrt(model, Calibration::Bootstrap(3)));
+    methods
+}
+
+/// The last slope, its test's statistic and p-value, and every other number reported.
+fn run(method: Method, y: &[f64], x: &[&[f64]]) -> Result<([f64; 3], Vec<f64>)> {
+    let timing = if method.check_timing(Timing::Predictive).is_ok() {
+        Timing::Predictive
+    } else {
+        Timing::Dynamic
+    };
+    let (sample, workers) = (Sample::new(timing, y, x)?, Workers::serial());
+    let fit = method.fit(&sample, Context { seed: Seed(1), workers: &workers })?;
+    let term = fit.estimate.slopes.len() - 1;
+    let (evidence, line) = (fit.test_one(term, 0.0)?, fit.line());
+    let dynamics = &fit.estimate.persistence;
+    let mut others =
+        [&line.coefficients[..], &line.residuals, &dynamics.ar, &dynamics.phi, &dynamics.delta]
+            .concat();
+    if x.len() == 1 && !matches!(method, Method::Score(_)) {
+        others.extend(fit.interval(term, 0.9, Alternative::TwoSided)?.map(f64::atan));
+    }
+    Ok((
+        [fit.estimate.slopes[term], evidence.statistic(), evidence.p_value(Alternative::TwoSided)],
+        others,
+    ))
+}
+
+fn awkward(shape: usize, rows: usize, seed: Seed) -> Vec<f64> {
+    let (mut stream, mut level, mut trend) = (seed.stream(), 0.0, 0.0);
+    let value = |t: usize| {
+        let (shock, sign) = (normal(&mut stream), if t % 2 == 0 { 1.0 } else { -1.0 });
+        level += shock;
+        trend += level;
+        let explosive = 1.3_f64.powi(t as i32);
+        let outlier = if t == seed.0 as usize % rows { 1e12 } else { shock };
+        [
+            shock,
+            level,
+            trend,
+            1.0 + 1e-13 * shock,
+            explosive + shock,
+            explosive * sign + shock,
+            sign,
+            sign + 1e-4 * shock,
+            shock.round().clamp(0.0, 1.0),
+            outlier,
+            t as f64,
+        ][shape]
+    };
+    (0..rows).map(value).collect()
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig {
+        cases: 150, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Default::default()
+    })]
+
+    #[test]
+    fn results_follow_the_units_and_ignore_the_level(
+        seed: u64, root in 0.0..1.0, power in -8..=8, shift in -1e3..1e3, several: bool,
+    ) {
+        let design = Design::predictive(60, Predictive::simple(root, 0.1, -0.9)).unwrap();
+        let (mut data, other) = (design.simulate(Seed(seed)), design.simulate(Seed(!seed)));
+        data[0][0] = 0.0;
+        let scale = 10_f64.powi(power);
+        let moved: Vec<f64> = data[1].iter().map(|x| (x + shift) * scale).collect();
+        let first = usize::from(!several);
+        for method in methods() {
+            let Ok((before, _)) = run(method, &data[0], &[&other[1][..], &data[1]][first..]) else { continue };
+            let (after, _) = run(method, &data[0], &[&other[1][..], &moved][first..]).unwrap();
+            prop_assert!((after[0] * scale - before[0]).abs() < 1e-5, "{method:?}");
+            // The IVX variance depends on the predictor's zero.
+            let same = (after[1].powi(2) - before[1].powi(2)).abs() < 1e-5 * (1.0 + before[1].powi(2));
+            prop_assert!(same || matches!(method, Method::Ivx(_)), "{method:?}");
+        }
+    }
+
+    #[test]
+    fn awkward_series_give_finite_results_or_errors(
+        seed: u64, rows in prop_oneof![3..12_usize, 12..70_usize], shapes in [0..11_usize, 0..11, 0..11],
+        relation in 0..6, several in prop::bool::weighted(0.3),
+    ) {
+        let [mut y, x, other] = [0, 1, 2].map(|j| awkward(shapes[j], rows, Seed(seed).branch(j)));
+        match relation {
+            0 => y.copy_from_slice(&x),
+            1 => y[1..].copy_from_slice(&x[..rows - 1]),
+            _ => {}
+        }
+        for method in methods() {
+            if let Ok((main, others)) = run(method, &y, &[&other[..], &x][usize::from(!several)..]) {
+                prop_assert!(main.iter().chain(&others).all(|value| value.is_finite()), "{method:?} {main:?} {others:?}");
+                prop_assert!((0.0..=1.0).contains(&main[2]), "{method:?}");
+            }
+        }
+        if let Ok(likelihood) = RootLikelihood::of(&x, several) {
+            let ends = likelihood.interval(0.9, Alternative::TwoSided).unwrap();
+            prop_assert!(ends[0] <= likelihood.root() && likelihood.root() <= ends[1]);
+            prop_assert!(likelihood.test(0.5).unwrap().statistic().is_finite());
+        }
+    }
+}

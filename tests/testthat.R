@@ -1,0 +1,4 @@
+library(testthat)
+library(predreg)
+
+test_check("predreg")

@@ -1,0 +1,20 @@
+# One small result of every class. tests/testthat/fixtures holds these as each release saved them.
+every_result <- function() {
+  data <- predreg::us_stocks[1:61, ]
+  data$other <- cos(seq_len(61)^2)
+  formula <- returns ~ dividend
+  set.seed(1)
+  grid <- predreg_design(30, 0.9, beta = c(0, 0.2), delta = -0.9)
+  list(
+    ols = ols_fit(formula, data, 3, "hodrick"), arm = arm_fit(returns ~ dividend * other, data),
+    plugin = plugin_fit(formula, data), jackknife = jackknife_fit(formula, data),
+    reml = reml_fit(formula, data), ii = ii_fit(formula, data, 2, 200), ivx = ivx_fit(formula, data),
+    cols = cols_fit(returns ~ other, data), jols = jols_fit(returns ~ other, data, 2),
+    rlrt = reml_rlrt(formula, data), cy = cy_test(formula, data), lewellen = lewellen_test(formula, data),
+    root = ar_rlrt(data$dividend), predreg = predreg(returns ~ dividend, data),
+    method = predreg_method("jackknife", groups = 4), design = grid[[1]], grid = grid,
+    mc = predreg_mc(grid, c("ols", "rlrt"), 50), screen = predreg_screen(returns ~ ., data),
+    roll = predreg_roll(formula, data, window = 55), oos = predreg_oos(formula, data, "arm", 40),
+    table = predreg_table(ols_fit(formula, data), ARM = arm_fit(returns ~ ., data))
+  )
+}

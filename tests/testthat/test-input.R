@@ -1,0 +1,172 @@
+stocks <- us_stocks[1:120, ]
+plain <- coef(arm_fit(returns ~ dividend, stocks[-1]))
+with_index <- function(index, name = "date") setNames(cbind(index, stocks[-1]), c(name, names(stocks)[-1]))
+
+test_that("every kind of data gives the same numbers", {
+  for (package in c("tibble", "data.table", "zoo", "xts")) skip_if_not_installed(package)
+  matrix <- as.matrix(stocks[-1])
+  kinds <- list(
+    stocks, as.list(stocks), tibble::as_tibble(stocks), data.table::as.data.table(stocks), matrix,
+    ts(matrix, 1931, frequency = 12), zoo::zoo(matrix, zoo::as.yearmon(stocks$date)),
+    xts::xts(matrix, stocks$date)
+  )
+  for (data in kinds) {
+    before <- serialize(data, NULL)
+    fit <- arm_fit(returns ~ dividend, data)
+    expect_identical(coef(fit), plain)
+    expect_identical(names(fitted(fit))[1], if (identical(data, matrix)) "2" else "1931-02")
+    expect_identical(serialize(data, NULL), before)
+  }
+  expect_identical(coef(with(stocks, arm_fit(returns ~ dividend))), plain)
+  expect_refusal(arm_fit(returns ~ dividend, zoo::zoo(matrix, stocks$date)[-7]), "gap", "1931-07")
+  y <- ts(stocks$returns, 1931)
+  x <- ts(stocks$dividend, 1932)
+  expect_refusal(arm_fit(y ~ x), "data", "different periods")
+})
+
+test_that("every form of index is sorted, with a message, and its gaps are named", {
+  year <- rep(1931:1940, each = 12)
+  month <- rep(1:12, 10)
+  ends <- seq(as.Date("1931-02-01"), by = "month", length.out = 120) - 1
+  monthly <- list(
+    stocks$date, ends, format(stocks$date), factor(stocks$date), as.POSIXct(format(ends), "Asia/Tokyo"),
+    100 * year + month, format(ends, "%Y%m%d"), format(ends, "%d/%m/%Y"), format(ends, "%m/%d/%Y"),
+    format(ends, "%Y-%m"), paste0(year, "M", month), paste(month.abb, year), year + (month - 1) / 12,
+    year + month / 100
+  )
+  quarters <- rep(1931:1960, each = 4)
+  others <- list(
+    "1937" = 1931:2050, "1932 Q3" = quarters * 10 + 1:4, "1932 Q3" = paste0(quarters, "Q", 1:4),
+    "1931-02-12" = as.Date("1931-01-01") + 7 * (0:119), "7" = 1:120
+  )
+  cases <- c(setNames(monthly, rep("1931-07", length(monthly))), others)
+  for (i in seq_along(cases)) {
+    data <- with_index(cases[[i]], "Time")
+    expect_silent(arm_fit(returns ~ ., data))
+    expect_message(fit <- arm_fit(returns ~ ., data[120:1, ]), "time order", class = "predreg_message")
+    expect_identical(coef(fit), plain)
+    expect_refusal(arm_fit(returns ~ ., data[-7, ]), "gap", paste("skips", names(cases)[i]))
+    expect_refusal(arm_fit(returns ~ ., data[c(1:7, 7:120), ]), "repeated", names(cases)[i])
+  }
+})
+
+test_that("daily data need only increase, and an index can be named or turned off", {
+  days <- as.Date("2020-01-06") + 0:167
+  expect_identical(coef(arm_fit(returns ~ ., with_index(days[0:167 %% 7 < 5]))), plain)
+  named <- with_index(1931:2050, "when")
+  expect_refusal(arm_fit(returns ~ dividend, named[-3, ], index = "when"), "gap", "1933")
+  expect_refusal(arm_fit(returns ~ dividend, named, index = "year"), "argument", "index")
+  expect_equal(nobs(arm_fit(returns ~ dividend, stocks[-3, ], index = FALSE)), 118)
+  split <- cbind(with_index(rep(1931:1940, each = 12), "year"), month = 1:12)
+  expect_refusal(arm_fit(returns ~ dividend, split[-7, ]), "gap", "1931-07")
+  expect_refusal(arm_fit(returns ~ dividend, split[-4]), "repeated", "finer")
+})
+
+test_that("ambiguous dates are never guessed", {
+  data <- with_index(format(stocks$date, "%m/%d/%Y"))
+  expect_message(fit <- arm_fit(returns ~ ., data), "keep their order")
+  expect_identical(coef(fit), plain)
+  expect_refusal(arm_fit(returns ~ ., data, index = "date"), "index", "as.Date")
+})
+
+test_that("terms and outside variables follow the sorted rows", {
+  expected <- coef(arm_fit(returns ~ c(NA, diff(dividend)), stocks))
+  outside <- rev(stocks$returns)
+  fit <- suppressMessages(arm_fit(outside ~ c(NA, diff(dividend)), stocks[120:1, ]))
+  expect_identical(coef(fit), expected)
+})
+
+test_that("missing values are trimmed at the ends and refused inside", {
+  data <- stocks
+  data$returns[1] <- NA
+  expect_identical(coef(arm_fit(returns ~ dividend, data)), plain)
+  data$dividend[1:3] <- NA
+  data$returns[119:120] <- NA
+  data[121:122, ] <- NA
+  fit <- arm_fit(returns ~ dividend, data)
+  expect_identical(coef(fit), coef(arm_fit(returns ~ dividend, stocks[4:118, ])))
+  expect_output(print(fit), "1931-04 to 1940-10")
+  for (value in c(NA, NaN, Inf)) {
+    data$dividend[50] <- value
+    expect_refusal(arm_fit(returns ~ dividend, data), "missing", "`dividend`.*1935-02 \\(row 50\\)")
+  }
+  expect_refusal(arm_fit(returns ~ z, cbind(stocks, z = NA)), "missing", "`z` has no values")
+  expect_refusal(arm_fit(returns ~ ., with_index(replace(stocks$date, 9, NA))), "index", "Row 9")
+})
+
+test_that("a subset must be consecutive", {
+  expected <- coef(arm_fit(returns ~ dividend, stocks[13:120, ]))
+  expect_identical(coef(arm_fit(returns ~ dividend, stocks, subset = date >= "1932-01-01")), expected)
+  expect_identical(coef(arm_fit(returns ~ dividend, stocks, subset = -(1:12))), expected)
+  expect_refusal(arm_fit(returns ~ dividend, stocks, subset = -20), "gap", "1932-08")
+  expect_refusal(arm_fit(returns ~ dividend, stocks[-1], subset = returns > -20), "gap", "row")
+  expect_refusal(arm_fit(returns ~ dividend, stocks, subset = c(TRUE, FALSE)), "argument")
+  expect_refusal(arm_fit(returns ~ dividend, stocks, subset = FALSE), "too_few_rows")
+  panel <- rbind(cbind(stocks, id = 1), cbind(transform(stocks, returns = 0), id = 2))
+  expect_identical(coef(arm_fit(returns ~ dividend, panel, subset = id == 1)), plain)
+})
+
+test_that("numbers held as text are refused with a value and a remedy", {
+  for (value in c("1,234.56", "0,26", "5%")) {
+    for (kind in c(as.character, factor)) {
+      data <- transform(stocks, Index = kind(replace(as.character(-dividend), 3, value)))
+      for (formula in c(returns ~ Index, returns ~ log(1 / Index), Index ~ dividend, returns ~ as.numeric(Index))) {
+        expect_refusal(arm_fit(formula, data), "text", paste0("`Index`.*", value, ".*gsub"))
+        expect_refusal(cols_fit(formula, data), "text")
+      }
+    }
+  }
+  expect_refusal(arm_fit(returns ~ dividend + cut(dividend, 2), stocks), "text")
+})
+
+test_that("formulas that would mislead are refused", {
+  for (term in c("lag(dividend)", "stats::lag(dividend, -1)", "L(dividend)", "log(shift(dividend))")) {
+    expect_refusal(arm_fit(reformulate(term, "returns"), stocks), "lag", "does the lagging")
+  }
+  expect_same(coef(arm_fit(returns ~ log(L), transform(stocks, L = exp(dividend / 100))))[2], 100 * plain[2])
+  formulas <- c(returns ~ dividend - 1, returns ~ 0 + dividend, returns ~ dividend + offset(dividend), returns ~ 1, ~dividend, returns ~ absent)
+  for (formula in formulas) expect_refusal(arm_fit(formula, stocks), "formula")
+  expect_refusal(arm_fit(returns ~ diff(dividend), stocks), "data", "Pad it")
+  expect_refusal(arm_fit(returns ~ z, cbind(stocks, z = 0.1)), "constant", "`z`")
+  expect_refusal(arm_fit(returns ~ dividend + I(2 * dividend + 1), stocks), "collinear", "2 \\* dividend")
+  expect_refusal(arm_fit(returns ~ dividend, stocks[1:4, ]), "too_few_rows", "at least 5")
+  expect_refusal(arm_fit(returns ~ dividend, stocks, order = 1.5), "argument", "whole number")
+  expect_refusal(arm_fit(returns ~ dividend, 1:3), "data")
+})
+
+test_that("terms are named and built as lm() does", {
+  data <- setNames(make_data(ar = diag(0.5, 3)), c("y", "b/m", "x2", "x3"))
+  before <- cbind(y = data$y[-1], data[-60, -1])
+  for (formula in c(y ~ ., y ~ . - x2, y ~ `b/m` * x2, y ~ I(x2^2) + exp(x3), y ~ x2 + x2, y ~ I(x2 > 6))) {
+    expect_equal(unname(coef(ols_fit(formula, data))), unname(coef(lm(formula, before))))
+  }
+  expect_named(coef(ols_fit(y ~ ., data)), names(coef(lm(y ~ ., before))))
+  expect_same(predict(ols_fit(y ~ poly(x2, 2), data), data[5, ]), predict(lm(y ~ poly(x2, 2), before), data[5, ]))
+})
+
+test_that("an error carries the user's call", {
+  error <- tryCatch(reml_fit(returns ~ dividend, stocks[-7, ]), error = identity)
+  expect_identical(conditionCall(error), quote(reml_fit(formula = returns ~ dividend, data = stocks[-7, ])))
+})
+
+test_that("a predictor that was lagged already draws a remark", {
+  remarks <- function(data) summary(arm_fit(returns ~ dividend, data))$remarks
+  expect_match(remarks(transform(stocks, dividend = c(NA, dividend[-120]))), "lagged already", all = FALSE)
+  expect_false(any(grepl("lagged already", remarks(stocks))))
+})
+
+test_that("no method depends on a predictor's units or level", {
+  data <- make_data()
+  report <- function(data) {
+    set.seed(1)
+    as.matrix(tidy(predreg(y ~ x, data))[c("estimate", "std.error", "conf.low", "p.value")])
+  }
+  expected <- report(data)
+  for (scale in c(1e-8, 1e8)) {
+    expect_equal(sweep(report(transform(data, x = x * scale)), 2, scale^c(1, 1, 1, 0), `*`), expected)
+  }
+  # The IVX variance depends on the predictor's zero, as its help page says.
+  shifted <- report(transform(data, x = x + 1e6, y = y - 1e6))
+  expect_equal(shifted[, 1], expected[, 1], tolerance = 1e-7)
+  expect_equal(shifted[-12, ], expected[-12, ], tolerance = 1e-7)
+})

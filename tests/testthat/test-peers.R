@@ -1,0 +1,83 @@
+plain_ivx <- function(data, horizon) {
+  d <- lagged(data)
+  n <- d$n
+  e <- resid(lm(d$y ~ d$x0))
+  u <- sapply(seq_len(ncol(d$x0)), function(j) resid(lm(d$x1[, j] ~ 0 + d$x0[, j])))
+  uu <- crossprod(u)
+  ue <- crossprod(u, e)
+  m <- floor(n^(1 / 3))
+  for (h in seq_len(m)) {
+    g <- crossprod(u[-(1:h), ], u[1:(n - h), ])
+    uu <- uu + (1 - h / (m + 1)) * (g + t(g))
+    ue <- ue + (1 - h / (m + 1)) * crossprod(u[-(1:h), ], e[1:(n - h)])
+  }
+  z <- apply(rbind(0, diff(d$x0)), 2, stats::filter, 1 - n^-0.95, "recursive")
+  sums <- function(x) apply(as.matrix(x), 2, function(column) rowSums(embed(column, horizon)))
+  rows <- n - horizon + 1
+  inverse <- solve(crossprod(z[1:rows, ], scale(sums(d$x0), scale = FALSE)))
+  meat <- crossprod(sums(z)) * mean(e^2) -
+    rows * tcrossprod(colMeans(sums(z))) * c(mean(e^2) - t(ue) %*% solve(uu, ue) / n)
+  list(
+    slopes = inverse %*% crossprod(z[1:rows, ], scale(sums(d$y), scale = FALSE)),
+    covariance = inverse %*% meat %*% t(inverse)
+  )
+}
+
+test_that("IVX equals a plain statement of its formulas", {
+  data <- make_data(90, diag(c(0.98, 0.7)))
+  for (horizon in c(1, 7)) {
+    fit <- ivx_fit(y ~ ., data, horizon)
+    expected <- plain_ivx(data, horizon)
+    expect_same(slopes(fit), expected$slopes)
+    expect_same(vcov(fit)[-1, -1], expected$covariance)
+    expect_same(predict(fit), fitted(fit))
+    expect_same(fitted(fit) + residuals(fit), rowSums(embed(data$y[-1], horizon)))
+  }
+})
+
+test_that("Lewellen's test is the augmented regression at a fixed root, on its valid side", {
+  data <- make_data()
+  plain <- with(lagged(data), lm(y ~ x0 + I(x1 - 0.9999 * x0)))
+  test <- lewellen_test(y ~ x, data)
+  expect_same(c(test$estimate, test$stderr, test$statistic), coef(summary(plain))[2, 1:3])
+  expect_same(test$p.value, pt(test$statistic, 56, lower.tail = FALSE))
+  expect_same(test$conf.int, c(confint(plain, level = 0.9)[2, 1], Inf))
+  mirrored <- lewellen_test(y ~ I(-x), data)
+  expect_identical(c(test$alternative, mirrored$alternative), c("greater", "less"))
+  expect_same(mirrored$p.value, test$p.value)
+})
+
+test_that("the Q-test's interval follows its formulas at a higher order", {
+  data <- make_data(150, c(1.3, -0.33))
+  d <- lagged(data)
+  n <- d$n
+  test <- cy_test(y ~ x, data, order = 2)
+  root <- 1 - 7 / n
+  demeaned <- data$x - coef(lm(c(data$x[1], d$x1 - root * d$x0) ~ 0 + c(1, rep(1 - root, n))))
+  changes <- diff(data$x)
+  expect_same(test$statistic, coef(summary(lm(changes[-1] ~ 0 + demeaned[2:n] + changes[-n])))[1, 3])
+
+  plain <- lm(d$y ~ d$x0)
+  first <- lm(d$x1 ~ d$x0)
+  adf <- lm(changes[-1] ~ d$x0[-1] + changes[-n])
+  sd_e <- sqrt(deviance(adf) / (n - 2))
+  across <- sum(resid(plain)[-1] * resid(adf)) / (n - 2)
+  omega <- sd_e / (1 - coef(adf)[[3]])
+  g <- across / (sd_e * omega)
+  delta <- across / (sd_e * sigma(plain))
+  centres <- coef(plain)[[2]] - g * (coef(first)[[2]] - 1 - rev(test$c_bonferroni) / n) +
+    (n - 2) / 2 * g * (omega^2 / sigma(first)^2 - 1) * vcov(first)[2, 2]
+  expect_same(test$delta, delta)
+  expect_same(test$conf.int, centres + c(-1, 1) * qnorm(0.95) * sqrt((1 - delta^2) * vcov(plain)[2, 2]))
+  expect_same(cy_test(y ~ I(-x), data, order = 2)$conf.int, -rev(test$conf.int))
+  expect_refusal(cy_test(y ~ x, data, conf.level = 0.95), "unsupported", "90%")
+})
+
+test_that("the Q-test keeps its size for a strongly stationary predictor", {
+  set.seed(1)
+  study <- predreg_mc(predreg_design(500, 0.3, delta = -0.9), "campbell_yogo", 4000)
+  right <- summary(study, alternative = "greater")
+  expect_lt(right$reject, 0.05 + 4 * right$reject_se)
+  expect_identical(right$failed, 0L)
+  expect_identical(summary(study)$reject, NA_real_)
+})

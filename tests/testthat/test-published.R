@@ -1,0 +1,122 @@
+# The cells of the papers' tables that need no simulation.
+
+years <- function(data, cell) data[data$year >= cell$from & data$year <= cell$to, ]
+
+# The papers on Campbell and Yogo's data scale slopes to innovations of unit variance.
+unit_innovations <- function(data, cell) {
+  data <- stats::setNames(years(data, cell)[c("ret", cell$x)], c("y", "x"))
+  d <- lagged(data)
+  transform(data, y = y / sigma(lm(d$y ~ d$x0)), x = x / sigma(lm(d$x1 ~ d$x0))) # nolint
+}
+
+test_that("Kuo and Chen's Table 5 follows from its least-squares rows", {
+  set.seed(1)
+  seed <- draw_seed()
+  expect_cells(published("kuo_chen", "5"), count = 37, function(cell) {
+    input <- list(ar = scan(text = cell$ols_ar, quiet = TRUE), rows = cell$rows, paths = 2e4, seed = seed)
+    core("indirect", input)$ar[as.integer(sub("ar", "", cell$statistic))]
+  })
+})
+
+test_that("Kuo and Chen's Table 4 reproduces", {
+  data <- reference_data("goyal_welch_annual")
+  expect_cells(published("kuo_chen", "4"), count = 39, function(cell) {
+    tried <- ar_order(years(data, cell)[[cell$x]], "godfrey", details = TRUE)
+    tried[tried$chosen, cell$statistic]
+  })
+})
+
+test_that("Kuo and Chen's Table 6 reproduces", {
+  data <- reference_data("goyal_welch_annual")
+  orders <- table(published("kuo_chen", "5")$x)
+  fit <- function(cell) {
+    set.seed(1)
+    formula <- reformulate(cell$x, "premium")
+    rows <- years(data, cell)
+    if (cell$estimator == "ols") ols_fit(formula, rows) else ii_fit(formula, rows, orders[[cell$x]])
+  }
+  cells <- published("kuo_chen", "6")
+  cells$within <- cells$within * vapply(split(cells, seq_len(28)), function(cell) errors(fit(cell)), 0)
+  expect_cells(cells, function(cell) slopes(fit(cell)), count = 24)
+})
+
+test_that("Kurozumi and Aono's Table 4 reproduces", {
+  all <- reference_data("campbell_yogo_annual")
+  expect_cells(published("kurozumi_aono", "4"), count = 48, function(cell) {
+    data <- unit_innovations(all, cell)
+    fit <- switch(cell$estimator,
+      ols = ols_fit(y ~ x, data),
+      jackknife3 = jackknife_fit(y ~ x, data),
+      cauchy_gls = plugin_fit(y ~ x, data)
+    )
+    ends <- confint(fit, "x", 0.9)
+    c(delta = fit$delta, slope = slopes(fit)[[1]], lower_90 = ends[1], upper_90 = ends[2])[cell$statistic]
+  })
+})
+
+test_that("Kiviet and Phillips' small-sigma columns reproduce", {
+  x <- reference_data("kiviet_phillips_x")
+  cells <- published("kiviet_phillips", c("4A", "4B"))
+  expect_cells(cells[cells$statistic == "small_sigma_bias", ], count = 111, function(cell) {
+    bias <- small_sigma_bias(
+      x[1 + seq_len(cell$n), 2 + (cell$drift > 0)], cell$gamma, cell$beta, cell$sigma,
+      y0 = cell$beta / (1 - cell$gamma), estimator = sub("1?:.*", "", cell$estimator)
+    )
+    bias[2 + endsWith(cell$estimator, "beta")]
+  })
+})
+
+test_that("Campbell and Yogo's tables reproduce", {
+  all <- reference_data("campbell_yogo_annual")
+  cells <- published("peers", c("campbell_yogo 4", "campbell_yogo 5"))
+  expect_cells(cells, count = 41, function(cell) {
+    data <- unit_innovations(all, cell)
+    if (cell$estimator == "lewellen") {
+      return(lewellen_test(y ~ x, data, rho = 1)$cy_bound)
+    }
+    test <- cy_test(y ~ x, data)
+    figures <- c(test$delta, test$statistic, test$c_interval, test$conf.int)
+    figures[match(cell$statistic, c("delta", "dfgls", "c_lower_95", "c_upper_95", "lower_90", "upper_90"))]
+  })
+})
+
+test_that("Kostakis, Magdalinos and Stamatogiannis' tables reproduce", {
+  data <- reference_data("kms_monthly")
+  expect_cells(published("peers", paste("kms", c(6, 8, 11, 13))), count = 17, function(cell) {
+    fit <- ivx_fit(reformulate(cell$x, "Ret"), data, cell$horizon)
+    term <- 1 + endsWith(cell$statistic, "2")
+    switch(sub("[12]", "", cell$statistic),
+      slope = slopes(fit)[term],
+      wald = (slopes(fit) / errors(fit))[term]^2,
+      joint_wald = wald_test(fit)$statistic
+    )
+  })
+})
+
+test_that("every method answers or refuses on every real predictor and pair", {
+  one <- c(
+    setdiff(names(vocabulary), c("ii", "rlrt_bootstrap")),
+    lapply(c("arm", "cauchy_gls", "rlrt"), predreg_method, order = 3),
+    list(predreg_method("ii", order = 2, paths = 200), predreg_method("rlrt_bootstrap", draws = 39))
+  )
+  two <- c(list("arm", "jackknife", "ivx", "rlrt"), lapply(c("arm", "rlrt"), predreg_method, dynamics = "var"))
+  sets <- c(goyal_welch_annual = "premium", campbell_yogo_annual = "ret", kms_monthly = "Ret", kms_quarterly = "Ret")
+  for (name in names(sets)) {
+    data <- reference_data(name)
+    predictors <- setdiff(names(data)[-1], sets[[name]])
+    for (terms in c(as.list(predictors), combn(predictors, 2, simplify = FALSE))) {
+      for (method in lapply(if (length(terms) == 1) one else two, as_method)) {
+        sample <- checked_sample(reformulate(terms, sets[[name]]), data, NULL, NULL, NULL, is_dynamic(method))
+        found <- run_reports("report", sample, method, check_question(0, "two.sided", NULL, NULL), NULL)
+        # Only an identity among the variables, such as dy = dp + the change in price, may refuse.
+        fine <- if (length(found$failed)) {
+          found$kinds %in% c("deterministic", "exact_fit")
+        } else {
+          all(is.finite(c(found$columns$estimate, found$columns$statistic)))
+        }
+        if (!fine) fail(paste(name, toString(terms), format(method), found$messages))
+      }
+    }
+    succeed()
+  }
+})
