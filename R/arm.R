@@ -35,5 +35,7 @@ arm_fit <- function(formula, data, dynamics = c("diagonal", "var"), order = 1, l
                     subset = NULL, index = NULL) {
   call <- match.call()
   options <- list(dynamics = dynamics, order = order, lags = lags, ar_method = ar_method)
-  fit_formula("arm", new_method("arm", options, call), formula, data, substitute(subset), index, call)
+  fit_formula(
+    "arm", new_method("arm", options, call), formula, data, substitute(subset), index, call
+  )
 }

@@ -5,8 +5,10 @@
 #'
 #' The paper calibrates the 90% interval only, so there is no other level and no p-value. The root
 #' is written `1 + c / n`, and may be mildly explosive, up to `c = 5`. The DF-GLS quantiles are
-#' simulated (500 steps, 200,000 paths). Below a statistic of -5 the predictor is far from a unit
-#' root, and the root's interval is the normal one around least squares.
+#' simulated (500 steps, 200,000 paths). If DF-GLS or ordinary Dickey-Fuller is below -5,
+#' the predictor is far from a unit root, and the root's interval is the normal one around least
+#' squares. Between the two regimes the test rejects too often in the tail away from the bias of
+#' least squares; see `vignette("which-method")`.
 #'
 #' Results are in the data's units. The paper's tables multiply them by the standard deviation of
 #' the predictor's innovation over that of the response's.

@@ -22,16 +22,22 @@ need_package <- function(package, purpose, call) {
   }
 }
 
-`%||%` <- function(x, y) if (is.null(x)) y else x
+`%||%` <- function(x, y) if (is.null(x)) y else x # nolint: object_name.
 
 # A term's name without the backticks that a formula needs.
-plain_name <- function(name) sub("^`([^`]*)`(_lag[0-9]+)?$", "\\1\\2", name)
+plain_name <- function(name) {
+  name <- as.character(name)
+  if (!any(startsWith(name, "`"), na.rm = TRUE)) {
+    return(name)
+  }
+  sub("^`([^`]*)`(_lag[0-9]+)?$", "\\1\\2", name)
+}
 
 quoted <- function(name) sprintf("`%s`", plain_name(name))
 
 listed <- function(words, last = "and") {
   if (length(words) < 2) {
-    return(paste(words, collapse = ""))
+    return(c(words, "")[[1]])
   }
   paste(toString(words[-length(words)]), last, words[length(words)])
 }

@@ -46,8 +46,8 @@ print.predreg_grid <- function(x, ...) {
 #' @param nsim The number of samples.
 #' @param seed If given, a seed for this call alone, as in [stats::simulate()].
 #' @param ... Unused.
-#' @return A data frame of the response and the predictors, ready for any estimator; for `nsim` above
-#'   one, a list of them. The first response of a predictive regression is `NA`.
+#' @return A data frame of the response and the predictors, ready for any estimator; for `nsim`
+#'   above one, a list of them. The first response of a predictive regression is `NA`.
 #' @examples
 #' sample <- simulate(predreg_design(100, ar = 0.98, delta = -0.9), seed = 1)
 #' arm_fit(y ~ x, sample)

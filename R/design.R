@@ -18,7 +18,8 @@
 #' @param delta The correlation of the response's error with each predictor's innovation.
 #'   Innovations then have unit variance, and those of different predictors are uncorrelated.
 #' @param start Where the predictors start: in their stationary distribution (as for `"mean"` if
-#'   they have none), one innovation away from their mean, at their mean of zero, or at given values.
+#'   they have none), one innovation away from their mean, at their mean of zero, or at given
+#'   values.
 #' @param errors Normal or Student's t shocks, scaled to unit variance. `"t5"` is short for
 #'   `errors = "t", df = 5`.
 #' @param volatility A factor on the standard deviation of all innovations: a value for each row, a
@@ -58,7 +59,9 @@ predreg_design <- function(n, ar = NULL, beta = 0, delta = NULL,
   if (length(varying) == 0) {
     return(new_design(settings, call))
   }
-  if (prod(lengths(varying)) > 1e5) refuse("n", "part of a grid of at most 100,000 designs", n, call)
+  if (prod(lengths(varying)) > 1e5) {
+    refuse("n", "part of a grid of at most 100,000 designs", n, call)
+  }
   cells <- expand.grid(lapply(varying, seq_along))
   designs <- lapply(seq_len(nrow(cells)), function(i) {
     values <- Map(`[[`, varying, cells[i, , drop = FALSE])
@@ -95,8 +98,8 @@ grid_values <- function(value, name, settings) {
   if (is.list(value) && !is.data.frame(value)) {
     return(value)
   }
-  single <- NCOL(settings$ar) == 1 && NCOL(settings$x) == 1 && !is.list(settings$ar) ||
-    is.list(settings$ar) && all(vapply(settings$ar, NCOL, 0) == 1)
+  alternatives <- if (is.list(settings$ar)) settings$ar else list(settings$ar)
+  single <- all(vapply(c(alternatives, list(settings$x)), NCOL, 0) <= 1)
   scalar <- c("n", "c", "gamma", "sigma", "errors", if (single) c("beta", "delta"))
   if (name %in% scalar && length(value) > 1) as.list(value)
 }
@@ -118,7 +121,9 @@ new_design <- function(settings, call) {
   settings$n <- check_count(settings$n, "n", call, least = 2, limit = "rows")
   settings$beta <- check_numbers(settings$beta, "beta", call)
   build <- if (is.null(settings$gamma)) predictive_design else dynamic_design
-  with_errors(c(list(n = settings$n, intercept = 0, response = "y"), build(settings, call)), settings, call)
+  with_errors(
+    c(list(n = settings$n, intercept = 0, response = "y"), build(settings, call)), settings, call
+  )
 }
 
 one_of <- function(settings, first, second, call) {
@@ -171,7 +176,7 @@ check_start <- function(start, k, call) {
 dynamic_design <- function(settings, call) {
   gamma <- check_number(settings$gamma, "gamma", call)
   x <- if (!is.null(settings$x)) regressor_matrix(settings$x, call)
-  beta <- for_each(settings$beta, NCOL(x), "beta", call)
+  beta <- for_each(settings$beta, ncol(x) %||% 1, "beta", call)
   walk <- check_numbers(settings$walk, "walk", call)
   if (length(walk) != 2) refuse("walk", "a drift and a standard deviation", walk, call)
   level <- if (abs(gamma) < 1) sum(beta * (if (is.null(x)) 1 else x[1, ])) / (1 - gamma) else 0
@@ -191,7 +196,9 @@ with_errors <- function(design, settings, call) {
     design$df <- check_number(settings$df, "df", call)
   }
   volatility <- settings$volatility
-  if (is.function(volatility)) volatility <- unlist(lapply(seq_len(design$n) / design$n, volatility))
+  if (is.function(volatility)) {
+    volatility <- unlist(lapply(seq_len(design$n) / design$n, volatility))
+  }
   if (!is.character(volatility)) {
     design$volatility <- if (!is.null(volatility)) check_numbers(volatility, "volatility", call)
   } else if (check_choice(volatility, c("constant", "garch"), "volatility", call) == "garch") {

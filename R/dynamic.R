@@ -62,7 +62,9 @@ small_sigma_bias <- function(x, gamma, beta, sigma, y0, intercept = 0,
     y0 = check_number(y0, "y0", call),
     estimator = check_choice(estimator, c("ols", "jols"), "estimator", call)
   ), call)$bias
-  stats::setNames(c(bias[length(bias)], bias[-length(bias)]), c("(Intercept)", "y_lag1", colnames(x)))
+  stats::setNames(
+    c(bias[length(bias)], bias[-length(bias)]), c("(Intercept)", "y_lag1", colnames(x))
+  )
 }
 
 regressor_matrix <- function(x, call) {

@@ -3,9 +3,10 @@
 check_least_squares <- function(fit) {
   if (!inherits(fit, "predreg_ols")) {
     abort(
-      "unsupported", "A sandwich covariance would be wrong for this fit: it treats the estimate as ",
-      "least squares, and ignores the error in the bias correction. Use vcov(), or ols_fit(); for a ",
-      "test that allows for changing volatility, use reml_rlrt(calibration = \"bootstrap\").",
+      "unsupported",
+      "A sandwich covariance would be wrong for this fit: it treats the estimate as ",
+      "least squares, and ignores the error in the bias correction. Use vcov() or ols_fit(). ",
+      "For a test that allows for changing volatility, use reml_rlrt() with the bootstrap.",
       call = fit$call
     )
   }
@@ -20,13 +21,13 @@ centred_qr <- function(fit) {
 }
 
 #' @exportS3Method sandwich::estfun
-estfun.predreg_fit <- function(x, ...) {
+estfun.predreg_fit <- function(x, ...) { # nolint: object_name.
   check_least_squares(x)
   stats::model.matrix(x) * x$residuals
 }
 
 #' @exportS3Method sandwich::bread
-bread.predreg_fit <- function(x, ...) {
+bread.predreg_fit <- function(x, ...) { # nolint: object_name.
   centred <- centred_qr(x)
   shift <- diag(length(centred$means))
   shift[1, ] <- shift[1, ] - centred$means

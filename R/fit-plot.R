@@ -3,10 +3,10 @@
 #' @param x A fit.
 #' @param which The panels, by name or number. `"fit"` shows the data with the least-squares and
 #'   corrected lines; with several slopes, the other regressors are held at their means.
-#'   `"innovations"` sets the residuals against the predictor's innovations, whose correlation causes
-#'   the bias. `"profile"` shows the restricted likelihood ratio for each value of the slope, with
-#'   its 5% critical value. By default a REML fit gets all three, a dynamic regression the first,
-#'   and other fits the first two.
+#'   `"innovations"` sets the residuals against the predictor's innovations, whose correlation
+#'   causes the bias. `"profile"` shows the restricted likelihood ratio for each value of the slope,
+#'   with its 5% critical value. By default a REML fit gets all three, a dynamic regression the
+#'   first, and other fits the first two.
 #' @param term Which slope, by name or number.
 #' @param ... Passed to [plot()].
 #' @return `x`, invisibly.
@@ -77,7 +77,9 @@ plot_innovations <- function(fit, term, ...) {
 }
 
 plot_profile <- function(fit, term, call, ...) {
-  method <- new_method("reml", unclass(fit$method)[intersect(names(fit$method), names(likelihood_options))], call)
+  method <- new_method(
+    "reml", unclass(fit$method)[intersect(names(fit$method), names(likelihood_options))], call
+  )
   found <- run_method(
     "infer", fit$sample, method, call,
     alternative = "two.sided", level = 0.997, terms = as.double(term)
@@ -85,8 +87,12 @@ plot_profile <- function(fit, term, call, ...) {
   values <- sort(c(seq(found$interval[1], found$interval[2], length.out = 101), found$slopes[term]))
   ratio <- run_method("profile", fit$sample, method, call, term = term, values = values)$statistic
   name <- plain_name(names(fit$sample$x)[term])
-  open_plot(values, ratio, list(xlab = paste("Slope of", name), ylab = "Restricted likelihood ratio"), ...)
+  open_plot(
+    values, ratio, list(xlab = paste("Slope of", name), ylab = "Restricted likelihood ratio"), ...
+  )
   reference_line(h = stats::qchisq(0.95, 1), v = 0)
   graphics::lines(values, ratio, lwd = 2, col = series_style(2)$col[2])
-  graphics::text(mean(range(values)), stats::qchisq(0.95, 1), "5% critical value", pos = 3, cex = 0.9)
+  graphics::text(
+    mean(range(values)), stats::qchisq(0.95, 1), "5% critical value", pos = 3, cex = 0.9
+  )
 }

@@ -62,7 +62,9 @@ origin_regressors <- function(fit, sample, shifted) {
 
 new_regressors <- function(fit, newdata, call) {
   old <- fit$sample
-  if (is.list(newdata) && !is.data.frame(newdata)) newdata <- as.data.frame(newdata, optional = TRUE)
+  if (is.list(newdata) && !is.data.frame(newdata)) {
+    newdata <- as.data.frame(newdata, optional = TRUE)
+  }
   named <- if (isTRUE(old$time$name %in% colnames(newdata))) old$time$name
   source <- data_source(newdata, named, call)
   env <- environment(old$formula)

@@ -35,7 +35,9 @@ coefficient_table <- function(fit) {
   ratio <- fit$coefficients / se
   table <- cbind(fit$coefficients, se, ratio, 2 * stats::pt(-abs(ratio), fit$df.residual))
   letter <- if (is.finite(fit$df.residual)) "t" else "z"
-  colnames(table) <- c("Estimate", "Std. Error", paste(letter, "value"), sprintf("Pr(>|%s|)", letter))
+  colnames(table) <- c(
+    "Estimate", "Std. Error", paste(letter, "value"), sprintf("Pr(>|%s|)", letter)
+  )
   table
 }
 
@@ -154,7 +156,9 @@ print_persistence <- function(fit, digits) {
   }
   if (length(fit$ar) > 1) cat("Largest root: ", format(fit$root, digits = digits), "\n", sep = "")
   cat("\nResponse's error against each predictor's innovation:\n")
-  table <- cbind("Correlation (delta)" = fit$delta, "Slope (phi)" = fit$phi, "Std. Error" = fit$phi_se)
+  table <- cbind(
+    "Correlation (delta)" = fit$delta, "Slope (phi)" = fit$phi, "Std. Error" = fit$phi_se
+  )
   rownames(table) <- names(fit$sample$x)
   print(table, digits = digits)
 }

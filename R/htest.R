@@ -5,14 +5,14 @@ test_sample <- function(formula, data, subset, index, call) {
   if (missing(formula) || !inherits(formula, "predreg_fit")) {
     return(checked_sample(formula, data, subset, index, call))
   }
-  if (!missing(data) || !is.null(subset) || !is.null(index)) {
+  if (!missing(data) || length(c(subset, index)) > 0) {
     abort(
       "argument", "A fit brings its own sample, so give no `data`, `subset` or `index`, and name ",
       "the other arguments.",
       call = call
     )
   }
-  if (formula$sample$dynamic || horizon_of(formula) > 1 || isTRUE(formula$method[["lags"]] > 1)) {
+  if (any(formula$sample$dynamic, horizon_of(formula) > 1, formula$method[["lags"]] > 1)) {
     abort(
       "unsupported", "This test is for a one-period regression on the predictors' first lag. ",
       "Use wald_test() on this fit.",
@@ -37,7 +37,7 @@ null_values <- function(null, terms, call) {
   at <- if (is.null(names(null))) seq_along(terms) else match(names(null), plain_name(terms))
   if (anyNA(at)) at <- match(names(null), terms)
   usable <- is.numeric(null) && any(is.finite(null)) && !any(is.infinite(null))
-  if (!usable || anyNA(at) || anyDuplicated(at) || !length(null) %in% c(1, length(at))) {
+  if (any(!usable, anyNA(at), anyDuplicated(at) > 0, !any(length(null) == c(1, length(at))))) {
     wanted <- paste("one number, or numbers named for some of", listed(quoted(terms)))
     refuse("null", if (length(terms) == 1) "one finite number" else wanted, null, call)
   }

@@ -5,22 +5,7 @@ time_classes <- c("Date", "POSIXt", "yearmon", "yearqtr")
 
 # Gives `columns`, their length `size`, their `time`, and the names that `y ~ .` leaves out.
 data_source <- function(data, index, call) {
-  if (is.null(data) || is.environment(data)) {
-    source <- list(columns = list())
-  } else if (is.list(data)) {
-    source <- list(columns = data, size = if (is.data.frame(data)) .row_names_info(data, 2L))
-  } else if (is.matrix(data) && !is.null(colnames(data))) {
-    check_limit(nrow(data), "rows", call)
-    values <- unclass(data)
-    columns <- lapply(stats::setNames(seq_len(ncol(data)), colnames(data)), function(j) values[, j])
-    source <- list(columns = columns, size = nrow(data), time = series_time(data, call))
-  } else {
-    abort(
-      "data", "`data` must be a data frame, or a matrix or time series with column names, not ",
-      "an object of class ", class(data)[1], ".",
-      call = call
-    )
-  }
+  source <- data_columns(data, call)
   check_limit(source$size %||% 0, "rows", call)
   source$index <- index_candidates(source$columns, index, call)
   if (isFALSE(index)) {
@@ -32,6 +17,26 @@ data_source <- function(data, index, call) {
     source$time <- list(labels = attr(data, "row.names"))
   }
   source
+}
+
+data_columns <- function(data, call) {
+  if (is.list(data)) {
+    return(list(columns = data, size = if (is.data.frame(data)) .row_names_info(data, 2L)))
+  }
+  if (is.null(data) || is.environment(data)) {
+    return(list(columns = list()))
+  }
+  if (!is.matrix(data) || is.null(colnames(data))) {
+    abort(
+      "data", "`data` must be a data frame, or a matrix or time series with column names, not ",
+      "an object of class ", class(data)[1], ".",
+      call = call
+    )
+  }
+  check_limit(nrow(data), "rows", call)
+  values <- unclass(data)
+  columns <- lapply(stats::setNames(seq_len(ncol(data)), colnames(data)), function(j) values[, j])
+  list(columns = columns, size = nrow(data), time = series_time(data, call))
 }
 
 # The time that a ts, zoo or xts object carries.
@@ -64,13 +69,13 @@ index_time <- function(columns, candidates, index, call) {
   if (length(candidates) == 0) {
     return(NULL)
   }
-  times <- lapply(candidates, function(name) {
-    time <- read_time(.subset2(columns, name), name)
-    if (!is.null(time)) c(refine_years(time, columns), name = name)
-  })
-  # Of a year and a date, the finer one is the index.
-  distinct <- if (length(times) > 1) vapply(times, function(t) length(unique(t$counts)), 0L) else 1
-  time <- times[[which.max(distinct)]]
+  time <- NULL
+  for (name in candidates) {
+    read <- refine_years(read_time(.subset2(columns, name), name), columns)
+    # Of a year and a date, the finer one is the index.
+    finer <- is.null(time) || length(unique(read$counts)) > length(unique(time$counts))
+    if (finer && !is.null(read)) time <- c(read, name = name)
+  }
   if (is.null(time)) {
     problem <- paste0(
       "The index ", quoted(candidates[1]), " cannot be read as dates without guessing (it has ",

@@ -73,14 +73,20 @@ is_plain <- function(term) {
 # Names as lm() gives them.
 term_names <- function(terms) {
   names <- term_text(terms)
-  for (at in which(names != make.names(names))) {
-    if (is.symbol(terms[[at]])) names[at] <- paste0("`", names[at], "`")
+  odd <- names != make.names(names)
+  if (any(odd)) {
+    odd <- odd & vapply(terms, is.symbol, NA)
+    names[odd] <- paste0("`", names[odd], "`")
   }
   names
 }
 
 term_text <- function(terms) {
-  vapply(terms, function(term) if (is.symbol(term)) as.character(term) else deparse1(term), "")
+  text <- character(length(terms))
+  for (at in seq_along(terms)) {
+    text[at] <- if (is.symbol(terms[[at]])) as.character(terms[[at]]) else deparse1(terms[[at]])
+  }
+  text
 }
 
 # all.vars() is quadratic in the number of names, which a screen would feel.
@@ -223,14 +229,10 @@ frame_columns <- function(terms, variables, env, size, call, factors, rows) {
   frame <- evaluate(building, list(), env, "The formula", call)
   for (name in names(frame)) {
     value <- frame[[name]]
-    categories <- is.character(value) || is.factor(value)
-    if (factors && categories) {
-      check_limit(length(unique(value)) - 1, "predictors", call)
-      present <- intersect(levels(as.factor(value)), value[rows])
-      fitting <- is.null(attr(terms, "predvars"))
-      if (fitting && !identical(present, levels(value))) frame[[name]] <- factor(value, present)
-    } else {
+    if (!factors || !(is.character(value) || is.factor(value))) {
       as_column(if (is.matrix(value)) value[, 1] else value, name, size, call)
+    } else if (is.null(attr(terms, "predvars"))) {
+      frame[[name]] <- used_levels(value, rows, call)
     }
   }
   terms <- attr(frame, "terms")
@@ -240,4 +242,10 @@ frame_columns <- function(terms, variables, env, size, call, factors, rows) {
   attr(terms, "levels") <- stats::.getXlevels(terms, frame)
   environment(terms) <- baseenv()
   list(x = x, terms = terms)
+}
+
+used_levels <- function(value, rows, call) {
+  present <- intersect(levels(as.factor(value)), value[rows])
+  check_limit(length(present) - 1, "predictors", call)
+  if (identical(present, levels(value))) value else factor(value, present)
 }

@@ -12,7 +12,7 @@
 #' @inheritParams ols_fit
 #' @return A [predreg_fit].
 #' @references Kostakis, A., Magdalinos, T. and Stamatogiannis, M. P. (2015). Robust econometric
-#'   inference for stock return predictability. *Review of Financial Studies*, 28.
+#'   inference for stock return predictability. *Review of Financial Studies*, 28, 1506-1553.
 #' @family estimators
 #' @examples
 #' coef(summary(ivx_fit(returns ~ dividend, us_stocks, horizon = 12)))

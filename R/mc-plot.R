@@ -35,12 +35,18 @@ plot.predreg_mc <- function(x, type = c("density", "qq", "power"), design = 1, t
   draws <- Map(function(result, method) {
     draws <- list2DF(lapply(draw_rows(result, method), rep_len, nrow(result$draws)))
     draws <- draws[draws$term == first$terms[term], ]
-    values <- if (type == "qq") stats::qnorm(draws$p.greater, lower.tail = FALSE) else draws$estimate
+    values <- if (type == "qq") stats::qnorm(
+      draws$p.greater, lower.tail = FALSE
+    ) else draws$estimate
     values[is.finite(values)]
   }, x$results[[at]], x$methods)
   draws <- draws[lengths(draws) > 1]
-  if (length(draws) == 0) abort("argument", "The study has no draws of that kind to plot.", call = call)
-  if (type == "qq") plot_qq(draws, ...) else plot_densities(draws, first$truth[term], first$terms[term], ...)
+  if (length(draws) == 0) {
+    abort("argument", "The study has no draws of that kind to plot.", call = call)
+  }
+  if (type == "qq") plot_qq(draws, ...) else plot_densities(
+    draws, first$truth[term], first$terms[term], ...
+  )
   invisible(x)
 }
 
@@ -55,7 +61,9 @@ draw_curves <- function(curves, defaults, ..., xlim = NULL, marks = FALSE) {
       lwd = 2
     )
   }
-  invisible(c(style[c("col", "lty", if (marks) "pch")], list(legend = names(curves), lwd = 2, bty = "n")))
+  invisible(
+    c(style[c("col", "lty", if (marks) "pch")], list(legend = names(curves), lwd = 2, bty = "n"))
+  )
 }
 
 plot_densities <- function(draws, truth, term, ...) {
@@ -94,7 +102,9 @@ plot_power <- function(study, term, table, level, call, ...) {
     curves <- lapply(split(rows, factor(rows$method, names(study$methods))), function(rows) {
       list(x = rows$truth, y = rows$reject)
     })
-    defaults <- list(xlab = paste("True slope of", name), ylab = "Rejection rate", ylim = 0:1, main = title)
+    defaults <- list(
+      xlab = paste("True slope of", name), ylab = "Rejection rate", ylim = 0:1, main = title
+    )
     key <- draw_curves(curves, defaults, ..., marks = TRUE)
     reference_line(h = level)
     do.call(graphics::legend, c("bottomright", key, list(inset = c(0, level + 0.03))))

@@ -9,7 +9,8 @@
 #'   is `NA` otherwise.
 #' @param alternative The side of the tests.
 #' @param what What to tabulate:
-#'   * `"slopes"`: `bias`, `sd`, `rmse`, `coverage`, `reject` and the count of `failed` replications.
+#'   * `"slopes"`: `bias`, `sd`, `rmse`, `coverage`, `reject` and the count of `failed`
+#'     replications.
 #'   * `"joint"`: the rate at which the test of all slopes rejects.
 #'   * `"details"`: the `mean`, `sd` and, where there is a true value, `bias` and `rmse` of each
 #'     `quantity`. These are the slope and its `se`; the fields of a [predreg_fit] named `naive_se`,
@@ -98,7 +99,8 @@ slope_rows <- function(result, method, level, alternative) {
   reject <- rejection_rate(result, first + side, level, has_level(method, level, alternative))
   miss <- rejection_rate(result, first + 4, level, has_level(method, level, "two.sided"))
   c(
-    list(term = result$terms), asplit(result$moments[result$quantity == "slope", , drop = FALSE], 2),
+    list(term = result$terms),
+    asplit(result$moments[result$quantity == "slope", , drop = FALSE], 2),
     list(
       coverage = 1 - miss[[1]], coverage_se = miss[[2]], reject = reject[[1]],
       reject_se = reject[[2]], failed = result$failed
@@ -144,7 +146,9 @@ print.predreg_mc <- function(x, digits = 3, level = 0.05,
   parts <- split(table, rep(seq_along(ids), sizes))
   for (i in seq_along(ids)) {
     cat("\n")
-    paragraphs(format(x$designs[[i]]), paste0("Design", if (length(ids) > 1) paste("", ids[i]), ": "))
+    paragraphs(
+      format(x$designs[[i]]), paste0("Design", if (length(ids) > 1) paste("", ids[i]), ": ")
+    )
     print_study_rows(parts[[i]], digits)
     failures <- unlist(lapply(x$results[[i]], `[[`, "failure"))
     if (length(failures)) paragraphs(paste0(names(failures), ": ", failures), "First failure of ")
@@ -153,14 +157,17 @@ print.predreg_mc <- function(x, digits = 3, level = 0.05,
   side <- c(two.sided = "two-sided", greater = "upper-tail", less = "lower-tail")[[alternative]]
   paragraphs(paste0(
     "Coverage is of the ", percent(1 - level), " interval; rejection is by the ", side, " ",
-    percent(level), " test of a slope of ", toString(x$null), ". Monte Carlo errors are in brackets."
+    percent(level), " test of a slope of ", toString(x$null),
+    ". Monte Carlo errors are in brackets."
   ))
   invisible(x)
 }
 
 print_study_rows <- function(rows, digits) {
   form <- number_form(stats::median(rows$sd, na.rm = TRUE), digits)
-  rate <- function(value, se) ifelse(is.na(value), "NA", sprintf("%.1f (%.1f)", 100 * value, 100 * se))
+  rate <- function(value, se) {
+    ifelse(is.na(value), "NA", sprintf("%.1f (%.1f)", 100 * value, 100 * se))
+  }
   table <- cbind(
     term = if (length(unique(rows$term)) > 1) rows$term,
     bias = sprintf(paste0(form, " (", form, ")"), rows$bias, rows$bias_se),

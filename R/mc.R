@@ -75,7 +75,9 @@ run_study <- function(designs, methods, reps, null, kept, call) {
     results
   }, designs, plans, totals)
   structure(
-    list(designs = designs, methods = methods, reps = reps, null = null, results = results, format = 1L),
+    list(
+      designs = designs, methods = methods, reps = reps, null = null, results = results, format = 1L
+    ),
     class = "predreg_mc"
   )
 }
@@ -86,7 +88,8 @@ check_some_succeeded <- function(result, name, reps, call) {
   }
 }
 
-# Chunks depend on the work alone, never on the workers, so that totals are the same to the last bit.
+# Chunks depend on the work alone, never on the workers, so that totals are the same to the last
+# bit.
 study_chunks <- function(plans, reps) {
   chunks <- lapply(seq_along(plans), function(design) {
     plan <- plans[[design]]
@@ -154,7 +157,9 @@ run_wave <- function(requests, workers, call) {
 
 add_outcomes <- function(totals, outcomes) {
   Map(function(total, more) {
-    for (field in c("powers", "counts", "failed")) more[[field]] <- (total[[field]] %||% 0L) + more[[field]]
+    for (field in c("powers", "counts", "failed")) {
+      more[[field]] <- (total[[field]] %||% 0L) + more[[field]]
+    }
     more$failure <- utils::head(c(total$failure, more$failure), 1)
     more$draws <- c(total$draws, if (length(more$draws)) list(more$draws))
     more

@@ -5,9 +5,9 @@
 #'
 #' The out-of-sample R-squared is one less the ratio of the model's squared errors to the mean's.
 #' Clark and West's test is the one-sided t-test on the average of
-#' `e_mean^2 - e_model^2 + (f_mean - f_model)^2`. Campbell and Thompson's restrictions set a slope of
-#' the wrong sign to zero, keeping the line through the means, and a negative forecast to zero. The
-#' benchmark is never restricted.
+#' `e_mean^2 - e_model^2 + (f_mean - f_model)^2`. Campbell and Thompson's restrictions set a slope
+#' of the wrong sign to zero, keeping the line through the means, and a negative forecast to zero.
+#' The benchmark is never restricted.
 #'
 #' No forecast uses a row after its origin, unless a term of your formula does. If the method fails
 #' in any window the call fails, since leaving that period out would flatter the comparison.
@@ -17,7 +17,8 @@
 #' @param positive Whether to set a negative forecast to zero.
 #' @return A `predreg_oos` list. `forecasts` is a data frame of `time` (the period forecast),
 #'   `actual`, `forecast`, `benchmark` and the cumulative `gain` in squared error; `as.data.frame()`
-#'   and `tidy()` give it too. `r.squared` and `clark_west`, an `htest`, sum it up, as does `glance()`.
+#'   and `tidy()` give it too. `r.squared` and `clark_west`, an `htest`, sum it up, as does
+#'   `glance()`.
 #' @references Goyal and Welch (2008); Campbell and Thompson (2008); Clark and West (2007).
 #' @examples
 #' forecasts <- predreg_oos(returns ~ dividend, us_stocks, "arm", initial = 240)
@@ -32,7 +33,8 @@ predreg_oos <- function(formula, data, method = "ols", initial = NULL, window = 
   sample <- checked_sample(formula, data, substitute(subset), index, call, is_dynamic(method))
   windows <- check_windows(initial, window, sample, call)
   restrictions <- list(
-    sign = check_signs(sign, names(sample$x), call), positive = check_flag(positive, "positive", call)
+    sign = check_signs(sign, names(sample$x), call),
+    positive = check_flag(positive, "positive", call)
   )
   found <- core("forecast", c(windows, restrictions, list(
     sample = sample, method = method, seed = seed_for(method), threads = thread_count(call)

@@ -3,7 +3,10 @@
 # Colours that colour-blind readers can tell apart, and line types for those who print in grey.
 series_style <- function(count) {
   colours <- unname(grDevices::palette.colors(9, "Okabe-Ito"))[c(1, 6, 7, 4, 8, 2, 3, 9)]
-  list(col = rep_len(colours, count), lty = rep_len(1:6, count), pch = rep_len(c(16, 17, 15, 1, 2), count))
+  list(
+    col = rep_len(colours, count), lty = rep_len(1:6, count),
+    pch = rep_len(c(16, 17, 15, 1, 2), count)
+  )
 }
 
 # Opens an empty plot. The user's arguments override the defaults.

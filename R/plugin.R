@@ -8,7 +8,8 @@
 #' an ordinary mean. A zero counts as positive, so changing the predictor's sign can change the size
 #' of the estimate slightly. The jackknife puts row `i` of `n` in group `ceiling(i * groups / n)`.
 #' Stambaugh's and Kothari and Shanken's corrections use the roots `a + (1 + 3 a) / n` and
-#' `(n a + 1) / (n - 3)` for a least-squares root `a`, and are for order one. Variances are Kurozumi and Aono's (12) to (15).
+#' `(n a + 1) / (n - 3)` for a least-squares root `a`, and are for order one. Variances are Kurozumi
+#' and Aono's (12) to (15).
 #'
 #' @inheritParams arm_fit
 #' @param method The estimate of the predictor's dynamics.

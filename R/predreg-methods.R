@@ -28,13 +28,20 @@ print_comparison <- function(x, digits, full) {
   paragraphs(paste0(
     interval_note(as_method("ols"), x$question),
     if (any(worked$conf.level != x$question$level, na.rm = TRUE)) {
-      paste0(" Campbell and Yogo's is at ", percent(level_for(list(name = "campbell_yogo"), x$question)), ".")
+      paste0(
+        " Campbell and Yogo's is at ", percent(level_for(list(name = "campbell_yogo"), x$question)),
+        "."
+      )
     },
-    if (any(nzchar(worked$flags)) && !full) " ^ marks a root on or above one, or another flag; see summary()."
+    if (any(nzchar(worked$flags)) && !full) {
+      " ^ marks a root on or above one, or another flag; see summary()."
+    }
   ))
   failed <- unique(x$table[!is.na(x$table$error), c("method", "error")])
   for (error in unique(failed$error)) {
-    paragraphs(paste0(toString(failed$method[failed$error == error]), ". ", error), "Not available: ")
+    paragraphs(
+      paste0(toString(failed$method[failed$error == error]), ". ", error), "Not available: "
+    )
   }
   cat("\n")
   paragraphs(recommendation_text(x, digits))
@@ -50,7 +57,7 @@ diagnosis_text <- function(row, digits) {
   }
   worst <- if (row$size.greater >= row$size.less) "upper" else "lower"
   paste0(
-    if (row$problem) "Least squares cannot be trusted for " else "Least squares is little distorted for ",
+    "Least squares ", if (row$problem) "cannot be trusted" else "is little distorted", " for ",
     name, ". Its root is ", sprintf("%.4f", row$root),
     if (!is.na(row$root.low)) sprintf(" (95%% interval %.4f to %.4f)", row$root.low, row$root.high),
     sprintf(" and its innovations' correlation with the response's (delta) is %.2f. ", row$delta),
@@ -82,10 +89,10 @@ print_methods <- function(rows, x, digits, full) {
 
 recommendation_text <- function(x, digits) {
   reasons <- c(
-    reml_corrected = "it removes most of the bias, with the smallest error in our simulations",
-    reml = "it removes much of the bias, with the smallest error in our simulations",
+    reml_corrected = "it removes most of the bias, with errors among the smallest in our study",
+    reml = "it removes about half of the bias, and keeps the roots at most one",
     arm = "it removes most of the bias",
-    rlrt_bootstrap = "it keeps its size in both tails, up to a unit root and as volatility changes",
+    rlrt_bootstrap = "its size held best in our study, at unit roots and with changing volatility",
     campbell_yogo = "it alone allows a mildly explosive root",
     ivx = "it needs no model for the predictors' dynamics",
     rlrt = "its two-sided size is close to nominal"
@@ -127,7 +134,9 @@ plot.predreg <- function(x, term = 1, ...) {
   old <- graphics::par(mai = replace(graphics::par("mai"), 2, margin))
   on.exit(graphics::par(old))
   heights <- rev(seq_along(labels))
-  xlab <- paste0("Slope of ", plain_name(name), ", with its ", percent(x$question$level), " interval")
+  xlab <- paste0(
+    "Slope of ", plain_name(name), ", with its ", percent(x$question$level), " interval"
+  )
   open_plot(
     c(x$question$null, rows$estimate, rows$conf.low, rows$conf.high), c(0.5, heights + 0.5),
     list(xlab = xlab, ylab = "", yaxt = "n"), ...
@@ -136,11 +145,14 @@ plot.predreg <- function(x, term = 1, ...) {
   chosen <- rows$method %in% x$recommended
   colours <- series_style(2)$col[1 + chosen]
   frame <- graphics::par("usr")
+  size <- graphics::par("cex")
   low <- pmax(rows$conf.low, frame[1])
   high <- pmin(rows$conf.high, frame[2])
   graphics::segments(low, heights, high, heights, col = colours, lwd = 1.5 + 1.5 * chosen)
-  graphics::points(rows$estimate, heights, pch = 16, col = colours)
-  graphics::mtext(labels, 2, 0.5, at = heights, las = 1, col = colours, font = 1 + chosen, cex = graphics::par("cex"))
-  if (any(chosen)) graphics::mtext("Recommended methods in bold", 3, adj = 1, cex = 0.8)
+  graphics::points(rows$estimate, heights, pch = 16, col = colours, cex = 1 + 0.4 * chosen)
+  graphics::mtext(
+    labels, 2, 0.5, at = heights, las = 1, col = colours, font = 1 + chosen, cex = size
+  )
+  if (any(chosen)) graphics::mtext("Recommended in bold", 3, 0.3, adj = 1, cex = 0.9 * size)
   invisible(x)
 }

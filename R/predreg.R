@@ -10,8 +10,8 @@
 #'
 #' The recommendation follows from the study in `vignette("which-method")`: bias-corrected REML for
 #' the estimate (plain REML where the correction is not known), and the bootstrap likelihood ratio
-#' test. If the least-squares root is above one, that test's assumption is in doubt, and Campbell and
-#' Yogo's is recommended instead.
+#' test. If the least-squares root is above one, that test's assumption is in doubt, and Campbell
+#' and Yogo's is recommended instead.
 #'
 #' A method that does not apply, or fails, is listed with its cause. With several predictors or a
 #' higher order the bootstrap's interval is left out, being slow; [reml_rlrt()] gives it.
@@ -24,9 +24,9 @@
 #' @param dynamics For several predictors, as in [arm_fit()], for the same methods.
 #' @param conf.level The level of the intervals. Campbell and Yogo's is always at 90%.
 #' @return A `predreg` list. `table` has a row for each method and term, with the columns of
-#'   [predreg_screen()] and `conf.level`; `tidy()` and `as.data.frame()` give it too. `diagnosis` is a
-#'   data frame with a row for each predictor, `recommended` names the `estimate` and the `test`, and
-#'   `remarks` holds the cautions. `summary()` prints more columns, and `plot()` the intervals.
+#'   [predreg_screen()] and `conf.level`; `tidy()` and `as.data.frame()` give it too. `diagnosis` is
+#'   a data frame with a row for each predictor, `recommended` names the `estimate` and the `test`,
+#'   and `remarks` holds the cautions. `summary()` prints more columns, and `plot()` the intervals.
 #' @examples
 #' set.seed(1)
 #' result <- predreg(returns ~ dividend, us_stocks)
@@ -60,7 +60,9 @@ predreg <- function(formula, data, methods = NULL, order = 1, dynamics = c("diag
 
 compared_methods <- function(methods, shared, call) {
   methods <- methods %||% setdiff(names(vocabulary), c("cols", "jols", "score", "lrt"))
-  named <- vapply(if (inherits(methods, "predreg_method")) list(methods) else methods, is.character, NA)
+  named <- vapply(
+    if (inherits(methods, "predreg_method")) list(methods) else methods, is.character, NA
+  )
   methods <- as_methods(methods, call)
   methods[named] <- lapply(methods[named], function(method) {
     for (option in intersect(names(shared), names(method))) method[[option]] <- shared[[option]]
@@ -96,7 +98,9 @@ method_rows <- function(sample, method, label, question, call) {
 diagnosis <- function(fit, call) {
   roots <- vapply(fit$sample$x, function(x) {
     test <- tryCatch(ar_rlrt(x), predreg_error = function(error) NULL)
-    if (is.null(test) || fit$order > 1) c(fit$root %||% NA, NA, NA) else c(test$estimate, test$conf.int)
+    if (is.null(test) || fit$order > 1) c(fit$root %||% NA, NA, NA) else c(
+      test$estimate, test$conf.int
+    )
   }, double(3))
   table <- data.frame(
     term = names(fit$sample$x), root = roots[1, ], root.low = roots[2, ], root.high = roots[3, ],
@@ -108,7 +112,9 @@ diagnosis <- function(fit, call) {
   )
   sides <- c(size = "two.sided", size.greater = "greater", size.less = "less")
   for (column in names(sides)) {
-    rows <- if (!is.null(study)) slope_rows(study$results[[1]]$ols, study$methods$ols, 0.05, sides[[column]])
+    rows <- if (!is.null(study)) slope_rows(
+      study$results[[1]]$ols, study$methods$ols, 0.05, sides[[column]]
+    )
     table[[column]] <- rows$reject %||% NA_real_
   }
   table$bias <- c(rows$bias %||% NA_real_)
@@ -133,21 +139,27 @@ cautions <- function(result, fit, call) {
     if (result$explosive) {
       paste0(
         "The least-squares root is ", format(largest_ls_root(fit), digits = 5), ", which suggests ",
-        "an explosive predictor. That undermines reml, rlrt, rlrt_bootstrap, ii and lewellen, which ",
-        "assume a root of at most one, and the other bias corrections."
+        "an explosive predictor. That undermines reml, rlrt, rlrt_bootstrap, ii and lewellen, ",
+        "which assume a root of at most one, and the other bias corrections."
       )
     },
     bound_caution(result, fit, call),
     method_remarks(fit),
+    if (fit$order > 0) {
+      size_caution(
+        fit$sample, fit$order, fit$delta, seq_along(fit$delta), result$question$alternative
+      )
+    },
     if (rejects(found$serial)) {
       paste(
-        "The response's errors are serially correlated (Breusch-Godfrey, 5% level). That undermines",
-        "every standard error and p-value here, the bootstrap's included."
+        "The response's errors are serially correlated (Breusch-Godfrey, 5% level). That",
+        "undermines every standard error and p-value here, the bootstrap's included."
       )
     },
     if (length(serial)) {
       paste0(
-        "The innovations of ", listed(serial), " are serially correlated (5% level). That undermines ",
+        "The innovations of ", listed(serial),
+        " are serially correlated (5% level). That undermines ",
         "the methods that model its dynamics, which are all but ols, jackknife and ivx.",
         if (length(fit$sample$x) == 1) " Try a higher `order`, or `order = \"bic\"`."
       )
@@ -173,8 +185,8 @@ bound_caution <- function(result, fit, call) {
     return(NULL)
   }
   paste0(
-    "The likelihood ratio tests assume a root of at most one. Under the null the estimated root is ",
-    if (restricted$null_on_bound) "on that bound, so their verdict leans on it." else "below that bound.",
+    "The likelihood ratio tests assume a root of at most one. Under the null the estimated root ",
+    if (restricted$null_on_bound) "is on that bound, so they lean on it." else "is below it.",
     agreement(result, attempt("campbell_yogo", 0.9)$interval)
   )
 }

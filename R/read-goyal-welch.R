@@ -1,7 +1,7 @@
 #' Read Goyal and Welch's predictor data
 #'
-#' Reads the authors' workbook, or one of its sheets saved as text, and builds the equity premium and
-#' the standard predictors. Each row holds its own period's values, ready for [predreg()].
+#' Reads the authors' workbook, or one of its sheets saved as text, and builds the equity premium
+#' and the standard predictors. Each row holds its own period's values, ready for [predreg()].
 #'
 #' | Column | Definition |
 #' |---|---|
@@ -22,21 +22,21 @@
 #' | `ik` | investment-capital ratio |
 #'
 #' The file must have `Index`, `D12`, `Rfree` and a period column (`yyyy`, `yyyyq` or `yyyymm`). A
-#' predictor whose source columns it lacks is left out. `D12` is the last twelve months' dividends, so
-#' the monthly and quarterly premium spreads them evenly over the year.
+#' predictor whose source columns it lacks is left out. `D12` is the last twelve months' dividends,
+#' so the monthly and quarterly premium spreads them evenly over the year.
 #'
 #' Text files may use commas, semicolons or tabs; decimal points or commas; thousands separators and
-#' percent signs; UTF-8, UTF-16 or Latin-1; and any line ends. Title rows and empty rows are skipped,
-#' and headers may be in any case or mangled to `b.m`. A cell that is not a number, a row with the
-#' wrong number of cells, and a repeated or skipped period are errors.
+#' percent signs; UTF-8, UTF-16 or Latin-1; and any line ends. Title rows and empty rows are
+#' skipped, and headers may be in any case or mangled to `b.m`. A cell that is not a number, a row
+#' with the wrong number of cells, and a repeated or skipped period are errors.
 #'
 #' @param file The path of an `.xlsx` or `.xls` workbook (which needs the readxl package) or of a
 #'   text file.
 #' @param frequency Which sheet of a workbook to read; annual by default. A text file's frequency is
 #'   read from its period column, and must agree if this is given.
 #' @return A data frame in time order.
-#' @source The data are Amit Goyal and Ivo Welch's, and are not part of this package. The sample file
-#'   below has their layout and made-up numbers.
+#' @source The data are Amit Goyal and Ivo Welch's, and are not part of this package. The sample
+#'   file below has their layout and made-up numbers.
 #' @examples
 #' file <- system.file("extdata", "goyal_welch_sample.csv", package = "predreg")
 #' head(read_goyal_welch(file), 3)
@@ -49,7 +49,10 @@ read_goyal_welch <- function(file, frequency = c("annual", "quarterly", "monthly
   columns <- sheet_numbers(sheet, c(period_columns, source_columns), call)
   absent <- setdiff(c("index", "d12", "rfree"), names(columns))
   if (length(absent)) {
-    abort("file", "The file has no column ", quoted(absent[1]), ", which the premium needs.", call = call)
+    abort(
+      "file", "The file has no column ", quoted(absent[1]), ", which the premium needs.",
+      call = call
+    )
   }
   time <- sheet_time(columns, sheet$lines, frequency, call)
   columns <- lapply(columns, `[`, time$order)
@@ -62,7 +65,8 @@ read_goyal_welch <- function(file, frequency = c("annual", "quarterly", "monthly
 frequencies <- c(annual = 1, quarterly = 4, monthly = 12)
 period_columns <- c("yyyymm", "yyyyq", "yyyy", "year", "date")
 source_columns <- c(
-  "index", "d12", "e12", "rfree", "bm", "svar", "ntis", "eqis", "tbl", "lty", "aaa", "baa", "infl", "ik"
+  "index", "d12", "e12", "rfree", "bm", "svar", "ntis", "eqis", "tbl", "lty", "aaa", "baa", "infl",
+  "ik"
 )
 
 is_goyal_welch_header <- function(names) any(period_columns %in% names) && "d12" %in% names
@@ -78,13 +82,17 @@ sheet_time <- function(columns, lines, frequency, call) {
   if (!isTRUE(time$frequency %in% frequencies) || isTRUE(named != time$frequency)) {
     abort(
       "file", "The column ", quoted(name), " must hold periods such as 1931, 19314 or 193112, and ",
-      "runs from ", format(min(periods), digits = 10), " to ", format(max(periods), digits = 10), ".",
+      "runs from ", format(min(periods), digits = 10), " to ", format(max(periods), digits = 10),
+      ".",
       call = call
     )
   }
   found <- names(frequencies)[frequencies == time$frequency]
   if (!identical(frequency %||% found, found)) {
-    abort("file", "The file holds ", found, " data, not ", frequency, ". Change `frequency`.", call = call)
+    abort(
+      "file", "The file holds ", found, " data, not ", frequency, ". Change `frequency`.",
+      call = call
+    )
   }
   order <- order(time$counts)
   time <- c(time_at(c(time, list(rows = lines)), order), name = name, list(order = order))
@@ -104,7 +112,8 @@ check_scale <- function(columns, time, call) {
     at <- which(wrong[[problem]])
     if (length(at)) {
       abort(
-        "file", problem, " at ", describe_row(time, at[1]), ". Check the file's decimal marks and units.",
+        "file", problem, " at ", describe_row(time, at[1]),
+        ". Check the file's decimal marks and units.",
         call = call
       )
     }

@@ -35,15 +35,17 @@ tidy_names <- function(names) {
   sub("^price$", "index", gsub("[^a-z0-9]", "", names))
 }
 
-decode <- function(bytes, call) {
-  start <- paste(bytes[1:2], collapse = "")
+# UTF-16 shows in its byte-order mark, or in a zero beside every plain character.
+wide_encoding <- function(bytes) {
   zeros <- which(utils::head(bytes, 200) == 0)
-  encoding <- if (start == "fffe" || (length(zeros) > 10 && all(zeros %% 2 == 0))) {
-    "UTF-16LE"
-  } else if (start == "feff" || (length(zeros) > 10 && all(zeros %% 2 == 1))) {
-    "UTF-16BE"
-  }
-  if (!is.null(encoding)) bytes <- iconv(list(bytes), encoding, "UTF-8", toRaw = TRUE)[[1]]
+  sides <- if (length(zeros) > 10) unique(zeros %% 2)
+  marked <- paste(bytes[1:2], collapse = "") == c("fffe", "feff")
+  c("UTF-16LE", "UTF-16BE")[which(marked | c(identical(sides, 0), identical(sides, 1)))[1]]
+}
+
+decode <- function(bytes, call) {
+  encoding <- wide_encoding(bytes)
+  if (!is.na(encoding)) bytes <- iconv(list(bytes), encoding, "UTF-8", toRaw = TRUE)[[1]]
   if (length(bytes) == 0 || any(bytes == 0)) {
     abort("file", "The file is empty, or is neither text nor an Excel workbook.", call = call)
   }
@@ -51,7 +53,9 @@ decode <- function(bytes, call) {
   text <- iconv(text, if (validUTF8(text)) "UTF-8" else "latin1", "UTF-8")
   # Byte-order marks go; minus signs, apostrophes and spaces become plain ones.
   text <- chartr("\u2212\u2019\u00a0\u202f", "-'  ", gsub("\ufeff|\u001a", "", text))
-  strsplit(gsub("\r+\n|\r", "\n", iconv(text, "UTF-8", "ASCII", sub = "?")), "\n", fixed = TRUE)[[1]]
+  strsplit(
+    gsub("\r+\n|\r", "\n", iconv(text, "UTF-8", "ASCII", sub = "?")), "\n", fixed = TRUE
+  )[[1]]
 }
 
 split_cells <- function(line, separator) {
@@ -82,7 +86,8 @@ rows_below <- function(lines, header, names, separator, call) {
     cells <- split_cells(lines[at], separator)
     if (length(cells) < width || any(cells[-seq_len(width)] != "")) {
       abort(
-        "file", "Line ", at, " of the file has ", length(cells), " cells, and its header has ", width,
+        "file", "Line ", at, " of the file has ", length(cells), " cells, and its header has ",
+        width,
         ". Is it cut short, or is there an unclosed quote or an unquoted comma in a number?",
         call = call
       )
@@ -100,7 +105,9 @@ workbook_rows <- function(file, kind, sheet, is_header, call) {
   on.exit(unlink(copy))
   file.copy(file, copy)
   unreadable <- function(error) {
-    abort("file", "The file cannot be read as an Excel workbook. Save the sheet as CSV.", call = call)
+    abort(
+      "file", "The file cannot be read as an Excel workbook. Save the sheet as CSV.", call = call
+    )
   }
   sheets <- tryCatch(readxl::excel_sheets(copy), error = unreadable)
   at <- if (length(sheets) == 1) 1 else grep(substr(sheet %||% "annual", 1, 5), tolower(sheets))

@@ -23,8 +23,8 @@ flag_remarks <- function(fit) {
       "Yule-Walker estimate."
     ),
     trimmed = paste(
-      "The corrected coefficient of the lagged response was trimmed to 0.99 in size, and the others",
-      "were fitted again given that value."
+      "The corrected coefficient of the lagged response was trimmed to 0.99 in size, and the",
+      "others were fitted again given that value."
     ),
     overlapping = paste(
       "The summed responses overlap, so these standard errors are too small.",

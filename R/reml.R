@@ -9,7 +9,8 @@
 #'
 #' Standard errors come from the observed information. With a root on the bound there is none, and
 #' the root's least-squares variance is used. [confint()] inverts the likelihood ratio, which is
-#' more reliable; it is the same interval with and without `correct`.
+#' more reliable; it is the same interval with and without `correct`, so an estimate whose
+#' corrected root is above one can lie outside it.
 #'
 #' @inheritParams arm_fit
 #' @param start Whether the predictors start in their stationary distribution, or one innovation

@@ -21,7 +21,9 @@ level_for <- function(method, question) {
 
 run_reports <- function(task, sample, method, question, call, ...) {
   question$level <- level_for(method, question)
-  shared <- list(sample = sample, method = method, seed = seed_for(method), threads = thread_count(call))
+  shared <- list(
+    sample = sample, method = method, seed = seed_for(method), threads = thread_count(call)
+  )
   core(task, c(shared, question, list(...)), call)
 }
 
@@ -34,7 +36,12 @@ report_table <- function(found, terms, messages) {
     (found$columns[[name]] %||% double())[rows]
   })
   error <- replace(rep(NA_character_, found$count), found$failed, messages)
-  list2DF(c(columns, list(nobs = found$nobs[fit], flags = found$flags[fit], error = rep(error, each = terms))))
+  list2DF(
+    c(
+      columns,
+      list(nobs = found$nobs[fit], flags = found$flags[fit], error = rep(error, each = terms))
+    )
+  )
 }
 
 # A request that fails on every sample for the same reason is the caller's mistake.

@@ -17,9 +17,12 @@
 #' the statistic shown. The interval uses the same signs at every null, and its ends are found to a
 #' thousandth of a standard error.
 #'
-#' `vignette("which-method")` gives its measured size and power. **It fails for an explosive
-#' predictor**, which one sample can hardly tell from a unit root. With several predictors or a
-#' higher order each draw needs a search, so an interval takes seconds; `conf.level = NULL` skips it.
+#' `vignette("which-method")` gives its measured size and power. It rejects too often in the tail
+#' away from the bias of least squares when volatility starts high and falls, and warns when the
+#' first quarter's innovations have over three times the variance of the rest. **It fails for an
+#' explosive predictor**, which one sample can hardly tell from a unit root. With several predictors
+#' or a higher order each draw needs a search, so an interval takes seconds; `conf.level = NULL`
+#' skips it.
 #'
 #' @inheritParams reml_fit
 #' @param formula A formula such as `returns ~ dividend`, or a fit. A fit brings its sample, and
@@ -67,14 +70,38 @@ reml_rlrt <- function(formula, data, order = 1, dynamics = c("diagonal", "var"),
     bartlett = " with Bartlett correction",
     bootstrap = paste0(" (bootstrap, ", with_commas(draws), " draws)")
   )
+  caution <- if (calibration == "bootstrap") {
+    size_caution(sample, found$order, found$delta, found$tested, alternative)
+  } else {
+    sides_note(alternative)
+  }
+  if (calibration == "bootstrap" && !is.null(caution)) warn("size", caution, call = call)
   new_test(
     paste0("Restricted likelihood ratio test", title), sample, found, null, alternative,
     statistic = c(RLRT = if (df == 1) found$statistic^2 else found$statistic),
     parameter = if (calibration != "bootstrap") c(df = df),
     signed_root = if (df == 1) found$statistic,
     null_on_bound = found$null_on_bound, null_ar = found$null_ar,
-    notes = c(bound_note(found), if (calibration != "bootstrap") sides_note(alternative))
+    notes = c(bound_note(found), caution)
   )
+}
+
+# The region in which the bootstrap was measured to reject over 6% of the time.
+size_caution <- function(sample, order, delta, tested, alternative) {
+  against_bias <- ifelse(delta[tested] < 0, "less", "greater")
+  exposed <- alternative == against_bias | (alternative == "two.sided" & length(sample$y) <= 100)
+  tested <- tested[exposed & abs(delta[tested]) > 0.3]
+  if (length(tested) == 0) {
+    return(NULL)
+  }
+  found <- core("diagnose", list(sample = sample, residuals = double(), lags = 1, order = order))
+  if (any(unlist(lapply(found$predictors[tested], `[[`, "early_variance")) > 3)) {
+    paste(
+      "The predictor is far more volatile in the first quarter of the sample than later. There the",
+      "bootstrap can reject too often at 5%: up to 16% of the time in the tail away from the bias",
+      "of least squares, and 7% on both sides in a short sample. See vignette(\"which-method\")."
+    )
+  }
 }
 
 bound_note <- function(found) {

@@ -6,8 +6,8 @@
 #' @inheritParams predreg_screen
 #' @inheritParams predreg_input
 #' @param formula A formula such as `returns ~ dividend`.
-#' @param window The regression rows in a rolling window. `NULL` or `"expanding"` starts every window
-#'   at the first row, and `"rolling"` means as many rows as `initial`.
+#' @param window The regression rows in a rolling window. `NULL` or `"expanding"` starts every
+#'   window at the first row, and `"rolling"` means as many rows as `initial`.
 #' @param initial The regression rows in the first window. By default this is `window`, or half the
 #'   sample if the windows expand.
 #' @return A data frame with a row for each window and slope. `time` is the window's last period and
@@ -116,7 +116,8 @@ plot.predreg_roll <- function(x, term = 1, ...) {
   level <- level_for(about$method, about$question)
   shown <- c(TRUE, !is.null(level), corrected)
   graphics::legend(
-    "topleft", c(format(about$method), paste(percent(level %||% 0), "interval"), "least squares")[shown],
+    "topleft",
+    c(format(about$method), paste(percent(level %||% 0), "interval"), "least squares")[shown],
     col = c(colours[2], band, colours[1])[shown], lty = c(1, 1, 2)[shown], lwd = c(2, 8, 1)[shown],
     bty = "n"
   )

@@ -13,9 +13,9 @@
 #' @param alternative The side of the test.
 #' @param conf.level The level of the intervals, or `NULL` for none.
 #' @return A data frame with a row for each predictor: `term`, `estimate`, `std.error`, `statistic`,
-#'   `p.value`, `p.adjusted`, `conf.low`, `conf.high`, the least-squares slope `ols`, the predictor's
-#'   largest `root`, `delta`, `nobs`, the span `from` and `to`, any `flags`, and the `error` that
-#'   stopped it.
+#'   `p.value`, `p.adjusted`, `conf.low`, `conf.high`, the least-squares slope `ols`, the
+#'   predictor's largest `root`, `delta`, `nobs`, the span `from` and `to`, any `flags`, and the
+#'   `error` that stopped it.
 #' @examples
 #' file <- system.file("extdata", "goyal_welch_sample.csv", package = "predreg")
 #' predreg_screen(premium ~ dp + ep + tbl + infl, read_goyal_welch(file), "arm")
@@ -43,7 +43,8 @@ predreg_screen <- function(formula, data, method = "arm", adjust = "holm", null 
     time_values(sample$time)[rows[cumsum(is.na(table$error)) * ifelse(is.na(table$error), 1, NA)]]
   })
   table <- c(
-    list(term = names(sample$x)), table[1:4], list(p.adjusted = stats::p.adjust(table$p.value, adjust)),
+    list(term = names(sample$x)), table[1:4],
+    list(p.adjusted = stats::p.adjust(table$p.value, adjust)),
     table[5:10], list(from = ends$first, to = ends$last), table[11:12]
   )
   structure(
@@ -107,16 +108,26 @@ print.predreg_screen <- function(x, digits = 3, rows = 20, ...) {
   ))
   cat("\n")
   table <- table[is.na(table$error), ]
-  columns <- c("term", "estimate", "std.error", "p.value", "p.adjusted", "ols", "root", "delta", "nobs")
-  if (about$method$name == "campbell_yogo") columns <- c(columns[1:2], "conf.low", "conf.high", columns[7:9])
-  if (nrow(table)) print_rows(table[order(table$p.value), intersect(columns, names(table))], rows, digits)
+  columns <- c(
+    "term", "estimate", "std.error", "p.value", "p.adjusted", "ols", "root", "delta", "nobs"
+  )
+  if (about$method$name == "campbell_yogo") {
+    columns <- c(columns[1:2], "conf.low", "conf.high", columns[7:9])
+  }
+  if (nrow(table)) {
+    print_rows(table[order(table$p.value), intersect(columns, names(table))], rows, digits)
+  }
   flagged <- table$term[nzchar(table$flags)]
   print_remarks(c(
-    paste0(interval_note(about$method, about$question), " The adjustment is \"", about$adjust, "\"."),
+    paste0(
+      interval_note(about$method, about$question), " The adjustment is \"", about$adjust, "\"."
+    ),
     if (length(flagged)) {
       paste0("See `flags` for ", toString(quoted(flagged), width = 200), ".")
     },
-    if (nrow(failed)) paste(quoted(failed$term), "failed:", failed$error)[seq_len(min(nrow(failed), 5))],
+    if (nrow(failed)) paste(
+      quoted(failed$term), "failed:", failed$error
+    )[seq_len(min(nrow(failed), 5))],
     if (nrow(failed) > 5) paste(with_commas(nrow(failed) - 5), "more failed; see `error`.")
   ))
   invisible(x)

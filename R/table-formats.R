@@ -97,7 +97,8 @@ latex_table <- function(table) {
   lines <- c(
     paste0("\\begin{tabular}{l", strrep("c", length(table$heading) - 1), "}"), "\\hline",
     rows(table$heading, FALSE), "\\hline", rows(table$body), "\\hline", rows(table$foot), "\\hline",
-    "\\end{tabular}", "", "\\smallskip", paste0("{\\footnotesize ", escape_latex(table$note), "\\par}")
+    "\\end{tabular}", "", "\\smallskip",
+    paste0("{\\footnotesize ", escape_latex(table$note), "\\par}")
   )
   if (is.null(table$caption)) {
     return(c("\\begin{center}", lines, "\\end{center}"))

@@ -1,8 +1,8 @@
 #' A regression table for a paper
 #'
 #' Sets fits side by side, with standard errors in brackets. In a knitr chunk the table prints as
-#' LaTeX, HTML or Markdown to suit the document; it needs no LaTeX package. Names and the caption are
-#' always treated as text.
+#' LaTeX, HTML or Markdown to suit the document; it needs no LaTeX package. Names and the caption
+#' are always treated as text.
 #'
 #' @param ... Fits, or one list of them. Names become column headings.
 #' @param digits The significant digits of each row's standard errors; its estimates get the same
@@ -38,7 +38,10 @@ predreg_table <- function(..., digits = 3, stars = c(0.1, 0.05, 0.01),
   if (check_flag(intercept, "intercept", call)) terms <- c(terms, "(Intercept)")
   names <- term_labels(terms, labels, call)
   rows <- lapply(seq_along(terms), function(i) {
-    cells <- term_cells(do.call(rbind, lapply(tidied, function(t) t[match(terms[i], t$term), ])), digits, stars, statistic)
+    cells <- term_cells(
+      do.call(rbind, lapply(tidied, function(t) t[match(terms[i], t$term), ])), digits, stars,
+      statistic
+    )
     cbind(c(names[i], ""), cells)
   })
   structure(class = "predreg_table", list(
@@ -54,7 +57,9 @@ table_fits <- function(fits, call) {
   if (length(fits) == 1 && is.list(fits[[1]]) && !is.object(fits[[1]])) fits <- fits[[1]]
   other <- Position(function(fit) !inherits(fit, "predreg_fit"), fits)
   if (length(fits) == 0 || !is.na(other)) {
-    what <- if (length(fits)) paste0(", and argument ", other, " has class ", class(fits[[other]])[1])
+    what <- if (length(fits)) paste0(
+      ", and argument ", other, " has class ", class(fits[[other]])[1]
+    )
     abort("argument", "A table needs fits such as arm_fit()'s", what, ".", call = call)
   }
   given <- names(fits) %||% character(length(fits))
@@ -63,7 +68,9 @@ table_fits <- function(fits, call) {
 
 check_stars <- function(stars, call) {
   if (isTRUE(stars)) stars <- c(0.1, 0.05, 0.01)
-  if (is.null(stars) || isFALSE(stars)) double() else sort(check_numbers(stars, "stars", call), TRUE)
+  if (is.null(stars) || isFALSE(stars)) double() else sort(
+    check_numbers(stars, "stars", call), TRUE
+  )
 }
 
 term_labels <- function(terms, labels, call) {
@@ -107,7 +114,9 @@ table_foot <- function(fits) {
 }
 
 table_note <- function(fits, stars, statistic) {
-  brackets <- c(std.error = "Standard errors", statistic = "t or z statistics", p.value = "p-values")
+  brackets <- c(
+    std.error = "Standard errors", statistic = "t or z statistics", p.value = "p-values"
+  )
   dynamic <- vapply(fits, function(fit) fit$sample$dynamic, NA)
   paste(collapse = " ", c(
     if (!any(dynamic)) "Predictors are lagged one period.",
@@ -141,10 +150,11 @@ print.predreg_table <- function(x, format = NULL, ...) {
 }
 
 #' @exportS3Method knitr::knit_print
-knit_print.predreg_table <- function(x, ...) {
+knit_print.predreg_table <- function(x, ...) { # nolint: object_name.
   html <- knitr::is_html_output(excludes = c("markdown", "gfm", "epub")) ||
     identical(knitr::opts_knit$get("out.format"), "html")
-  format <- x$format %||% if (knitr::is_latex_output()) "latex" else if (html) "html" else "markdown"
+  suited <- if (knitr::is_latex_output()) "latex" else if (html) "html" else "markdown"
+  format <- x$format %||% suited
   lines <- format.predreg_table(x, format)
   if (format == "console") lines <- c("```", lines, "```")
   # Pandoc would otherwise read Markdown inside the cells.

@@ -15,9 +15,9 @@ generics::augment
 #' `tidy()`, `glance()` and `augment()` use broom's column names, which is also how modelsummary
 #' reads a model.
 #'
-#' `lmtest::coeftest()`, `lmtest::coefci()` and `car::linearHypothesis()` work on every fit, from its
-#' standard errors. The covariances of the sandwich package work on [ols_fit()]. On a bias-corrected
-#' fit they give an error, since they would ignore the error in the correction.
+#' `lmtest::coeftest()`, `lmtest::coefci()` and `car::linearHypothesis()` work on every fit, from
+#' its standard errors. The covariances of the sandwich package work on [ols_fit()]. On a
+#' bias-corrected fit they give an error, since they would ignore the error in the correction.
 #'
 #' @param x A fit.
 #' @param conf.int Whether to add [confint()]'s interval.
@@ -26,8 +26,9 @@ generics::augment
 #' @param ... Unused.
 #' @return `tidy()` has a row for each coefficient, and `glance()` one row for the fit; its
 #'   `r.squared` is that of the fit's own residuals. `augment()` has a row for each regression row,
-#'   with its time, the response, the regressors as they enter (`dp_lag1` is `dp` one period earlier),
-#'   `.fitted` and `.resid`. With `newdata` it adds `.fitted`, the forecast for the next period.
+#'   with its time, the response, the regressors as they enter (`dp_lag1` is `dp` one period
+#'   earlier), `.fitted` and `.resid`. With `newdata` it adds `.fitted`, the forecast for the next
+#'   period.
 #' @examples
 #' fit <- arm_fit(returns ~ dividend, us_stocks)
 #' tidy(fit, conf.int = TRUE)

@@ -2,8 +2,8 @@
 #
 # A time is a list. `counts` rises with time, `kind` says how to read it, and `frequency` is the
 # periods in a year. Kind "period" counts `year * frequency + periods gone by`; "week" and "step"
-# count weeks or any evenly spaced number; "day" and "clock" need only increase. Dates are in `days`.
-# `consecutive`, if TRUE, says that the counts are known to rise by one.
+# count weeks or any evenly spaced number; "day" and "clock" need only increase. Dates are in
+# `days`. `consecutive`, if TRUE, says that the counts are known to rise by one.
 
 period_time <- function(counts, frequency) {
   list(kind = "period", counts = as.double(counts), frequency = frequency)
@@ -157,7 +157,7 @@ time_labels <- function(time, at = seq_along(time$rows), ahead = 0) {
   within <- counts %% time$frequency + 1
   after <- if (ahead > 0) "after " else ""
   switch(time$kind,
-    period = switch(as.character(time$frequency),
+    period = switch(sprintf("%.0f", time$frequency),
       "1" = sprintf("%.0f", year),
       "4" = sprintf("%.0f Q%.0f", year, within),
       "12" = sprintf("%.0f-%02.0f", year, within),

@@ -31,7 +31,9 @@ jobs <- list(
     function() predreg_mc(design, c("ols", "arm", "reml", "rlrt"), 1e5), function() rnorm(2e7), 0.2
   ),
   "predreg_screen / lm loop" = job(function() predreg_screen(y ~ ., wide), lm_loop, 0.02, 10),
-  "predreg / one second" = job(function() predreg(Ret ~ DP, kms), function() Sys.sleep(0.1), 0.5, 10)
+  "predreg / one second" = job(
+    function() predreg(Ret ~ DP, kms), function() Sys.sleep(0.1), 0.5, 10
+  )
 )
 if (requireNamespace("ivx", quietly = TRUE)) {
   jobs[["ivx::ivx / lm"]] <- job(function() ivx::ivx(Ret ~ DP, kms, horizon = 60), by_lm, NA)

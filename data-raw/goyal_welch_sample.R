@@ -3,7 +3,9 @@
 
 set.seed(1)
 years <- 60
-persistent <- function(mean, root, sd) mean + c(stats::filter(rnorm(years, 0, sd), root, "recursive"))
+persistent <- function(mean, root, sd) {
+  mean + c(stats::filter(rnorm(years, 0, sd), root, "recursive"))
+}
 dividends <- exp(cumsum(rnorm(years, 0.05, 0.04)))
 bill <- exp(persistent(-3.3, 0.85, 0.25))
 long <- bill + persistent(0.015, 0.6, 0.006)
@@ -22,4 +24,6 @@ sheet <- data.frame(
   infl = round(persistent(0.035, 0.7, 0.015), 4),
   check.names = FALSE
 )
-write.csv(sheet, "inst/extdata/goyal_welch_sample.csv", row.names = FALSE, quote = FALSE, na = "NaN")
+write.csv(
+  sheet, "inst/extdata/goyal_welch_sample.csv", row.names = FALSE, quote = FALSE, na = "NaN"
+)

@@ -21,7 +21,8 @@ methods <- list(
   "ols", "stambaugh", "kothari_shanken", "arm", "cauchy_ols", "cauchy_gls", "plugin_jackknife",
   "jackknife", "reml", "reml_corrected",
   ii = predreg_method("ii", paths = Inf), "ivx", "rlrt",
-  rlrt_bootstrap = predreg_method("rlrt_bootstrap", draws = 199), "score", "campbell_yogo", "lewellen"
+  rlrt_bootstrap = predreg_method("rlrt_bootstrap", draws = 199), "score", "campbell_yogo",
+  "lewellen"
 )
 
 rows <- Map(function(grid, name) {

@@ -53,7 +53,9 @@ covariance <- matrix(c(1, -0.9, -0.5, -0.9, 1, 0.5, -0.5, 0.5, 1), 3)
 searched <- list(
   "AR(2), roots 1 and 0.3" = predreg_design(100, c(1.3, -0.3), delta = -0.95),
   "AR(2), roots 0.95 and 0.3" = predreg_design(100, c(1.25, -0.285), delta = -0.95),
-  "Two predictors, roots 1 and 0.95" = predreg_design(100, diag(c(1, 0.95)), covariance = covariance),
+  "Two predictors, roots 1 and 0.95" = predreg_design(
+    100, diag(c(1, 0.95)), covariance = covariance
+  ),
   "Two predictors, roots 0.95" = predreg_design(100, diag(0.95, 2), covariance = covariance)
 )
 save_rates(data.frame(design = names(searched)), lapply(searched, function(design) {

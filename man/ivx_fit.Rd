@@ -38,7 +38,7 @@ coef(summary(ivx_fit(returns ~ dividend, us_stocks, horizon = 12)))
 }
 \references{
 Kostakis, A., Magdalinos, T. and Stamatogiannis, M. P. (2015). Robust econometric
-inference for stock return predictability. \emph{Review of Financial Studies}, 28.
+inference for stock return predictability. \emph{Review of Financial Studies}, 28, 1506-1553.
 }
 \seealso{
 Other estimators: 

@@ -48,7 +48,8 @@ The Cauchy estimators instrument the recursively demeaned predictor by its sign,
 an ordinary mean. A zero counts as positive, so changing the predictor's sign can change the size
 of the estimate slightly. The jackknife puts row \code{i} of \code{n} in group \code{ceiling(i * groups / n)}.
 Stambaugh's and Kothari and Shanken's corrections use the roots \verb{a + (1 + 3 a) / n} and
-\verb{(n a + 1) / (n - 3)} for a least-squares root \code{a}, and are for order one. Variances are Kurozumi and Aono's (12) to (15).
+\verb{(n a + 1) / (n - 3)} for a least-squares root \code{a}, and are for order one. Variances are Kurozumi
+and Aono's (12) to (15).
 }
 \examples{
 plugin_fit(returns ~ dividend, us_stocks)

@@ -53,9 +53,9 @@ takes the rows as they stand. See \link{predreg_input}.}
 }
 \value{
 A \code{predreg} list. \code{table} has a row for each method and term, with the columns of
-\code{\link[=predreg_screen]{predreg_screen()}} and \code{conf.level}; \code{tidy()} and \code{as.data.frame()} give it too. \code{diagnosis} is a
-data frame with a row for each predictor, \code{recommended} names the \code{estimate} and the \code{test}, and
-\code{remarks} holds the cautions. \code{summary()} prints more columns, and \code{plot()} the intervals.
+\code{\link[=predreg_screen]{predreg_screen()}} and \code{conf.level}; \code{tidy()} and \code{as.data.frame()} give it too. \code{diagnosis} is
+a data frame with a row for each predictor, \code{recommended} names the \code{estimate} and the \code{test},
+and \code{remarks} holds the cautions. \code{summary()} prints more columns, and \code{plot()} the intervals.
 }
 \description{
 Says whether least squares can be trusted on these data, runs each method that applies, and names
@@ -69,8 +69,8 @@ over 7\% of the time in either tail at a nominal 5\%.
 
 The recommendation follows from the study in \code{vignette("which-method")}: bias-corrected REML for
 the estimate (plain REML where the correction is not known), and the bootstrap likelihood ratio
-test. If the least-squares root is above one, that test's assumption is in doubt, and Campbell and
-Yogo's is recommended instead.
+test. If the least-squares root is above one, that test's assumption is in doubt, and Campbell
+and Yogo's is recommended instead.
 
 A method that does not apply, or fails, is listed with its cause. With several predictors or a
 higher order the bootstrap's interval is left out, being slow; \code{\link[=reml_rlrt]{reml_rlrt()}} gives it.

@@ -35,7 +35,8 @@ one row for each equation.}
 Innovations then have unit variance, and those of different predictors are uncorrelated.}
 
 \item{start}{Where the predictors start: in their stationary distribution (as for \code{"mean"} if
-they have none), one innovation away from their mean, at their mean of zero, or at given values.}
+they have none), one innovation away from their mean, at their mean of zero, or at given
+values.}
 
 \item{errors}{Normal or Student's t shocks, scaled to unit variance. \code{"t5"} is short for
 \verb{errors = "t", df = 5}.}

@@ -31,8 +31,8 @@ every fit.}
 \item{initial}{The regression rows in the first window. By default this is \code{window}, or half the
 sample if the windows expand.}
 
-\item{window}{The regression rows in a rolling window. \code{NULL} or \code{"expanding"} starts every window
-at the first row, and \code{"rolling"} means as many rows as \code{initial}.}
+\item{window}{The regression rows in a rolling window. \code{NULL} or \code{"expanding"} starts every
+window at the first row, and \code{"rolling"} means as many rows as \code{initial}.}
 
 \item{sign}{The sign that theory gives each predictor's slope: 1, -1, or 0 for no restriction.}
 
@@ -51,7 +51,8 @@ model beats the historical mean.}
 \value{
 A \code{predreg_oos} list. \code{forecasts} is a data frame of \code{time} (the period forecast),
 \code{actual}, \code{forecast}, \code{benchmark} and the cumulative \code{gain} in squared error; \code{as.data.frame()}
-and \code{tidy()} give it too. \code{r.squared} and \code{clark_west}, an \code{htest}, sum it up, as does \code{glance()}.
+and \code{tidy()} give it too. \code{r.squared} and \code{clark_west}, an \code{htest}, sum it up, as does
+\code{glance()}.
 }
 \description{
 Forecasts each response from a fit to the rows before it, and compares the forecasts with the
@@ -60,9 +61,9 @@ mean of the responses in the same window.
 \details{
 The out-of-sample R-squared is one less the ratio of the model's squared errors to the mean's.
 Clark and West's test is the one-sided t-test on the average of
-\code{e_mean^2 - e_model^2 + (f_mean - f_model)^2}. Campbell and Thompson's restrictions set a slope of
-the wrong sign to zero, keeping the line through the means, and a negative forecast to zero. The
-benchmark is never restricted.
+\code{e_mean^2 - e_model^2 + (f_mean - f_model)^2}. Campbell and Thompson's restrictions set a slope
+of the wrong sign to zero, keeping the line through the means, and a negative forecast to zero.
+The benchmark is never restricted.
 
 No forecast uses a row after its origin, unless a term of your formula does. If the method fails
 in any window the call fails, since leaving that period out would flatter the comparison.

@@ -29,8 +29,8 @@ Variables not in it are taken from the formula's environment.}
 \item{method}{A method's name, or a \code{\link[=predreg_method]{predreg_method()}}. One that simulates uses the same seed for
 every fit.}
 
-\item{window}{The regression rows in a rolling window. \code{NULL} or \code{"expanding"} starts every window
-at the first row, and \code{"rolling"} means as many rows as \code{initial}.}
+\item{window}{The regression rows in a rolling window. \code{NULL} or \code{"expanding"} starts every
+window at the first row, and \code{"rolling"} means as many rows as \code{initial}.}
 
 \item{initial}{The regression rows in the first window. By default this is \code{window}, or half the
 sample if the windows expand.}

@@ -40,9 +40,9 @@ takes the rows as they stand. See \link{predreg_input}.}
 }
 \value{
 A data frame with a row for each predictor: \code{term}, \code{estimate}, \code{std.error}, \code{statistic},
-\code{p.value}, \code{p.adjusted}, \code{conf.low}, \code{conf.high}, the least-squares slope \code{ols}, the predictor's
-largest \code{root}, \code{delta}, \code{nobs}, the span \code{from} and \code{to}, any \code{flags}, and the \code{error} that
-stopped it.
+\code{p.value}, \code{p.adjusted}, \code{conf.low}, \code{conf.high}, the least-squares slope \code{ols}, the
+predictor's largest \code{root}, \code{delta}, \code{nobs}, the span \code{from} and \code{to}, any \code{flags}, and the
+\code{error} that stopped it.
 }
 \description{
 Regresses the response on each predictor in turn, each over its own span, and adjusts the

@@ -47,8 +47,8 @@ A \code{predreg_table}. \code{format()} gives its lines, and \code{as.data.frame
 }
 \description{
 Sets fits side by side, with standard errors in brackets. In a knitr chunk the table prints as
-LaTeX, HTML or Markdown to suit the document; it needs no LaTeX package. Names and the caption are
-always treated as text.
+LaTeX, HTML or Markdown to suit the document; it needs no LaTeX package. Names and the caption
+are always treated as text.
 }
 \examples{
 table <- predreg_table(

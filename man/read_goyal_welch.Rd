@@ -4,8 +4,8 @@
 \alias{read_goyal_welch}
 \title{Read Goyal and Welch's predictor data}
 \source{
-The data are Amit Goyal and Ivo Welch's, and are not part of this package. The sample file
-below has their layout and made-up numbers.
+The data are Amit Goyal and Ivo Welch's, and are not part of this package. The sample
+file below has their layout and made-up numbers.
 }
 \usage{
 read_goyal_welch(file, frequency = c("annual", "quarterly", "monthly"))
@@ -21,8 +21,8 @@ read from its period column, and must agree if this is given.}
 A data frame in time order.
 }
 \description{
-Reads the authors' workbook, or one of its sheets saved as text, and builds the equity premium and
-the standard predictors. Each row holds its own period's values, ready for \code{\link[=predreg]{predreg()}}.
+Reads the authors' workbook, or one of its sheets saved as text, and builds the equity premium
+and the standard predictors. Each row holds its own period's values, ready for \code{\link[=predreg]{predreg()}}.
 }
 \details{
 \tabular{ll}{
@@ -46,13 +46,13 @@ the standard predictors. Each row holds its own period's values, ready for \code
 
 
 The file must have \code{Index}, \code{D12}, \code{Rfree} and a period column (\code{yyyy}, \code{yyyyq} or \code{yyyymm}). A
-predictor whose source columns it lacks is left out. \code{D12} is the last twelve months' dividends, so
-the monthly and quarterly premium spreads them evenly over the year.
+predictor whose source columns it lacks is left out. \code{D12} is the last twelve months' dividends,
+so the monthly and quarterly premium spreads them evenly over the year.
 
 Text files may use commas, semicolons or tabs; decimal points or commas; thousands separators and
-percent signs; UTF-8, UTF-16 or Latin-1; and any line ends. Title rows and empty rows are skipped,
-and headers may be in any case or mangled to \code{b.m}. A cell that is not a number, a row with the
-wrong number of cells, and a repeated or skipped period are errors.
+percent signs; UTF-8, UTF-16 or Latin-1; and any line ends. Title rows and empty rows are
+skipped, and headers may be in any case or mangled to \code{b.m}. A cell that is not a number, a row
+with the wrong number of cells, and a repeated or skipped period are errors.
 }
 \examples{
 file <- system.file("extdata", "goyal_welch_sample.csv", package = "predreg")

@@ -52,7 +52,8 @@ from several starts, and give an error if none settles.
 
 Standard errors come from the observed information. With a root on the bound there is none, and
 the root's least-squares variance is used. \code{\link[=confint]{confint()}} inverts the likelihood ratio, which is
-more reliable; it is the same interval with and without \code{correct}.
+more reliable; it is the same interval with and without \code{correct}, so an estimate whose
+corrected root is above one can lie outside it.
 }
 \examples{
 fit <- reml_fit(returns ~ dividend, us_stocks, subset = date < "1995-01-01")

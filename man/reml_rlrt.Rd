@@ -77,9 +77,12 @@ under both starts, and the larger p-value is reported; \code{start} then affects
 the statistic shown. The interval uses the same signs at every null, and its ends are found to a
 thousandth of a standard error.
 
-\code{vignette("which-method")} gives its measured size and power. \strong{It fails for an explosive
-predictor}, which one sample can hardly tell from a unit root. With several predictors or a
-higher order each draw needs a search, so an interval takes seconds; \code{conf.level = NULL} skips it.
+\code{vignette("which-method")} gives its measured size and power. It rejects too often in the tail
+away from the bias of least squares when volatility starts high and falls, and warns when the
+first quarter's innovations have over three times the variance of the rest. \strong{It fails for an
+explosive predictor}, which one sample can hardly tell from a unit root. With several predictors
+or a higher order each draw needs a search, so an interval takes seconds; \code{conf.level = NULL}
+skips it.
 }
 
 \examples{

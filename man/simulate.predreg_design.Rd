@@ -19,8 +19,8 @@
 \item{...}{Unused.}
 }
 \value{
-A data frame of the response and the predictors, ready for any estimator; for \code{nsim} above
-one, a list of them. The first response of a predictive regression is \code{NA}.
+A data frame of the response and the predictors, ready for any estimator; for \code{nsim}
+above one, a list of them. The first response of a predictive regression is \code{NA}.
 }
 \description{
 After the same \code{\link[=set.seed]{set.seed()}}, sample \code{i} is the one that replication \code{i} of \code{\link[=predreg_mc]{predreg_mc()}} uses.

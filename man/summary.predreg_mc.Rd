@@ -35,7 +35,8 @@ is \code{NA} otherwise.}
 
 \item{what}{What to tabulate:
 \itemize{
-\item \code{"slopes"}: \code{bias}, \code{sd}, \code{rmse}, \code{coverage}, \code{reject} and the count of \code{failed} replications.
+\item \code{"slopes"}: \code{bias}, \code{sd}, \code{rmse}, \code{coverage}, \code{reject} and the count of \code{failed}
+replications.
 \item \code{"joint"}: the rate at which the test of all slopes rejects.
 \item \code{"details"}: the \code{mean}, \code{sd} and, where there is a true value, \code{bias} and \code{rmse} of each
 \code{quantity}. These are the slope and its \code{se}; the fields of a \link{predreg_fit} named \code{naive_se},

@@ -26,17 +26,18 @@
 \value{
 \code{tidy()} has a row for each coefficient, and \code{glance()} one row for the fit; its
 \code{r.squared} is that of the fit's own residuals. \code{augment()} has a row for each regression row,
-with its time, the response, the regressors as they enter (\code{dp_lag1} is \code{dp} one period earlier),
-\code{.fitted} and \code{.resid}. With \code{newdata} it adds \code{.fitted}, the forecast for the next period.
+with its time, the response, the regressors as they enter (\code{dp_lag1} is \code{dp} one period
+earlier), \code{.fitted} and \code{.resid}. With \code{newdata} it adds \code{.fitted}, the forecast for the next
+period.
 }
 \description{
 \code{tidy()}, \code{glance()} and \code{augment()} use broom's column names, which is also how modelsummary
 reads a model.
 }
 \details{
-\code{lmtest::coeftest()}, \code{lmtest::coefci()} and \code{car::linearHypothesis()} work on every fit, from its
-standard errors. The covariances of the sandwich package work on \code{\link[=ols_fit]{ols_fit()}}. On a bias-corrected
-fit they give an error, since they would ignore the error in the correction.
+\code{lmtest::coeftest()}, \code{lmtest::coefci()} and \code{car::linearHypothesis()} work on every fit, from
+its standard errors. The covariances of the sandwich package work on \code{\link[=ols_fit]{ols_fit()}}. On a
+bias-corrected fit they give an error, since they would ignore the error in the correction.
 }
 \examples{
 fit <- arm_fit(returns ~ dividend, us_stocks)

@@ -39,13 +39,20 @@ reproduce_design <- function(cells, paper) {
 }
 
 reproduce_paper <- function(name, paper) {
-  cells <- reference_csv("published", name, colClasses = c(table = "character", published = "character"))
+  cells <- reference_csv(
+    "published", name, colClasses = c(table = "character", published = "character")
+  )
   cells <- cells[!is.na(cells$replications) & cells$estimator != "jansson_moreira", ]
-  cells <- cells[c("table", "design", "estimator", "statistic", "published", "replications", "se", "status")]
+  cells <- cells[c(
+    "table", "design", "estimator", "statistic", "published", "replications", "se", "status"
+  )]
   # Tables that share a design share its simulation.
   shared <- name %in% c("kurozumi_aono", "kuo_chen")
   key <- paste(if (!shared) cells$table, cells$design)
-  cbind(paper = name, do.call(rbind, lapply(split(cells, factor(key, unique(key))), reproduce_design, paper)))
+  cbind(
+    paper = name,
+    do.call(rbind, lapply(split(cells, factor(key, unique(key))), reproduce_design, paper))
+  )
 }
 
 # One figure of a study, with its standard error. `entry` counts within the quantity.

@@ -5,7 +5,9 @@ amihud_hurvich <- function(table, p, reps) {
   k <- if (table == "1") 1 else 2
   innovations <- if (k == 1) matrix(1) else matrix(c(p$var, p$cov, p$cov, p$var), 2)
   ar <- if (table == "2B") matrix(c(p$own, p$cross, p$cross, p$own), 2) else diag(p$rho, k)
-  design <- predreg_design(p$n, ar, beta = 1, covariance = joint_covariance(rep(-10, k), innovations))
+  design <- predreg_design(
+    p$n, ar, beta = 1, covariance = joint_covariance(rep(-10, k), innovations)
+  )
   arm <- predreg_method("arm", dynamics = if (table == "2B") "var" else "diagonal")
   study <- predreg_mc(design, list("ols", arm = arm), reps)
   function(estimator, statistic) {
@@ -65,7 +67,9 @@ chen_deo_design <- function(p, start) {
 }
 
 by_number <- function(name, option, numbers) {
-  methods <- lapply(numbers, function(n) do.call(predreg_method, c(name, setNames(list(n), option))))
+  methods <- lapply(
+    numbers, function(n) do.call(predreg_method, c(name, setNames(list(n), option)))
+  )
   setNames(methods, paste0(name, numbers))
 }
 
@@ -74,7 +78,9 @@ kurozumi_aono <- function(table, p, reps) {
     list("arm", "cauchy_ols", "cauchy_gls", "reml_corrected"),
     by_number("plugin_jackknife", "groups", 2:4), by_number("jackknife", "groups", 2:4)
   )
-  study <- predreg_mc(predreg_design(p$n, p$rho, delta = p$delta, start = "zero"), methods, reps, keep = TRUE)
+  study <- predreg_mc(
+    predreg_design(p$n, p$rho, delta = p$delta, start = "zero"), methods, reps, keep = TRUE
+  )
   function(estimator, statistic) {
     if (statistic != "coverage_90") {
       return(moment(study, estimator, statistic))
@@ -107,7 +113,8 @@ kuo_chen <- function(table, p, reps) {
   }
 }
 
-# The lags' estimates are correlated, so their standard errors are added, which bounds that of the sum.
+# The lags' estimates are correlated, so their standard errors are added, which bounds that of the
+# sum.
 summed_over_lags <- function(study, quantity, statistic, order) {
   each <- c(sum_abs_bias = "bias", sum_variance = "variance", rmse = "mse_x100")[[statistic]]
   total <- rowSums(abs(vapply(seq_len(order), function(lag) {
@@ -120,7 +127,8 @@ kiviet_phillips <- function(table, p, reps) {
   x <- reference_csv("data", "kiviet_phillips_x")[0:p$n + 1, if (p$drift == 0) 2 else 3]
   design <- predreg_design(
     p$n,
-    gamma = p$gamma, beta = p$beta, sigma = p$sigma, x = if (table != "5") x, walk = c(p$drift, 0.02)
+    gamma = p$gamma, beta = p$beta, sigma = p$sigma, x = if (table != "5") x,
+    walk = c(p$drift, 0.02)
   )
   blocks <- by_number("jols", "block", c(1, 2, 3, 4, 6, 8, 12))
   study <- predreg_mc(design, c(list("ols", "cols"), blocks), reps)
@@ -131,7 +139,9 @@ kiviet_phillips <- function(table, p, reps) {
   }
   function(estimator, statistic) {
     entry <- 1 + grepl(":beta", estimator)
-    quantity <- if (endsWith(estimator, "_se")) "se" else if (grepl("r_sq", estimator)) "r_squared" else "slope"
+    quantity <- if (endsWith(estimator, "_se")) "se" else if (grepl(
+      "r_sq", estimator
+    )) "r_squared" else "slope"
     switch(statistic,
       percent_trimmed = 100 * moment(study, "cols", "mean", "trimmed"),
       mean_small_sigma_bias = average(approximations[entry, ]),

@@ -29,7 +29,9 @@ expect_cells <- function(cells, figure, count) {
   testthat::expect_equal(nrow(cells), count)
   ours <- vapply(split(cells, seq_len(nrow(cells))), function(cell) unname(figure(cell)), 0)
   off <- abs(ours - cells$value) > cells$within + cells$rounding + 1e-12
-  testthat::expect_identical(paste(cells$design, cells$estimator, cells$statistic, ours)[off], character())
+  testthat::expect_identical(
+    paste(cells$design, cells$estimator, cells$statistic, ours)[off], character()
+  )
 }
 
 # Made with base R alone. `ar` is a vector for one predictor, or a matrix for several.

@@ -8,9 +8,11 @@ every_result <- function() {
   list(
     ols = ols_fit(formula, data, 3, "hodrick"), arm = arm_fit(returns ~ dividend * other, data),
     plugin = plugin_fit(formula, data), jackknife = jackknife_fit(formula, data),
-    reml = reml_fit(formula, data), ii = ii_fit(formula, data, 2, 200), ivx = ivx_fit(formula, data),
+    reml = reml_fit(formula, data), ii = ii_fit(formula, data, 2, 200),
+    ivx = ivx_fit(formula, data),
     cols = cols_fit(returns ~ other, data), jols = jols_fit(returns ~ other, data, 2),
-    rlrt = reml_rlrt(formula, data), cy = cy_test(formula, data), lewellen = lewellen_test(formula, data),
+    rlrt = reml_rlrt(formula, data), cy = cy_test(formula, data),
+    lewellen = lewellen_test(formula, data),
     root = ar_rlrt(data$dividend), predreg = predreg(returns ~ dividend, data),
     method = predreg_method("jackknife", groups = 4), design = grid[[1]], grid = grid,
     mc = predreg_mc(grid, c("ols", "rlrt"), 50), screen = predreg_screen(returns ~ ., data),

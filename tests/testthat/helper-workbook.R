@@ -5,7 +5,9 @@ write_workbook <- function(sheets, env = parent.frame()) {
   for (folder in c("_rels", "xl/_rels")) dir.create(folder, recursive = TRUE)
   kind <- "http://schemas.openxmlformats.org/officeDocument/2006/relationships"
   relate <- function(type, targets) {
-    entries <- sprintf('<Relationship Id="r%d" Type="%s/%s" Target="%s"/>', seq_along(targets), kind, type, targets)
+    entries <- sprintf(
+      '<Relationship Id="r%d" Type="%s/%s" Target="%s"/>', seq_along(targets), kind, type, targets
+    )
     c("<Relationships>", entries, "</Relationships>")
   }
   ids <- seq_along(sheets)
@@ -13,14 +15,19 @@ write_workbook <- function(sheets, env = parent.frame()) {
   writeLines(relate("worksheet", paste0(ids, ".xml")), "xl/_rels/workbook.xml.rels")
   writeLines(con = "xl/workbook.xml", c(
     sprintf('<workbook xmlns:r="%s"><sheets>', kind),
-    sprintf('<sheet name="%s" sheetId="%d" r:id="r%d"/>', names(sheets), ids, ids), "</sheets></workbook>"
+    sprintf('<sheet name="%s" sheetId="%d" r:id="r%d"/>', names(sheets), ids, ids),
+    "</sheets></workbook>"
   ))
   for (id in ids) {
     cells <- sheets[[id]]
-    form <- ifelse(grepl("^[-0-9.]+$", cells), "<c><v>%s</v></c>", '<c t="inlineStr"><is><t>%s</t></is></c>')
+    form <- ifelse(
+      grepl("^[-0-9.]+$", cells), "<c><v>%s</v></c>", '<c t="inlineStr"><is><t>%s</t></is></c>'
+    )
     cells[] <- sprintf(form, cells)
     rows <- paste0("<row>", apply(cells, 1, paste, collapse = ""), "</row>")
-    writeLines(c("<worksheet><sheetData>", rows, "</sheetData></worksheet>"), paste0("xl/", id, ".xml"))
+    writeLines(
+      c("<worksheet><sheetData>", rows, "</sheetData></worksheet>"), paste0("xl/", id, ".xml")
+    )
   }
   utils::zip(file, c("_rels", "xl"), flags = "-rq", zip = "zip")
   file

@@ -22,7 +22,9 @@ test_that("one predictor equals the paper's two lm() steps", {
   expect_same(errors(fit), sqrt(second[2, 2]^2 + carried^2))
   expect_same(fit$delta, cor(resid(lm(d$y ~ d$x0)), resid(lm(d$x1 ~ d$x0))))
   expect_equal(df.residual(fit), d$n - 3)
-  expect_same(coef(arm_fit(y ~ x, data, ar_method = "kendall1")), coef(plugin_fit(y ~ x, data, "stambaugh")))
+  expect_same(
+    coef(arm_fit(y ~ x, data, ar_method = "kendall1")), coef(plugin_fit(y ~ x, data, "stambaugh"))
+  )
 })
 
 test_that("diagonal dynamics carry over the covariances of the separate roots", {

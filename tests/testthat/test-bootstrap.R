@@ -42,6 +42,16 @@ test_that("the size holds at a unit root with shifting volatility, where chi-squ
   expect_lt(right$reject[2], 0.05 + 4 * right$reject_se[2])
 })
 
+test_that("the region where the size does not hold draws a warning", {
+  design <- predreg_design(
+    200, 0.98, delta = -0.95, volatility = function(t) if (t <= 0.25) 3 else 1
+  )
+  data <- simulate(design, seed = 1)
+  expect_warning(bootstrap(data, alternative = "less"), class = "predreg_warning_size")
+  expect_silent(bootstrap(data, alternative = "greater"))
+  expect_silent(bootstrap(make_data(200), alternative = "less"))
+})
+
 test_that("higher orders and several predictors reject a false null and accept the estimate", {
   cases <- list(
     list(make_data(80, c(0.5, 0.2), beta = 0.6), order = 2),

@@ -70,7 +70,9 @@ test_that("the small-sigma biases follow Theorems 1 and 4", {
   x <- as.matrix(dynamic_data()[c("x", "trend")])
   for (estimator in c("ols", "jols")) {
     expected <- dense_bias(cbind(1, x), 0.6, c(2, 1, -0.1), 0.3, 1.5, estimator == "jols")
-    expect_same(small_sigma_bias(x, 0.6, c(1, -0.1), 0.3, 1.5, 2, estimator), expected[c(2, 1, 3, 4)])
+    expect_same(
+      small_sigma_bias(x, 0.6, c(1, -0.1), 0.3, 1.5, 2, estimator), expected[c(2, 1, 3, 4)]
+    )
   }
 })
 

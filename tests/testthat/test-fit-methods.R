@@ -2,7 +2,9 @@ test_that("forecasts are for the period after each row, and say so", {
   fit <- arm_fit(returns ~ dividend, us_stocks)
   expect_identical(names(predict(fit)), names(fitted(fit)))
   expect_same(predict(fit, us_stocks[-864, ]), fitted(fit))
-  expect_equal(predict(fit, us_stocks[864, ]), c("2003-01" = sum(coef(fit) * c(1, us_stocks$dividend[864]))))
+  expect_equal(
+    predict(fit, us_stocks[864, ]), c("2003-01" = sum(coef(fit) * c(1, us_stocks$dividend[864])))
+  )
   expect_named(predict(fit, us_stocks[c(13, 1), ]), c("1932-02", "1931-02"))
   dividend <- 1
   expect_refusal(predict(fit, data.frame(x = 1)), "data", "dividend")
@@ -50,11 +52,19 @@ test_that("tidiers use broom's columns", {
   data <- make_data()
   fit <- ols_fit(y ~ x, data)
   plain <- lm(y ~ x, data.frame(y = data$y[-1], x = data$x[-60]))
-  expect_equal(broom::tidy(fit, conf.int = TRUE), as.data.frame(broom::tidy(plain, conf.int = TRUE)))
+  expect_equal(
+    broom::tidy(fit, conf.int = TRUE), as.data.frame(broom::tidy(plain, conf.int = TRUE))
+  )
   shared <- c("r.squared", "adj.r.squared", "sigma", "df.residual", "nobs")
   expect_equal(glance(fit)[shared], as.data.frame(broom::glance(plain)[shared]))
-  expect_equal(augment(fit)[c(".fitted", ".resid")], as.data.frame(broom::augment(plain)[c(".fitted", ".resid")]), ignore_attr = TRUE)
-  expect_named(augment(arm_fit(returns ~ ., us_stocks)), c("date", "returns", "dividend_lag1", ".fitted", ".resid"))
+  expect_equal(
+    augment(fit)[c(".fitted", ".resid")],
+    as.data.frame(broom::augment(plain)[c(".fitted", ".resid")]), ignore_attr = TRUE
+  )
+  expect_named(
+    augment(arm_fit(returns ~ ., us_stocks)),
+    c("date", "returns", "dividend_lag1", ".fitted", ".resid")
+  )
   expect_same(augment(fit, newdata = data[1:2, ])$.fitted, fitted(fit)[1:2])
   expect_same(broom::tidy(reml_rlrt(fit))$p.value, reml_rlrt(fit)$p.value)
 })
@@ -76,7 +86,8 @@ test_that("sandwich covariances equal lm()'s for least squares, and are refused 
   skip_if_not_installed("sandwich")
   data <- make_data(ar = diag(0.5, 2))
   plain <- with(lagged(data), lm(y ~ x0))
-  for (covariance in c(sandwich::sandwich, sandwich::vcovHC, sandwich::vcovHAC, sandwich::NeweyWest)) {
+  covariances <- c(sandwich::sandwich, sandwich::vcovHC, sandwich::vcovHAC, sandwich::NeweyWest)
+  for (covariance in covariances) {
     expect_same(covariance(ols_fit(y ~ ., data)), covariance(plain))
     expect_refusal(covariance(arm_fit(y ~ ., data)), "unsupported", "bias correction")
   }

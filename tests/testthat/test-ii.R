@@ -35,7 +35,8 @@ test_that("the exact binding function is the mean of a ratio of quadratic forms"
 test_that("with no stationary solution the largest root is one, and flagged", {
   data <- make_data(ar = 1.03)
   set.seed(1)
-  for (fit in list(ii_fit(y ~ x, data, paths = Inf), ii_fit(y ~ x, data), ii_fit(y ~ x, data, 3, 2000))) {
+  fits <- list(ii_fit(y ~ x, data, paths = Inf), ii_fit(y ~ x, data), ii_fit(y ~ x, data, 3, 2000))
+  for (fit in fits) {
     expect_identical(fit$flags, "on_bound")
     expect_same(sum(fit$ar), 1)
   }

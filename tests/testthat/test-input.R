@@ -1,6 +1,8 @@
 stocks <- us_stocks[1:120, ]
 plain <- coef(arm_fit(returns ~ dividend, stocks[-1]))
-with_index <- function(index, name = "date") setNames(cbind(index, stocks[-1]), c(name, names(stocks)[-1]))
+with_index <- function(index, name = "date") {
+  setNames(cbind(index, stocks[-1]), c(name, names(stocks)[-1]))
+}
 
 test_that("every kind of data gives the same numbers", {
   for (package in c("tibble", "data.table", "zoo", "xts")) skip_if_not_installed(package)
@@ -29,9 +31,11 @@ test_that("every form of index is sorted, with a message, and its gaps are named
   month <- rep(1:12, 10)
   ends <- seq(as.Date("1931-02-01"), by = "month", length.out = 120) - 1
   monthly <- list(
-    stocks$date, ends, format(stocks$date), factor(stocks$date), as.POSIXct(format(ends), "Asia/Tokyo"),
+    stocks$date, ends, format(stocks$date), factor(stocks$date),
+    as.POSIXct(format(ends), "Asia/Tokyo"),
     100 * year + month, format(ends, "%Y%m%d"), format(ends, "%d/%m/%Y"), format(ends, "%m/%d/%Y"),
-    format(ends, "%Y-%m"), paste0(year, "M", month), paste(month.abb, year), year + (month - 1) / 12,
+    format(ends, "%Y-%m"), paste0(year, "M", month), paste(month.abb, year),
+    year + (month - 1) / 12,
     year + month / 100
   )
   quarters <- rep(1931:1960, each = 4)
@@ -43,7 +47,9 @@ test_that("every form of index is sorted, with a message, and its gaps are named
   for (i in seq_along(cases)) {
     data <- with_index(cases[[i]], "Time")
     expect_silent(arm_fit(returns ~ ., data))
-    expect_message(fit <- arm_fit(returns ~ ., data[120:1, ]), "time order", class = "predreg_message")
+    expect_message(
+      fit <- arm_fit(returns ~ ., data[120:1, ]), "time order", class = "predreg_message"
+    )
     expect_identical(coef(fit), plain)
     expect_refusal(arm_fit(returns ~ ., data[-7, ]), "gap", paste("skips", names(cases)[i]))
     expect_refusal(arm_fit(returns ~ ., data[c(1:7, 7:120), ]), "repeated", names(cases)[i])
@@ -96,7 +102,9 @@ test_that("missing values are trimmed at the ends and refused inside", {
 
 test_that("a subset must be consecutive", {
   expected <- coef(arm_fit(returns ~ dividend, stocks[13:120, ]))
-  expect_identical(coef(arm_fit(returns ~ dividend, stocks, subset = date >= "1932-01-01")), expected)
+  expect_identical(
+    coef(arm_fit(returns ~ dividend, stocks, subset = date >= "1932-01-01")), expected
+  )
   expect_identical(coef(arm_fit(returns ~ dividend, stocks, subset = -(1:12))), expected)
   expect_refusal(arm_fit(returns ~ dividend, stocks, subset = -20), "gap", "1932-08")
   expect_refusal(arm_fit(returns ~ dividend, stocks[-1], subset = returns > -20), "gap", "row")
@@ -110,7 +118,10 @@ test_that("numbers held as text are refused with a value and a remedy", {
   for (value in c("1,234.56", "0,26", "5%")) {
     for (kind in c(as.character, factor)) {
       data <- transform(stocks, Index = kind(replace(as.character(-dividend), 3, value)))
-      for (formula in c(returns ~ Index, returns ~ log(1 / Index), Index ~ dividend, returns ~ as.numeric(Index))) {
+      formulas <- c(
+        returns ~ Index, returns ~ log(1 / Index), Index ~ dividend, returns ~ as.numeric(Index)
+      )
+      for (formula in formulas) {
         expect_refusal(arm_fit(formula, data), "text", paste0("`Index`.*", value, ".*gsub"))
         expect_refusal(cols_fit(formula, data), "text")
       }
@@ -120,15 +131,23 @@ test_that("numbers held as text are refused with a value and a remedy", {
 })
 
 test_that("formulas that would mislead are refused", {
-  for (term in c("lag(dividend)", "stats::lag(dividend, -1)", "L(dividend)", "log(shift(dividend))")) {
+  terms <- c("lag(dividend)", "stats::lag(dividend, -1)", "L(dividend)", "log(shift(dividend))")
+  for (term in terms) {
     expect_refusal(arm_fit(reformulate(term, "returns"), stocks), "lag", "does the lagging")
   }
-  expect_same(coef(arm_fit(returns ~ log(L), transform(stocks, L = exp(dividend / 100))))[2], 100 * plain[2])
-  formulas <- c(returns ~ dividend - 1, returns ~ 0 + dividend, returns ~ dividend + offset(dividend), returns ~ 1, ~dividend, returns ~ absent)
+  expect_same(
+    coef(arm_fit(returns ~ log(L), transform(stocks, L = exp(dividend / 100))))[2], 100 * plain[2]
+  )
+  formulas <- c(
+    returns ~ dividend - 1, returns ~ 0 + dividend, returns ~ dividend + offset(dividend),
+    returns ~ 1, ~dividend, returns ~ absent
+  )
   for (formula in formulas) expect_refusal(arm_fit(formula, stocks), "formula")
   expect_refusal(arm_fit(returns ~ diff(dividend), stocks), "data", "Pad it")
   expect_refusal(arm_fit(returns ~ z, cbind(stocks, z = 0.1)), "constant", "`z`")
-  expect_refusal(arm_fit(returns ~ dividend + I(2 * dividend + 1), stocks), "collinear", "2 \\* dividend")
+  expect_refusal(
+    arm_fit(returns ~ dividend + I(2 * dividend + 1), stocks), "collinear", "2 \\* dividend"
+  )
   expect_refusal(arm_fit(returns ~ dividend, stocks[1:4, ]), "too_few_rows", "at least 5")
   expect_refusal(arm_fit(returns ~ dividend, stocks, order = 1.5), "argument", "whole number")
   expect_refusal(arm_fit(returns ~ dividend, 1:3), "data")
@@ -137,21 +156,31 @@ test_that("formulas that would mislead are refused", {
 test_that("terms are named and built as lm() does", {
   data <- setNames(make_data(ar = diag(0.5, 3)), c("y", "b/m", "x2", "x3"))
   before <- cbind(y = data$y[-1], data[-60, -1])
-  for (formula in c(y ~ ., y ~ . - x2, y ~ `b/m` * x2, y ~ I(x2^2) + exp(x3), y ~ x2 + x2, y ~ I(x2 > 6))) {
+  formulas <- c(
+    y ~ ., y ~ . - x2, y ~ `b/m` * x2, y ~ I(x2^2) + exp(x3), y ~ x2 + x2, y ~ I(x2 > 6)
+  )
+  for (formula in formulas) {
     expect_equal(unname(coef(ols_fit(formula, data))), unname(coef(lm(formula, before))))
   }
   expect_named(coef(ols_fit(y ~ ., data)), names(coef(lm(y ~ ., before))))
-  expect_same(predict(ols_fit(y ~ poly(x2, 2), data), data[5, ]), predict(lm(y ~ poly(x2, 2), before), data[5, ]))
+  expect_same(
+    predict(ols_fit(y ~ poly(x2, 2), data), data[5, ]),
+    predict(lm(y ~ poly(x2, 2), before), data[5, ])
+  )
 })
 
 test_that("an error carries the user's call", {
   error <- tryCatch(reml_fit(returns ~ dividend, stocks[-7, ]), error = identity)
-  expect_identical(conditionCall(error), quote(reml_fit(formula = returns ~ dividend, data = stocks[-7, ])))
+  expect_identical(
+    conditionCall(error), quote(reml_fit(formula = returns ~ dividend, data = stocks[-7, ]))
+  )
 })
 
 test_that("a predictor that was lagged already draws a remark", {
   remarks <- function(data) summary(arm_fit(returns ~ dividend, data))$remarks
-  expect_match(remarks(transform(stocks, dividend = c(NA, dividend[-120]))), "lagged already", all = FALSE)
+  expect_match(
+    remarks(transform(stocks, dividend = c(NA, dividend[-120]))), "lagged already", all = FALSE
+  )
   expect_false(any(grepl("lagged already", remarks(stocks))))
 })
 
@@ -163,7 +192,9 @@ test_that("no method depends on a predictor's units or level", {
   }
   expected <- report(data)
   for (scale in c(1e-8, 1e8)) {
-    expect_equal(sweep(report(transform(data, x = x * scale)), 2, scale^c(1, 1, 1, 0), `*`), expected)
+    expect_equal(
+      sweep(report(transform(data, x = x * scale)), 2, scale^c(1, 1, 1, 0), `*`), expected
+    )
   }
   # The IVX variance depends on the predictor's zero, as its help page says.
   shifted <- report(transform(data, x = x + 1e6, y = y - 1e6))

@@ -10,9 +10,13 @@ test_that("a study equals a loop of fits over simulate()'s samples", {
   right <- vapply(samples, function(s) reml_rlrt(y ~ x, s, alternative = "greater")$p.value, 0)
 
   draws <- as.data.frame(study, what = "draws")
-  expect_same(as.matrix(draws[draws$method == "arm", c("estimate", "std.error", "statistic", "p.value")]), arm)
+  expect_same(
+    as.matrix(draws[draws$method == "arm", c("estimate", "std.error", "statistic", "p.value")]), arm
+  )
   table <- summary(study, level = 0.1)
-  expected <- c(mean(arm[, 1]) - 0.1, sd(arm[, 1]) / sqrt(300), sd(arm[, 1]), sqrt(mean((arm[, 1] - 0.1)^2)))
+  expected <- c(
+    mean(arm[, 1]) - 0.1, sd(arm[, 1]) / sqrt(300), sd(arm[, 1]), sqrt(mean((arm[, 1] - 0.1)^2))
+  )
   expect_same(table[1, c("bias", "bias_se", "sd", "rmse")], expected)
   expect_same(table$reject[1], mean(arm[, 4] <= 0.1))
   expect_same(table$coverage[2:3], rep(mean(covered), 2))
@@ -103,7 +107,7 @@ test_that("workers of a future plan give the identical result, and a dead one an
 # Published figures, each with its standard error. They agree within four standard errors of the
 # difference, plus half the last digit.
 expect_published <- function(ours, ours_se, theirs, theirs_se, rounding = 5e-5) {
-  expect_lt(max(abs(ours - theirs) - 4 * sqrt(ours_se^2 + theirs_se^2)), rounding)
+  testthat::expect_lt(max(abs(ours - theirs) - 4 * sqrt(ours_se^2 + theirs_se^2)), rounding)
 }
 
 test_that("a selection of each paper's simulations reproduces", {
@@ -132,6 +136,10 @@ test_that("a selection of each paper's simulations reproduces", {
   table <- summary(run(predreg_design(87, 0.886, 0.131, covariance = covariance), methods, 2000))
   expect_published(table$bias, table$bias_se, c(0.049, -0.002), 0.0012, 5e-4)
   # Kiviet and Phillips (1988), Table 5, a random regressor without drift.
-  table <- summary(run(predreg_design(24, gamma = 0.4, beta = 0.6, sigma = 0.01), c("ols", "cols"), 2000))
-  expect_published(table$bias, table$bias_se, c(-0.034, 0.023, 0.017, -0.011), table$sd / sqrt(1000), 5e-4)
+  table <- summary(
+    run(predreg_design(24, gamma = 0.4, beta = 0.6, sigma = 0.01), c("ols", "cols"), 2000)
+  )
+  expect_published(
+    table$bias, table$bias_se, c(-0.034, 0.023, 0.017, -0.011), table$sd / sqrt(1000), 5e-4
+  )
 })

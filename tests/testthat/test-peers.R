@@ -1,5 +1,4 @@
-plain_ivx <- function(data, horizon) {
-  d <- lagged(data)
+plain_ivx <- function(d, horizon) {
   n <- d$n
   e <- resid(lm(d$y ~ d$x0))
   u <- sapply(seq_len(ncol(d$x0)), function(j) resid(lm(d$x1[, j] ~ 0 + d$x0[, j])))
@@ -27,7 +26,7 @@ test_that("IVX equals a plain statement of its formulas", {
   data <- make_data(90, diag(c(0.98, 0.7)))
   for (horizon in c(1, 7)) {
     fit <- ivx_fit(y ~ ., data, horizon)
-    expected <- plain_ivx(data, horizon)
+    expected <- plain_ivx(lagged(data), horizon)
     expect_same(slopes(fit), expected$slopes)
     expect_same(vcov(fit)[-1, -1], expected$covariance)
     expect_same(predict(fit), fitted(fit))
@@ -55,7 +54,9 @@ test_that("the Q-test's interval follows its formulas at a higher order", {
   root <- 1 - 7 / n
   demeaned <- data$x - coef(lm(c(data$x[1], d$x1 - root * d$x0) ~ 0 + c(1, rep(1 - root, n))))
   changes <- diff(data$x)
-  expect_same(test$statistic, coef(summary(lm(changes[-1] ~ 0 + demeaned[2:n] + changes[-n])))[1, 3])
+  expect_same(
+    test$statistic, coef(summary(lm(changes[-1] ~ 0 + demeaned[2:n] + changes[-n])))[1, 3]
+  )
 
   plain <- lm(d$y ~ d$x0)
   first <- lm(d$x1 ~ d$x0)
@@ -68,7 +69,9 @@ test_that("the Q-test's interval follows its formulas at a higher order", {
   centres <- coef(plain)[[2]] - g * (coef(first)[[2]] - 1 - rev(test$c_bonferroni) / n) +
     (n - 2) / 2 * g * (omega^2 / sigma(first)^2 - 1) * vcov(first)[2, 2]
   expect_same(test$delta, delta)
-  expect_same(test$conf.int, centres + c(-1, 1) * qnorm(0.95) * sqrt((1 - delta^2) * vcov(plain)[2, 2]))
+  expect_same(
+    test$conf.int, centres + c(-1, 1) * qnorm(0.95) * sqrt((1 - delta^2) * vcov(plain)[2, 2])
+  )
   expect_same(cy_test(y ~ I(-x), data, order = 2)$conf.int, -rev(test$conf.int))
   expect_refusal(cy_test(y ~ x, data, conf.level = 0.95), "unsupported", "90%")
 })
@@ -76,8 +79,10 @@ test_that("the Q-test's interval follows its formulas at a higher order", {
 test_that("the Q-test keeps its size for a strongly stationary predictor", {
   set.seed(1)
   study <- predreg_mc(predreg_design(500, 0.3, delta = -0.9), "campbell_yogo", 4000)
-  right <- summary(study, alternative = "greater")
-  expect_lt(right$reject, 0.05 + 4 * right$reject_se)
-  expect_identical(right$failed, 0L)
+  for (side in c("greater", "less")) {
+    rates <- summary(study, alternative = side)
+    expect_lt(rates$reject, 0.05 + 4 * rates$reject_se)
+    expect_identical(rates$failed, 0L)
+  }
   expect_identical(summary(study)$reject, NA_real_)
 })

@@ -2,7 +2,9 @@ results <- every_result()
 
 test_that("printouts read well", {
   expect_snapshot(for (result in results) print(result))
-  expect_snapshot(for (name in c("arm", "reml", "ii", "cols", "predreg")) print(summary(results[[name]])))
+  expect_snapshot(
+    for (name in c("arm", "reml", "ii", "cols", "predreg")) print(summary(results[[name]]))
+  )
   expect_snapshot(for (form in c("markdown", "html", "latex")) print(results$table, form))
 })
 
@@ -25,7 +27,9 @@ test_that("every plot draws, takes the user's labels, and restores the layout", 
   )
   for (arguments in plots) {
     do.call(plot, c(arguments, xlab = "My label"))
-    expect_true("My label" %in% unlist(lapply(recordPlot()[[1]], function(step) as.list(step[[2]])[-1])))
+    expect_true(
+      "My label" %in% unlist(lapply(recordPlot()[[1]], function(step) as.list(step[[2]])[-1]))
+    )
     expect_identical(par("mfrow", "mai"), before)
   }
   expect_refusal(plot(results$cols, "profile"), "argument")
@@ -46,6 +50,8 @@ test_that("results saved by each release still print, summarise and predict", {
     }
     expect_equal(summary(saved$results$mc), saved$study)
     expect_s3_class(predreg_mc(saved$results$grid, saved$results$method, 10), "predreg_mc")
-    for (name in c("predreg", "roll", "oos", "screen")) expect_s3_class(tidy(saved$results[[name]]), "data.frame")
+    for (name in c("predreg", "roll", "oos", "screen")) {
+      expect_s3_class(tidy(saved$results[[name]]), "data.frame")
+    }
   }
 })

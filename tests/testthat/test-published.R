@@ -5,15 +5,17 @@ years <- function(data, cell) data[data$year >= cell$from & data$year <= cell$to
 # The papers on Campbell and Yogo's data scale slopes to innovations of unit variance.
 unit_innovations <- function(data, cell) {
   data <- stats::setNames(years(data, cell)[c("ret", cell$x)], c("y", "x"))
-  d <- lagged(data)
-  transform(data, y = y / sigma(lm(d$y ~ d$x0)), x = x / sigma(lm(d$x1 ~ d$x0))) # nolint
+  spread <- function(column) sigma(lm(column[-1] ~ data$x[-nrow(data)]))
+  as.data.frame(lapply(data, function(column) column / spread(column)))
 }
 
 test_that("Kuo and Chen's Table 5 follows from its least-squares rows", {
   set.seed(1)
   seed <- draw_seed()
   expect_cells(published("kuo_chen", "5"), count = 37, function(cell) {
-    input <- list(ar = scan(text = cell$ols_ar, quiet = TRUE), rows = cell$rows, paths = 2e4, seed = seed)
+    input <- list(
+      ar = scan(text = cell$ols_ar, quiet = TRUE), rows = cell$rows, paths = 2e4, seed = seed
+    )
     core("indirect", input)$ar[as.integer(sub("ar", "", cell$statistic))]
   })
 })
@@ -36,7 +38,9 @@ test_that("Kuo and Chen's Table 6 reproduces", {
     if (cell$estimator == "ols") ols_fit(formula, rows) else ii_fit(formula, rows, orders[[cell$x]])
   }
   cells <- published("kuo_chen", "6")
-  cells$within <- cells$within * vapply(split(cells, seq_len(28)), function(cell) errors(fit(cell)), 0)
+  cells$within <- cells$within * vapply(
+    split(cells, seq_len(28)), function(cell) errors(fit(cell)), 0
+  )
   expect_cells(cells, function(cell) slopes(fit(cell)), count = 24)
 })
 
@@ -50,7 +54,9 @@ test_that("Kurozumi and Aono's Table 4 reproduces", {
       cauchy_gls = plugin_fit(y ~ x, data)
     )
     ends <- confint(fit, "x", 0.9)
-    c(delta = fit$delta, slope = slopes(fit)[[1]], lower_90 = ends[1], upper_90 = ends[2])[cell$statistic]
+    c(
+      delta = fit$delta, slope = slopes(fit)[[1]], lower_90 = ends[1], upper_90 = ends[2]
+    )[cell$statistic]
   })
 })
 
@@ -76,7 +82,9 @@ test_that("Campbell and Yogo's tables reproduce", {
     }
     test <- cy_test(y ~ x, data)
     figures <- c(test$delta, test$statistic, test$c_interval, test$conf.int)
-    figures[match(cell$statistic, c("delta", "dfgls", "c_lower_95", "c_upper_95", "lower_90", "upper_90"))]
+    figures[match(
+      cell$statistic, c("delta", "dfgls", "c_lower_95", "c_upper_95", "lower_90", "upper_90")
+    )]
   })
 })
 
@@ -99,15 +107,25 @@ test_that("every method answers or refuses on every real predictor and pair", {
     lapply(c("arm", "cauchy_gls", "rlrt"), predreg_method, order = 3),
     list(predreg_method("ii", order = 2, paths = 200), predreg_method("rlrt_bootstrap", draws = 39))
   )
-  two <- c(list("arm", "jackknife", "ivx", "rlrt"), lapply(c("arm", "rlrt"), predreg_method, dynamics = "var"))
-  sets <- c(goyal_welch_annual = "premium", campbell_yogo_annual = "ret", kms_monthly = "Ret", kms_quarterly = "Ret")
+  two <- c(
+    list("arm", "jackknife", "ivx", "rlrt"),
+    lapply(c("arm", "rlrt"), predreg_method, dynamics = "var")
+  )
+  sets <- c(
+    goyal_welch_annual = "premium", campbell_yogo_annual = "ret", kms_monthly = "Ret",
+    kms_quarterly = "Ret"
+  )
   for (name in names(sets)) {
     data <- reference_data(name)
     predictors <- setdiff(names(data)[-1], sets[[name]])
     for (terms in c(as.list(predictors), combn(predictors, 2, simplify = FALSE))) {
       for (method in lapply(if (length(terms) == 1) one else two, as_method)) {
-        sample <- checked_sample(reformulate(terms, sets[[name]]), data, NULL, NULL, NULL, is_dynamic(method))
-        found <- run_reports("report", sample, method, check_question(0, "two.sided", NULL, NULL), NULL)
+        sample <- checked_sample(
+          reformulate(terms, sets[[name]]), data, NULL, NULL, NULL, is_dynamic(method)
+        )
+        found <- run_reports(
+          "report", sample, method, check_question(0, "two.sided", NULL, NULL), NULL
+        )
         # Only an identity among the variables, such as dy = dp + the change in price, may refuse.
         fine <- if (length(found$failed)) {
           found$kinds %in% c("deterministic", "exact_fit")

@@ -4,10 +4,14 @@ raw[c("Index", "D12", "E12")] <- raw[c("Index", "D12", "E12")] * 10
 
 # The sheet as text cells, with its header.
 cells <- function(sheet = raw, ...) {
-  rbind(names(sheet), cbind(sheet[[1]], vapply(sheet[-1], format, character(nrow(sheet)), trim = TRUE, ...)))
+  rbind(
+    names(sheet),
+    cbind(sheet[[1]], vapply(sheet[-1], format, character(nrow(sheet)), trim = TRUE, ...))
+  )
 }
 
-read_text <- function(cells, sep = ",", end = "\n", before = NULL, after = NULL, encoding = "UTF-8", ...) {
+read_text <- function(cells, sep = ",", end = "\n", before = NULL, after = NULL,
+                      encoding = "UTF-8", ...) {
   cells[] <- ifelse(grepl(sep, cells), paste0("\"", cells, "\""), cells)
   text <- paste0(before, paste(c(apply(cells, 1, paste, collapse = sep), after), collapse = end))
   file <- withr::local_tempfile()
@@ -15,7 +19,9 @@ read_text <- function(cells, sep = ",", end = "\n", before = NULL, after = NULL,
   read_goyal_welch(file, ...)
 }
 
-monthly <- setNames(replace(raw, 1, rep(2001:2005, each = 12) * 100 + 1:12), c("yyyymm", names(raw)[-1]))
+monthly <- setNames(
+  replace(raw, 1, rep(2001:2005, each = 12) * 100 + 1:12), c("yyyymm", names(raw)[-1])
+)
 
 test_that("the predictors follow their definitions", {
   data <- read_text(cells())
@@ -26,7 +32,9 @@ test_that("the predictors follow their definitions", {
   data <- read_text(cells(monthly))
   expect_same(data$premium, log((raw$Index + raw$D12 / 12) / previous) - log(1 + raw$Rfree))
   expect_identical(data$date[14], as.Date("2002-02-01"))
-  quarterly <- setNames(replace(raw, 1, rep(2001:2015, each = 4) * 10 + 1:4), c("yyyyq", names(raw)[-1]))
+  quarterly <- setNames(
+    replace(raw, 1, rep(2001:2015, each = 4) * 10 + 1:4), c("yyyyq", names(raw)[-1])
+  )
   expect_identical(read_text(cells(quarterly))$date[6], as.Date("2002-04-01"))
 })
 
@@ -37,8 +45,10 @@ test_that("the forms that spreadsheets produce give the same data", {
   forms <- list(
     read_text(cells(big.mark = ",")), read_text(cells(decimal.mark = ","), ";", "\r"),
     read_text(cells(decimal.mark = ",", big.mark = "."), "\t", "\r\n"),
-    read_text(cells(decimal.mark = ",")), read_text(cells(big.mark = "\u00a0"), ";", encoding = "latin1"),
-    read_text(cells(), before = "\ufeff"), read_text(cells(), "\t", before = "\ufeff", encoding = "UTF-16LE"),
+    read_text(cells(decimal.mark = ",")),
+    read_text(cells(big.mark = "\u00a0"), ";", encoding = "latin1"),
+    read_text(cells(), before = "\ufeff"),
+    read_text(cells(), "\t", before = "\ufeff", encoding = "UTF-16LE"),
     read_text(cells(), encoding = "UTF-16BE"), read_text(mangled), read_text(cells()[c(1, 61:2), ]),
     read_text(cells(), before = "Predictors, with D12\n\n", after = c(",,,,,,,,,,,", "", "")),
     read_text(cbind(c("", 1:60), cells(), ""))

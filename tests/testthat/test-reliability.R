@@ -10,12 +10,16 @@ random_results <- quote({
 })
 
 test_that("results are identical on any number of threads, and in forked children", {
-  with_threads <- function(threads) withr::with_options(list(predreg.threads = threads), eval(random_results))
+  with_threads <- function(threads) {
+    withr::with_options(list(predreg.threads = threads), eval(random_results))
+  }
   expected <- with_threads(1)
   expect_identical(with_threads(2), expected)
   skip_on_os("windows")
   everything <- function(...) list(with_threads(2), capture.output(print(every_result())))
-  expect_identical(parallel::mclapply(1:2, everything, mc.cores = 2), list(everything(), everything()))
+  expect_identical(
+    parallel::mclapply(1:2, everything, mc.cores = 2), list(everything(), everything())
+  )
 })
 
 test_that("the scalar and vector paths give the same bits", {
@@ -29,7 +33,8 @@ test_that("only simulation touches the random number generator", {
   data <- make_data()
   before <- .Random.seed
   list(
-    arm_fit(y ~ x, data), reml_rlrt(y ~ x, data), ii_fit(y ~ x, data, paths = Inf), cy_test(y ~ x, data),
+    arm_fit(y ~ x, data), reml_rlrt(y ~ x, data), ii_fit(y ~ x, data, paths = Inf),
+    cy_test(y ~ x, data),
     predreg_roll(y ~ x, data), simulate(predreg_design(9, 0.5, delta = 0), seed = 1)
   )
   expect_identical(.Random.seed, before)
@@ -43,7 +48,8 @@ test_that("long work answers an interrupt, and the session goes on", {
   jobs <- expression(
     ii_fit(y ~ x, long, 3, 9e4), reml_rlrt(y ~ x, long, calibration = "bootstrap", draws = 9e4),
     predreg_mc(predreg_design(100, 0.9, delta = 0), reps = 1e9), predreg_roll(y ~ x, long, "ii"),
-    predreg_oos(y ~ x, long, "ii"), reml_rlrt(y ~ x, long[1:99, ], 3, calibration = "bootstrap", draws = 1e6)
+    predreg_oos(y ~ x, long, "ii"),
+    reml_rlrt(y ~ x, long[1:99, ], 3, calibration = "bootstrap", draws = 1e6)
   )
   expected <- coef(arm_fit(y ~ x, long))
   for (job in jobs) {
@@ -63,10 +69,12 @@ test_that("sizes beyond the limits are refused at once under a memory cap", {
     ii_fit(y ~ x, d, paths = 1e10), ii_fit(y ~ x, d, paths = 1e7),
     reml_rlrt(y ~ x, d, calibration = "bootstrap", draws = 1e10),
     reml_fit(V1 ~ ., as.data.frame(matrix(rnorm(2000), 100))), predreg_design(1e10, 0.5, delta = 0),
-    predreg_mc(design, reps = 1e12), predreg_mc(design, reps = 1e9, keep = TRUE), simulate(design, 1e6)
+    predreg_mc(design, reps = 1e12), predreg_mc(design, reps = 1e9, keep = TRUE),
+    simulate(design, 1e6)
   )
   output <- in_new_session(before = "ulimit -v 1000000;", env = "OPENBLAS_NUM_THREADS=1", c(
-    "d <- data.frame(y = rnorm(999), x = rnorm(999)); design <- predreg_design(999, 0.5, delta = 0)",
+    "d <- data.frame(y = rnorm(999), x = rnorm(999))",
+    "design <- predreg_design(999, 0.5, delta = 0)",
     sprintf("writeLines(class(tryCatch(%s, error = identity))[1])", as.character(calls))
   ))
   expect_identical(output, rep("predreg_error_limit", length(calls)))
@@ -77,7 +85,9 @@ test_that("every task of the core survives gctorture()", {
   # The requests are recorded first, so that only the bridge runs under torture.
   requests <- list()
   record <- function(task, input) requests[[task]] <<- input
-  suppressMessages(trace("core", bquote(.(record)(task, input)), print = FALSE, where = asNamespace("predreg")))
+  suppressMessages(
+    trace("core", bquote(.(record)(task, input)), print = FALSE, where = asNamespace("predreg"))
+  )
   withr::defer(suppressMessages(untrace("core", where = asNamespace("predreg"))))
   withr::local_pdf(NULL)
   plot(every_result()$reml)
@@ -97,7 +107,8 @@ test_that("every task of the core survives gctorture()", {
 test_that("awkward series give a finite result or a classed error", {
   set.seed(1)
   shapes <- list(
-    function(n) 1 + 1e-13 * rnorm(n), function(n) 1.5^seq_len(n) + rnorm(n), function(n) (-1)^seq_len(n),
+    function(n) 1 + 1e-13 * rnorm(n), function(n) 1.5^seq_len(n) + rnorm(n),
+    function(n) (-1)^seq_len(n),
     function(n) round(runif(n)), function(n) replace(rnorm(n), sample(n, 1), 1e12),
     function(n) cumsum(cumsum(rnorm(n))), function(n) rnorm(n) * 1e200
   )
@@ -110,7 +121,9 @@ test_that("awkward series give a finite result or a classed error", {
           expect_false(inherits(result, "predreg_error_internal"))
         } else {
           table <- tidy(result)
-          expect_true(all(!is.na(table$error) | (is.finite(table$estimate) & !is.na(table$conf.low))))
+          expect_true(
+            all(!is.na(table$error) | (is.finite(table$estimate) & !is.na(table$conf.low)))
+          )
           expect_output(print(result))
         }
       }

@@ -44,7 +44,9 @@ test_that("standard errors come from the observed information", {
     data <- make_data(50, c(0.6, 0.2))
     fit <- reml_fit(y ~ x, data, order)
     objective <- function(p) dense_objective(data, p[-1], "stationary", p[1]) / 2
-    information <- optimHess(c(slopes(fit), fit$ar), objective, control = list(ndeps = rep(1e-4, order + 1)))
+    information <- optimHess(
+      c(slopes(fit), fit$ar), objective, control = list(ndeps = rep(1e-4, order + 1))
+    )
     expect_same(c(errors(fit), fit$ar_se), sqrt(diag(solve(information))), 1e-4)
   }
 })
@@ -67,7 +69,9 @@ test_that("the bias correction, the sides and the Bartlett factor follow the pap
   shared <- fit$phi^2 * c(centred %*% precision %*% centred) / 59
   own <- with(lagged(data), deviance(lm(y ~ x0 + x1))) / 58
   factor <- 1 + 2 * (3 / 4 - shared / (shared + own)) / 59
-  expect_same(reml_rlrt(fit, null = 0.2, calibration = "bartlett")$statistic, test$statistic / factor)
+  expect_same(
+    reml_rlrt(fit, null = 0.2, calibration = "bartlett")$statistic, test$statistic / factor
+  )
 })
 
 test_that("intervals end where the test starts to reject", {
@@ -158,7 +162,9 @@ test_that("the local power's second-order terms agree with simulation", {
   n <- 400
   power <- reml_power(n, 0.6, c(-0.08, 0.08), -0.9)
   set.seed(1)
-  study <- summary(predreg_mc(predreg_design(n, 0.6, power$beta, -0.9), c("rlrt", "reml", "score"), 1e5))
+  study <- summary(
+    predreg_mc(predreg_design(n, 0.6, power$beta, -0.9), c("rlrt", "reml", "score"), 1e5)
+  )
   difference <- study$reject[4:6] - study$reject[1:3]
   se <- sqrt(study$reject_se[4:6]^2 + study$reject_se[1:3]^2)
   expect_true(all(abs(difference - diff(as.matrix(power[c("lr", "wald", "score")]))) < 4 * se))

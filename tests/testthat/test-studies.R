@@ -4,9 +4,15 @@ test_that("predreg() shows what the single functions give, and recommends", {
   result <- predreg(y ~ x, data)
   table <- tidy(result)
   row <- function(method, columns) unlist(table[table$method == method, columns])
-  expect_same(row("arm", c("estimate", "std.error", "statistic", "p.value")), coef(summary(arm_fit(y ~ x, data)))[2, ])
+  expect_same(
+    row("arm", c("estimate", "std.error", "statistic", "p.value")),
+    coef(summary(arm_fit(y ~ x, data)))[2, ]
+  )
   expect_same(row("rlrt", c("conf.low", "conf.high")), reml_rlrt(y ~ x, data)$conf.int)
-  expect_same(row("campbell_yogo", c("conf.low", "conf.high", "conf.level")), c(cy_test(y ~ x, data)$conf.int, 0.9))
+  expect_same(
+    row("campbell_yogo", c("conf.low", "conf.high", "conf.level")),
+    c(cy_test(y ~ x, data)$conf.int, 0.9)
+  )
   expect_identical(result$recommended, c(estimate = "reml_corrected", test = "rlrt_bootstrap"))
   expect_true(result$diagnosis$problem)
   expect_false(predreg(y ~ x, transform(data, y = rnorm(100)), "ols")$diagnosis$problem)
@@ -20,7 +26,9 @@ test_that("predreg() lists what does not apply, and says what the data undermine
   explosive <- predreg(y ~ x, make_data(100, 1.03))
   expect_match(explosive$remarks, "explosive", all = FALSE)
   expect_identical(explosive$recommended[["test"]], "campbell_yogo")
-  expect_match(predreg(returns ~ dividend, us_stocks, "ols")$remarks, "serially correlated", all = FALSE)
+  expect_match(
+    predreg(returns ~ dividend, us_stocks, "ols")$remarks, "serially correlated", all = FALSE
+  )
 })
 
 test_that("a screen equals separate fits, each on its own span, and survives bad columns", {
@@ -34,18 +42,31 @@ test_that("a screen equals separate fits, each on its own span, and survives bad
   expect_equal(screen[1:3, names(expected)], expected, ignore_attr = TRUE)
   expect_same(screen$p.adjusted, c(p.adjust(expected$p.value, "BH"), NA, NA, NA))
   expect_identical(screen$from, c(1901, 1911, 1901, NA, NA, NA))
-  expect_true(all(mapply(grepl, c("`flat` is constant", "`text` holds text", "`hole`.*1930"), screen$error[4:6])))
-  expect_identical(predreg_screen(y ~ . - flat - text - hole + exp(x1), data)$term, c("x1", "x2", "x3", "exp(x1)"))
-  expect_same(predreg_screen(y ~ x1 + x3, data, "cols")$estimate[2], coef(cols_fit(y ~ x3, data))[3])
+  expect_true(
+    all(
+      mapply(grepl, c("`flat` is constant", "`text` holds text", "`hole`.*1930"), screen$error[4:6])
+    )
+  )
+  expect_identical(
+    predreg_screen(y ~ . - flat - text - hole + exp(x1), data)$term, c("x1", "x2", "x3", "exp(x1)")
+  )
+  expect_same(
+    predreg_screen(y ~ x1 + x3, data, "cols")$estimate[2], coef(cols_fit(y ~ x3, data))[3]
+  )
 })
 
 test_that("windows equal fits on their rows", {
   data <- cbind(year = 1901:1960, make_data(ar = diag(0.8, 2)))
   rolling <- predreg_roll(y ~ ., data, "arm", window = 30)
   expect_identical(unique(rolling$time), as.double(1931:1960))
-  expect_same(rolling[rolling$time == 1940, "conf.low"], confint(arm_fit(y ~ ., data[10:40, ]))[-1, 1])
+  expect_same(
+    rolling[rolling$time == 1940, "conf.low"], confint(arm_fit(y ~ ., data[10:40, ]))[-1, 1]
+  )
   expanding <- predreg_roll(y ~ x1, data, "ivx", initial = 20)
-  expect_same(expanding$estimate[c(1, 40)], c(slopes(ivx_fit(y ~ x1, data[1:21, ])), slopes(ivx_fit(y ~ x1, data))))
+  expect_same(
+    expanding$estimate[c(1, 40)],
+    c(slopes(ivx_fit(y ~ x1, data[1:21, ])), slopes(ivx_fit(y ~ x1, data)))
+  )
   data$x1[1:25] <- 0
   expect_match(predreg_roll(y ~ x1, data, window = 20)$error[1], "constant")
   expect_refusal(predreg_roll(y ~ x2, data, window = 3), "too_few_rows")
@@ -68,7 +89,9 @@ test_that("out-of-sample figures equal a loop of lm()", {
     expect_same(glance(result)[c("statistic", "p.value")], c(test$statistic, test$p.value))
     for (sign in c(-1, 1)) {
       restricted <- predreg_oos(y ~ x, data, "ols", 20, window, sign = sign, positive = TRUE)
-      expect_same(restricted$forecasts$forecast, pmax(0, ifelse(sign * loop[, 4] < 0, loop[, 3], loop[, 2])))
+      expect_same(
+        restricted$forecasts$forecast, pmax(0, ifelse(sign * loop[, 4] < 0, loop[, 3], loop[, 2]))
+      )
     }
   }
 })

@@ -6,15 +6,23 @@ table <- predreg_table(
 )
 
 render <- function(format) {
-  skip_if_not_installed("rmarkdown")
-  skip_if_not(rmarkdown::pandoc_available())
+  testthat::skip_if_not_installed("rmarkdown")
+  testthat::skip_if_not(rmarkdown::pandoc_available())
   folder <- withr::local_tempdir(.local_envir = parent.frame())
-  writeLines(c("---", "title: Paper", "---", "```{r, echo = FALSE}", "table", "```"), file.path(folder, "paper.Rmd"))
-  rmarkdown::render(file.path(folder, "paper.Rmd"), format, quiet = TRUE, envir = list2env(list(table = table)))
+  writeLines(
+    c("---", "title: Paper", "---", "```{r, echo = FALSE}", "table", "```"),
+    file.path(folder, "paper.Rmd")
+  )
+  rmarkdown::render(
+    file.path(folder, "paper.Rmd"), format, quiet = TRUE, envir = list2env(list(table = table))
+  )
 }
 
 as_text <- function(file, from) {
-  text <- system2(rmarkdown::pandoc_exec(), c("-f", from, "-t plain --wrap=none --columns=300", file), stdout = TRUE)
+  text <- system2(
+    rmarkdown::pandoc_exec(), c("-f", from, "-t plain --wrap=none --columns=300", file),
+    stdout = TRUE
+  )
   paste(text, collapse = "\n")
 }
 
@@ -41,6 +49,13 @@ test_that("a chunk prints LaTeX unasked, and it compiles", {
   fragment <- readLines(render(rmarkdown::latex_fragment()))
   expect_match(fragment, "b/m\\_1 \\& 5\\% \\textless{}x\\textgreater{}", fixed = TRUE, all = FALSE)
   withr::local_dir(withr::local_tempdir())
-  writeLines(c("\\documentclass{article}", "\\begin{document}", fragment, "\\end{document}"), "paper.tex")
-  expect_identical(system2("pdflatex", "-halt-on-error -interaction=batchmode paper.tex", stdout = FALSE, stderr = FALSE), 0L)
+  writeLines(
+    c("\\documentclass{article}", "\\begin{document}", fragment, "\\end{document}"), "paper.tex"
+  )
+  expect_identical(
+    system2(
+      "pdflatex", "-halt-on-error -interaction=batchmode paper.tex", stdout = FALSE, stderr = FALSE
+    ),
+    0L
+  )
 })

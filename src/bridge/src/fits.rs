@@ -112,7 +112,10 @@ pub fn diagnose(input: &Input) -> Result<Output> {
     let predictor = |found: Option<diagnostics::Predictor>| {
         found.map_or_else(Output::new, |found| {
             let output = Output::new().with("serial", serial(&found.serial));
-            output.with("seems_lagged", found.seems_lagged).with("innovations", found.innovations)
+            output
+                .with("seems_lagged", found.seems_lagged)
+                .with("early_variance", found.early_variance)
+                .with("innovations", found.innovations)
         })
     };
     let predictors = diagnostics::predictors(&sample, input.count("order")?.max(1));

@@ -34,19 +34,25 @@ impl Periods {
 /// Reads the frequency from the usual distance between dates, given as days since 1970 in any
 /// order. Dates that are not finite give NaN.
 pub fn periods(days: &[f64]) -> Periods {
-    let mut sorted: Vec<f64> = days.iter().copied().filter(|day| day.is_finite()).collect();
-    if !sorted.is_sorted() {
-        sorted.sort_unstable_by(f64::total_cmp);
-    }
-    let mut gaps: Vec<f64> = sorted.windows(2).map(|d| d[1] - d[0]).filter(|&g| g > 0.0).collect();
-    // The lower quartile is the true step even when many periods are missing.
-    let quartile = gaps.len() / 4;
-    let usual = if gaps.is_empty() {
-        0.0
-    } else {
-        *gaps.select_nth_unstable_by(quartile, f64::total_cmp).1
+    let frequency = frequency(days);
+    let first = if frequency == 52 { days.iter().copied().fold(f64::NAN, f64::min) } else { 0.0 };
+    let count = |&day: &f64| match frequency {
+        0 => day,
+        52 => ((day - first) / 7.0).round(),
+        _ if !day.is_finite() => f64::NAN,
+        // Adding and taking away makes the cast round down, more quickly than `floor` does.
+        _ => NaiveDate::from_epoch_days((day.min(1e9) + 1e7).max(0.0) as i32 - 10_000_000).map_or(
+            f64::NAN,
+            |date| {
+                f64::from(date.year() * frequency as i32 + (date.month0() * frequency / 12) as i32)
+            },
+        ),
     };
-    let frequency = match usual as i64 {
+    Periods { frequency, counts: days.iter().map(count).collect() }
+}
+
+fn frequency(days: &[f64]) -> u32 {
+    let of_gap = |gap: f64| match gap as i64 {
         6..=8 => 52,
         24..=70 => 12,
         80..=100 => 4,
@@ -54,17 +60,21 @@ pub fn periods(days: &[f64]) -> Periods {
         350..=380 => 1,
         _ => 0,
     };
-    let count = |&day: &f64| match frequency {
-        0 => day,
-        52 => ((day - sorted[0]) / 7.0).round(),
-        _ => NaiveDate::from_epoch_days((day + 1e7) as i32 - 10_000_000)
-            .filter(|_| day.is_finite())
-            .map_or(f64::NAN, |date| {
-                f64::from(date.year()) * f64::from(frequency)
-                    + f64::from(date.month0() * frequency / 12)
-            }),
-    };
-    Periods { frequency, counts: days.iter().map(count).collect() }
+    // Most data are monthly, in order and complete.
+    if days.len() > 1 && days.windows(2).all(|d| (24.0..=70.0).contains(&(d[1] - d[0]))) {
+        return 12;
+    }
+    let mut sorted: Vec<f64> = days.iter().copied().filter(|day| day.is_finite()).collect();
+    sorted.sort_unstable_by(f64::total_cmp);
+    sorted.dedup();
+    let mut gaps: Vec<f64> = sorted.windows(2).map(|d| d[1] - d[0]).collect();
+    // The lower quartile is the true step even when many periods are missing.
+    let quartile = gaps.len() / 4;
+    if gaps.is_empty() {
+        0
+    } else {
+        of_gap(*gaps.select_nth_unstable_by(quartile, f64::total_cmp).1)
+    }
 }
 
 #[cfg(test)]

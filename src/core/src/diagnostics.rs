@@ -1,6 +1,7 @@
 //! Checks of a fit's assumptions.
 
 use crate::blocks::autoregression::lag_columns;
+use crate::blocks::lanes::dot;
 use crate::blocks::least_squares::{Regression, residuals};
 use crate::blocks::moments::Moments;
 use crate::blocks::serial::{SerialTest, breusch_godfrey};
@@ -16,6 +17,8 @@ pub struct Predictor {
     /// Whether the response moves with the next row's innovation far more than with its own, as
     /// it does when the predictor was lagged before it was handed over.
     pub seems_lagged: bool,
+    /// The innovations' variance in the first quarter of the sample over that in the rest.
+    pub early_variance: f64,
 }
 
 /// The serial correlation of a fit's residuals, which are those of the last rows.
@@ -46,7 +49,10 @@ pub fn predictors(sample: &Sample, order: usize) -> Vec<Option<Predictor>> {
         let seems_lagged =
             seems_lagged(&sample.response()[x.len() - innovations.len()..], &innovations);
         innovations.iter_mut().for_each(|value| *value *= sample.regressor_unit(j).scale);
-        Some(Predictor { innovations, serial, seems_lagged })
+        let (early, rest) = innovations.split_at(innovations.len().div_ceil(4));
+        let variance = |values: &[f64]| dot(values, values) / values.len() as f64;
+        let early_variance = variance(early) / variance(rest);
+        Some(Predictor { innovations, serial, seems_lagged, early_variance })
     };
     (0..sample.predictors()).map(one).collect()
 }

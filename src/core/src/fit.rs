@@ -18,9 +18,9 @@ pub(crate) enum Inference {
     /// The same, but valid on one side only.
     OneSided(Alternative),
     /// By the likelihood ratio. Without a calibration only intervals are, and tests are Wald's.
-    Ratio(Likelihood, Option<Calibration>),
+    Ratio(Box<Likelihood>, Option<Calibration>),
     /// By the score, with no interval.
-    Score(FirstOrder),
+    Score(Box<FirstOrder>),
     /// By an interval at one level.
     Bonferroni(Bonferroni),
 }

@@ -108,7 +108,7 @@ impl Method {
             Self::Plugin(method, order) => plugin::estimate(sample, method, order)?,
             Self::Jackknife(groups) => jackknife::estimate(sample, groups)?,
             Self::Reml(model) | Self::RemlCorrected(model) | Self::Rlrt(model, _) => {
-                let likelihood = Likelihood::of(sample, model, context.workers)?;
+                let likelihood = Box::new(Likelihood::of(sample, model, context.workers)?);
                 let estimate = likelihood.estimate(matches!(self, Self::RemlCorrected(_)))?;
                 inference = Inference::Ratio(likelihood, None);
                 estimate
@@ -116,14 +116,16 @@ impl Method {
             Self::Score(start) => {
                 let likelihood = reml::FirstOrder::of_sample(sample, start.into())?;
                 let estimate = likelihood.estimate(false);
-                inference = Inference::Score(likelihood);
+                inference = Inference::Score(Box::new(likelihood));
                 estimate
             }
             Self::Lrt => {
                 let likelihood = reml::FirstOrder::of_sample(sample, reml::Form::Unrestricted)?;
                 let estimate = likelihood.estimate(false);
-                inference =
-                    Inference::Ratio(Likelihood::First(likelihood), Some(Calibration::ChiSquare));
+                inference = Inference::Ratio(
+                    Box::new(Likelihood::First(likelihood)),
+                    Some(Calibration::ChiSquare),
+                );
                 estimate
             }
             Self::Indirect(order, paths) => indirect::estimate(sample, order, paths, context)?,

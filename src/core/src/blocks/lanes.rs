@@ -101,10 +101,8 @@ pub fn sum_pairs(a: &[f64], b: &[f64], term: impl Fn(f64, f64) -> f64) -> f64 {
     for (&a, &b) in a_rest.iter().zip(b_rest) {
         total += term(a, b);
     }
-    for sum in sums {
-        total += sum;
-    }
-    total
+    let [a, b, c, d, e, f, g, h] = sums;
+    total + (((a + e) + (c + g)) + ((b + f) + (d + h)))
 }
 
 /// The inner product over the shorter slice.

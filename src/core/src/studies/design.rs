@@ -327,11 +327,14 @@ impl Design {
         }
         (0..k).for_each(|j| x[j * rows] = state[j]);
         if let [root] = model.ar[..] {
-            let mut last = state[0];
-            for value in &mut x[1..] {
-                last = root * last + *value;
-                *value = last;
+            // Stepping two periods at a time halves the chain of dependent operations.
+            let (mut last, (pairs, rest)) = (state[0], x[1..].as_chunks_mut());
+            for [first, second] in pairs {
+                *second = root * root * last + (root * *first + *second);
+                *first += root * last;
+                last = *second;
             }
+            rest.iter_mut().for_each(|value| *value += root * last);
         } else if k == 1 {
             for t in 1..rows {
                 let before =

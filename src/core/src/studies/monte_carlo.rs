@@ -293,9 +293,10 @@ impl Study {
             let mut fit = Err(Error::Interrupted);
             for (entry, tally) in self.entries.iter().zip(&mut tallies) {
                 let mut attempt = || {
+                    filled.as_ref().map_err(Error::clone)?;
                     match &mut fit {
                         Ok(fit) if entry.shares => entry.method.calibrate(fit)?,
-                        _ => fit = filled.clone().and_then(|()| entry.method.fit(&sample, context)),
+                        _ => fit = entry.method.fit(&sample, context),
                     }
                     entry.run(fit.as_ref().map_err(Error::clone)?, keep, tally)
                 };

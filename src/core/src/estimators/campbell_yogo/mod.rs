@@ -18,8 +18,8 @@ use crate::blocks::system::System;
 use crate::{Error, Estimate, Evidence, Persistence, Result, Sample, Variable};
 use nalgebra::{DMatrix, DVector, U1};
 
-/// Below this DF-GLS statistic the predictor is far from a unit root, where the statistic depends
-/// on the first observation and the least-squares root is close to normal.
+/// Below this Dickey-Fuller statistic, ordinary or GLS, the predictor is far from a unit root.
+/// There DF-GLS is ruled by the first observation, and the least-squares root is close to normal.
 const STATIONARY: f64 = -5.0;
 
 /// The workings of the test.
@@ -76,12 +76,12 @@ pub(crate) fn estimate(sample: &Sample, order: Order) -> Result<(Estimate, Bonfe
     }
 
     let dfgls = dfgls(x, order)?;
+    let (pull, pull_se) = (ar.slopes.sum() - 1.0, ar.covariance().sum().sqrt());
     let bound = |probability: f64| {
-        if dfgls >= STATIONARY {
+        if dfgls.min(pull / pull_se) >= STATIONARY {
             return tables::invert(dfgls, probability);
         }
-        let spread = Reference::Normal.critical(probability) * ar.covariance().sum().sqrt();
-        n * (ar.slopes.sum() - 1.0 + spread) / damping
+        n * (pull + Reference::Normal.critical(probability) * pull_se) / damping
     };
     let (lower, upper) = tables::levels(delta);
     let narrowed = [bound(1.0 - lower), bound(upper)];

@@ -131,7 +131,7 @@ impl Scratch {
         for (t, (predictor, sd)) in start.iter().enumerate() {
             path[t] = Lanes::widened(&shocks[t]) * *sd;
             for (j, &a) in predictor.iter().enumerate() {
-                path[t] = path[t] + path[t - 1 - j] * a;
+                path[t] += path[t - 1 - j] * a;
             }
         }
         let mut last = path[order - 1];
@@ -185,9 +185,9 @@ impl Scratch {
             s[i * size + i] = Lanes::splat(1.0) / s[i * size + i];
             for j in i + 1..size {
                 let factor = s[i * size + j] * s[i * size + i];
-                s[j] = s[j] - factor * s[i];
+                s[j] -= factor * s[i];
                 for l in j..size {
-                    s[j * size + l] = s[j * size + l] - factor * s[i * size + l];
+                    s[j * size + l] -= factor * s[i * size + l];
                 }
             }
         }

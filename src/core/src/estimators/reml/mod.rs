@@ -66,6 +66,7 @@ pub struct Restriction {
 
 /// A restricted likelihood with its maximum.
 #[derive(Debug)]
+#[expect(clippy::large_enum_variant, reason = "the large variant is the one that must be quick")]
 pub enum Likelihood {
     /// For one AR(1) predictor, where every stationary point is found exactly.
     First(FirstOrder),
