@@ -16,7 +16,7 @@
 #'
 #' @inheritParams predreg_input
 #' @param dynamics For several predictors, whether each depends on its own lag alone or on the lags
-#'   of all.
+#'   of all. The first can mislead badly if one predictor helps to forecast another.
 #' @param order The autoregressive order of a single predictor: a number, or one of [ar_order()]'s
 #'   rules by name. A rule that finds order zero gives order one.
 #' @param lags How many lags of the predictor enter the regression, up to `order`.

@@ -10,6 +10,10 @@
 #' squares. Between the two regimes the test rejects too often in the tail away from the bias of
 #' least squares; see `vignette("which-method")`.
 #'
+#' With a higher `order` the paper's correction holds only near a unit root. If it moves the slope
+#' by over a standard error at the estimated root, where it should not move it at all, the test is
+#' refused.
+#'
 #' Results are in the data's units. The paper's tables multiply them by the standard deviation of
 #' the predictor's innovation over that of the response's.
 #'

@@ -47,7 +47,9 @@ print.predreg_grid <- function(x, ...) {
 #' @param seed If given, a seed for this call alone, as in [stats::simulate()].
 #' @param ... Unused.
 #' @return A data frame of the response and the predictors, ready for any estimator; for `nsim`
-#'   above one, a list of them. The first response of a predictive regression is `NA`.
+#'   above one, a list of them. The first response of a predictive regression is `NA`. A fit's
+#'   terms, such as `log(bm)`, are simulated as they enter and keep their names, so refit with `y ~
+#'   .`.
 #' @examples
 #' sample <- simulate(predreg_design(100, ar = 0.98, delta = -0.9), seed = 1)
 #' arm_fit(y ~ x, sample)
@@ -58,7 +60,10 @@ simulate.predreg_design <- function(object, nsim = 1, seed = NULL, ...) {
   nsim <- check_count(nsim, "nsim", call, limit = "draws")
   if (!is.null(seed)) {
     before <- get0(".Random.seed", globalenv(), inherits = FALSE)
-    set.seed(check_number(seed, "seed", call))
+    if (!is_number(seed) || abs(seed) > .Machine$integer.max) {
+      refuse("seed", "an integer", seed, call)
+    }
+    set.seed(seed)
     on.exit(restore_generator(before))
   }
   input <- list(design = object, count = nsim, seed = draw_seed(), threads = thread_count(call))

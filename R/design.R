@@ -84,10 +84,12 @@ check_design_arguments <- function(settings, given, call) {
   } else {
     c(predictive, "start")
   }
+  if (!"t" %in% unlist(settings$errors)) unused <- c(unused, "df")
+  if (!"garch" %in% Filter(is.character, c(settings$volatility))) unused <- c(unused, "garch")
   unused <- Filter(function(name) !is.null(settings[[name]]), intersect(unused, given))
   if (length(unused)) {
     abort(
-      "argument", quoted(unused[1]), " has no place in this kind of design. See ?predreg_design.",
+      "argument", quoted(unused[1]), " would be ignored in this design. See ?predreg_design.",
       call = call
     )
   }
@@ -147,6 +149,13 @@ predictive_design <- function(settings, call) {
     1 - check_number(settings[["c"]], "c", call) / settings$n
   }
   k <- NCOL(ar)
+  if (k == 1 && length(ar) > 1 && all(ar > 0) && sum(ar) > 1.1) {
+    abort(
+      "argument", "A vector `ar` is one AR(p), and this one is wildly explosive. For a grid of ",
+      "roots use `ar = list(", toString(ar), ")`.",
+      call = call
+    )
+  }
   check_limit(k, "predictors", call)
   if (one_of(settings, "delta", "covariance", call)) {
     delta <- for_each(check_numbers(settings$delta, "delta", call), k, "delta", call)

@@ -49,7 +49,7 @@ plot_lines <- function(fit, term, ...) {
     sprintf("%s[t-%d]", names(sample$x), seq_len(fit$method[["lags"]] %||% 1))[term]
   }
   summed <- if (horizon_of(fit) > 1) paste(", sum over", horizon_of(fit), "periods") else "[t]"
-  if (horizon_of(fit) > 1 && inherits(fit, "predreg_ivx")) label <- paste0(label, ", summed")
+  if (is_per_period(fit)) label <- paste0(label, ", summed")
   labels <- list(xlab = gsub("`", "", label), ylab = paste0(plain_name(sample$response), summed))
   open_plot(x, with_headroom(y), labels, ...)
   draw_cloud(x, y)

@@ -14,8 +14,8 @@
 #' @param signif.stars Whether to mark p-values with stars.
 #' @param ... Passed to [printCoefmat()].
 #' @return `summary()` gives a list with `coefficients` (the four columns of [summary.lm()]),
-#'   `sigma`, `serial` (a data frame of the tests), `remarks`, and the fit's `ols`, `ar`, `phi` and
-#'   `delta`.
+#'   `sigma`, `r.squared` (of the fit's own residuals), `serial` (a data frame of the tests),
+#'   `remarks`, and the fit's `ols`, `ar`, `phi` and `delta`.
 #' @examples
 #' summary(arm_fit(returns ~ dividend, us_stocks))
 #' @export
@@ -23,6 +23,7 @@ summary.predreg_fit <- function(object, ...) {
   found <- diagnose(object)
   summary <- list(
     coefficients = coefficient_table(object), sigma = stats::sigma(object),
+    r.squared = glance.predreg_fit(object)$r.squared,
     serial = as.data.frame(found$serial), fit = object,
     remarks = c(flag_remarks(object), method_remarks(object), data_remarks(object, found))
   )
@@ -104,7 +105,7 @@ print_remarks <- function(remarks) {
 print.predreg_fit <- function(x, digits = max(3L, getOption("digits") - 3L), ...) {
   print_fit_heading(x)
   print.default(format(x$coefficients, digits = digits), print.gap = 2L, quote = FALSE)
-  print_remarks(c(flag_remarks(x), if (inherits(x, "predreg_cols") && x$iec > 0.25) iec_remark(x)))
+  print_remarks(c(flag_remarks(x), method_cautions(x)))
   cat("\n")
   invisible(x)
 }
@@ -117,7 +118,9 @@ print.summary.predreg_fit <- function(x, digits = max(3L, getOption("digits") - 
   print_fit_heading(fit)
   stats::printCoefmat(x$coefficients, digits = digits, signif.stars = signif.stars, ...)
   if (!inherits(fit, "predreg_ols")) {
-    cat("\nSlopes beside least squares:\n")
+    cat(
+      "\nSlopes beside least squares", if (is_per_period(fit)) " on the same sums", ":\n", sep = ""
+    )
     slopes <- fit$coefficients[-1]
     beside <- cbind(Corrected = slopes, "Least squares" = fit$ols, Difference = slopes - fit$ols)
     print(beside, digits = digits)

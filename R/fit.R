@@ -11,6 +11,10 @@
 #' `confint()` of a [reml_fit()] inverts the likelihood ratio, as it does for [glm()]; the
 #' intercept's interval, and every interval of the other fits, comes from the standard error.
 #'
+#' `logLik()` of a REML fit is that of the response *and the predictors*, so it cannot compare fits
+#' with different predictors; use [reml_rlrt()]. `model.matrix()` and `model.frame()` hold the
+#' regressors as they enter, already lagged.
+#'
 #' @section Fields:
 #' \describe{
 #'   \item{`coefficients`, `residuals`, `fitted.values`, `df.residual`, `call`}{As in [lm()].}
@@ -21,13 +25,14 @@
 #'   \item{`phi`, `phi_se`}{The slope of the response's error on each predictor's innovation.}
 #'   \item{`delta`}{Their correlation, from least-squares residuals.}
 #'   \item{`flags`}{Any of `"unit_root"` (a root on or above one), `"on_bound"` (a search stopped at
-#'     the edge of the stationary region), `"yule_walker"`, `"trimmed"` and `"overlapping"`.
-#'     Printouts explain them.}
+#'     the edge of the stationary region), `"yule_walker"` (least squares was not stationary),
+#'     `"trimmed"` (COLS was held at 0.99) and `"overlapping"` (standard errors ignore the overlap
+#'     of summed responses, and are too small).}
 #' }
 #' The fields about the predictors are `NULL` in a dynamic regression, and in a least-squares fit
 #' whose predictor has no innovation.
 #'
-#' @param object,x A fit.
+#' @param object,x,formula A fit.
 #' @param parm The coefficients wanted, by name or number.
 #' @param level The confidence level.
 #' @param formula. A change to the formula, as in [update()].
@@ -105,123 +110,12 @@ name_dynamics <- function(result, predictors) {
 
 horizon_of <- function(fit) fit$method[["horizon"]] %||% 1
 
+# At a long horizon IVX regresses sums on sums.
+is_per_period <- function(fit) inherits(fit, "predreg_ivx") && horizon_of(fit) > 1
+
 # The sample's rows that hold the responses, or the first response of each sum.
 response_rows <- function(fit) fit$first_row - 1L + seq_len(fit$nobs)
 
 by_period <- function(values, fit) {
   stats::setNames(values, time_labels(fit$sample$time, response_rows(fit)))
-}
-
-#' @rdname predreg_fit
-#' @export
-coef.predreg_fit <- function(object, ...) object$coefficients
-
-#' @rdname predreg_fit
-#' @export
-vcov.predreg_fit <- function(object, ...) object$vcov
-
-#' @rdname predreg_fit
-#' @export
-nobs.predreg_fit <- function(object, ...) object$nobs
-
-#' @rdname predreg_fit
-#' @export
-df.residual.predreg_fit <- function(object, ...) object$df.residual
-
-#' @rdname predreg_fit
-#' @export
-fitted.predreg_fit <- function(object, ...) by_period(object$fitted.values, object)
-
-#' @rdname predreg_fit
-#' @export
-residuals.predreg_fit <- function(object, ...) by_period(object$residuals, object)
-
-#' @rdname predreg_fit
-#' @export
-sigma.predreg_fit <- function(object, ...) {
-  sqrt(sum(object$residuals^2) / (object$nobs - length(object$coefficients)))
-}
-
-#' @rdname predreg_fit
-#' @export
-formula.predreg_fit <- function(x, ...) {
-  formula <- x$sample$formula
-  if ("." %in% all.vars(formula)) {
-    terms <- x$sample$terms
-    labels <- if (inherits(terms, "terms")) attr(terms, "term.labels") else term_names(terms)
-    formula[[3]] <- str2lang(paste(if (length(labels)) labels else "1", collapse = " + "))
-  }
-  formula
-}
-
-#' @rdname predreg_fit
-#' @export
-update.predreg_fit <- function(object, formula., ..., evaluate = TRUE) { # nolint: object_name.
-  call <- object$call
-  if (!missing(formula.)) {
-    call$formula <- stats::update.formula(stats::formula(object), formula.)
-    call <- portable_call(call)
-  }
-  changes <- match.call(expand.dots = FALSE)$...
-  for (name in names(changes)) {
-    if (!is.null(changes[[name]]) || name %in% names(call)) call[[name]] <- changes[[name]]
-  }
-  if (evaluate) eval(call, parent.frame()) else call
-}
-
-#' @rdname predreg_fit
-#' @export
-confint.predreg_fit <- function(object, parm, level = 0.95, ...) {
-  call <- sys.call()
-  check_no_dots(..., call = call)
-  level <- check_level(level, "level", call)
-  terms <- names(object$coefficients)
-  at <- stats::setNames(seq_along(terms), terms)
-  if (!missing(parm)) at <- if (is.character(parm) || is.numeric(parm)) at[parm] else NA
-  if (anyNA(at)) refuse("parm", paste("among", listed(quoted(terms))), parm, call)
-  tails <- c(1 - level, 1 + level) / 2
-  ends <- object$coefficients[at] + sqrt(diag(object$vcov))[at] %o%
-    stats::qt(tails, object$df.residual)
-  if (inherits(object, "predreg_reml") && any(at > 1)) {
-    found <- run_method(
-      "infer", object$sample, object$method, call,
-      alternative = "two.sided", level = level, terms = at[at > 1] - 1
-    )
-    ends[at > 1, ] <- matrix(found$interval, ncol = 2, byrow = TRUE)
-  }
-  percents <- format(100 * tails, trim = TRUE, scientific = FALSE, digits = 3)
-  dimnames(ends) <- list(terms[at], paste(percents, "%"))
-  ends
-}
-
-#' @rdname predreg_fit
-#' @export
-logLik.predreg_fit <- function(object, ...) {
-  if (is.null(object$loglik)) {
-    abort(
-      "unsupported", "This estimate does not maximise a likelihood. Use reml_fit().",
-      call = sys.call()
-    )
-  }
-  k <- length(object$sample$x)
-  dynamics <- if (object$method$dynamics == "var" && k > 1) k^2 else k * object$order
-  # The intercepts, the slopes, the dynamics and the innovations' covariance.
-  df <- (k + 1) + k + dynamics + (k + 1) * (k + 2) / 2
-  structure(object$loglik, df = df, nobs = object$nobs, class = "logLik")
-}
-
-#' @rdname predreg_fit
-#' @export
-model.matrix.predreg_fit <- function(object, ...) {
-  sample <- object$sample
-  rows <- response_rows(object)
-  if (inherits(object, "predreg_ivx")) {
-    # IVX regresses sums on sums.
-    summed <- function(x) stats::filter(x, rep(1, horizon_of(object)), sides = 1)
-    sample$x <- lapply(sample$x, function(x) summed(x)[seq_along(x) + horizon_of(object) - 1])
-  }
-  regressors <- origin_regressors(object, sample, function(shift) rows - 1 + shift)
-  if (inherits(object, "predreg_ivx")) regressors[, 1] <- horizon_of(object)
-  rownames(regressors) <- time_labels(sample$time, rows)
-  regressors
 }

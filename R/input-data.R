@@ -13,10 +13,28 @@ data_source <- function(data, index, call) {
   } else if (!is.null(index) || is.null(source$time)) {
     source$time <- index_time(source$columns, source$index, index, call)
   }
-  if (is.null(source$time) && is.data.frame(data) && is.character(attr(data, "row.names"))) {
-    source$time <- list(labels = attr(data, "row.names"))
-  }
+  if (is.null(source$time)) source$time <- row_name_time(data, index)
   source
+}
+
+# Row names label the rows, and are their time if they are dates.
+row_name_time <- function(data, index) {
+  labels <- if (is.matrix(data)) rownames(data) else attr(data, "row.names")
+  if (!is.character(labels)) {
+    return(NULL)
+  }
+  time <- if (!isFALSE(index)) read_time(labels)
+  c(if (is_calendar(time)) time, list(labels = labels))
+}
+
+is_calendar <- function(time) any(time$kind == c("period", "week", "day"))
+
+holds_dates <- function(column) {
+  if (is.character(column) || is.factor(column)) {
+    form <- "^[12][0-9]{3}([-/][01][0-9]([-/][0-3][0-9])?|[ -]?[Qq][1-4])$"
+    return(grepl(form, column[1], useBytes = TRUE))
+  }
+  inherits(column, time_classes)
 }
 
 data_columns <- function(data, call) {
@@ -59,7 +77,7 @@ index_candidates <- function(columns, index, call) {
   found <- match(tolower(names), index_names, 0L) > 0L
   for (j in seq_along(names)) {
     column <- .subset2(columns, j)
-    if (is.object(column) && inherits(column, time_classes)) found[j] <- TRUE
+    if (!found[j] && (is.object(column) || is.character(column))) found[j] <- holds_dates(column)
   }
   c(if (is.character(index)) index, names[found])
 }
@@ -72,9 +90,8 @@ index_time <- function(columns, candidates, index, call) {
   time <- NULL
   for (name in candidates) {
     read <- refine_years(read_time(.subset2(columns, name), name), columns)
-    # Of a year and a date, the finer one is the index.
-    finer <- is.null(time) || length(unique(read$counts)) > length(unique(time$counts))
-    if (finer && !is.null(read)) time <- c(read, name = name)
+    if (is.null(index) && is_measurement(read)) read <- NULL
+    if (is_better(read, time)) time <- c(read, name = name)
   }
   if (is.null(time)) {
     problem <- paste0(
@@ -85,6 +102,20 @@ index_time <- function(columns, candidates, index, call) {
     inform("index", problem, ", so the rows keep their order. Convert it with as.Date().")
   }
   time
+}
+
+# Real numbers in no order are not a time, whatever their name.
+is_measurement <- function(time) {
+  identical(time$kind, "clock") && is.unsorted(time$counts, TRUE) && is.unsorted(-time$counts, TRUE)
+}
+
+# The finer index wins, and of two as fine, the one that has dates.
+is_better <- function(time, other) {
+  if (is.null(time) || is.null(other)) {
+    return(!is.null(time))
+  }
+  rank <- function(time) length(unique(time$counts)) + is_calendar(time) / 2
+  rank(time) > rank(other)
 }
 
 # Years that repeat are completed by a column of months or quarters, if there is one.
@@ -116,17 +147,29 @@ source_variables <- function(source, names, env, call) {
   variables
 }
 
-# Series found outside `data` bring their own time, and must agree on it.
-shared_time <- function(variables, call) {
-  series <- Filter(function(value) inherits(value, c("ts", "zoo")), variables)
-  times <- lapply(series, series_time, call = call)
-  other <- Position(function(time) !identical(time$counts, times[[1]]$counts), times)
-  if (!is.na(other)) {
-    abort(
-      "data", "The series ", listed(quoted(names(series)[c(1, other)])), " cover different ",
-      "periods. Join them with cbind() or merge(), and pass the result as `data`.",
-      call = call
-    )
+# Series and data frames that the formula names bring their own time, and must agree on it.
+shared_time <- function(variables, time, call) {
+  for (name in names(variables)) {
+    value <- variables[[name]]
+    if (!is.object(value)) next
+    own <- if (is.data.frame(value)) data_source(
+      value, NULL, call
+    )$time else series_time(value, call)
+    if (is.null(time$kind)) {
+      time <- own %||% time
+    } else if (clashes(own, time)) {
+      abort(
+        "data", quoted(name), " and the other series cover different periods. Join them with ",
+        "cbind() or merge(), and pass the result as `data`.",
+        call = call
+      )
+    }
   }
-  if (length(times)) times[[1]]
+  time
+}
+
+# ts() counts from 1 when it is given no dates, which says nothing against a column of years.
+clashes <- function(own, time) {
+  dated <- is.null(time$name) || isTRUE(own$counts[1] >= 1000 * own$frequency)
+  !is.null(own$kind) && dated && !identical(own$counts, time$counts)
 }

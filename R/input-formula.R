@@ -146,7 +146,7 @@ refuse_text <- function(name, values, call) {
 }
 
 # Numbers held as text would turn into NA, factor codes or dummies, so they are refused unless the
-# formula itself cleans them. A factor of a few whole numbers is a real factor.
+# formula itself cleans them.
 check_no_text <- function(variables, expression, call) {
   text <- Filter(function(value) is.character(value) || is.factor(value), variables)
   if (any(c("gsub", "sub", "chartr", "parse_number") %in% all.names(expression))) {
@@ -154,9 +154,17 @@ check_no_text <- function(variables, expression, call) {
   }
   for (name in names(text)) {
     values <- text[[name]]
-    few <- nlevels(values) <= length(values) / 2 && all(grepl("^[0-9]+$", levels(values)))
-    if (looks_numeric(values) && !(is.factor(values) && few)) refuse_text(name, values, call)
+    if (looks_numeric(values) && !is_harmless(values, expression)) refuse_text(name, values, call)
   }
+}
+
+# A factor of a few whole numbers is a real factor, and as.numeric() reads clean text.
+is_harmless <- function(values, expression) {
+  if (is.factor(values)) {
+    return(nlevels(values) <= length(values) / 2 && all(grepl("^[0-9]+$", levels(values))))
+  }
+  "as.numeric" %in% all.names(expression) &&
+    identical(is.na(suppressWarnings(as.numeric(values))), is.na(values))
 }
 
 evaluate <- function(expression, variables, env, what, call) {
@@ -229,7 +237,7 @@ frame_columns <- function(terms, variables, env, size, call, factors, rows) {
   frame <- evaluate(building, list(), env, "The formula", call)
   for (name in names(frame)) {
     value <- frame[[name]]
-    if (!factors || !(is.character(value) || is.factor(value))) {
+    if (!factors || !inherits(value, c("character", "factor"))) {
       as_column(if (is.matrix(value)) value[, 1] else value, name, size, call)
     } else if (is.null(attr(terms, "predvars"))) {
       frame[[name]] <- used_levels(value, rows, call)

@@ -7,10 +7,11 @@
 #' in its row. In [cols_fit()] and [jols_fit()] it means `y[t]` on `y[t-1]` and `x[t]`.
 #'
 #' @section The time index:
-#' A `ts`, `zoo` or `xts` object brings its own. In a data frame it is the column named by `index`,
-#' or else one that holds dates or is named year, yyyy, yyyyq, yyyymm, date or time, in any case. Of
-#' several such columns the finest is used, and a `month` or `quarter` column completes years that
-#' repeat. The index is not part of `y ~ .`.
+#' A `ts`, `zoo` or `xts` object brings its own. In a data frame it is the column named by `index`;
+#' or else one that holds dates or is named year, yyyy, yyyyq, yyyymm, date or time, in any case; or
+#' else row names that are dates. Of several such columns the finest is used, and a `month` or
+#' `quarter` column completes years that repeat. The index is not part of `y ~ .`. **Without an
+#' index, rows are taken to run from oldest to newest.**
 #'
 #' Rows are put in time order, with a message if they were not. A repeated period is an error, and
 #' so is a skipped week, month, quarter or year inside the sample. Daily data need only increase.
@@ -46,7 +47,7 @@
 NULL
 
 # The one way from `formula, data, subset, index` to a sample. `subset` is an expression.
-checked_sample <- function(formula, data, subset, index, call, dynamic = FALSE) {
+checked_sample <- function(formula, data, subset, index, call, dynamic = FALSE, causal = FALSE) {
   input <- read_input(formula, data, index, call)
   terms <- model_terms(input$formula, input$source, call)
   frame <- ordered_frame(input, terms, subset, call)
@@ -55,6 +56,7 @@ checked_sample <- function(formula, data, subset, index, call, dynamic = FALSE) 
   if (length(regressors$x) == 0 && !dynamic) {
     abort("formula", "The formula needs a predictor, as in `returns ~ dividend`.", call = call)
   }
+  if (causal) check_causal(terms, used, regressors$x, input$env, frame$size, call)
   sample <- frame_sample(frame, regressors$x, dynamic, call)
   span <- core("span", list(sample = sample), call)$span
   sample <- sample_rows(sample, span[1]:span[2])
@@ -68,6 +70,36 @@ checked_sample <- function(formula, data, subset, index, call, dynamic = FALSE) 
   sample$terms <- regressors$terms
   sample$formula <- portable_formula(input, frame)
   sample
+}
+
+# Refuses a term whose early values change when the later rows are taken away.
+check_causal <- function(terms, variables, x, env, size, call) {
+  for (rows in lapply(c(size %/% 2, size - 1), seq_len)) {
+    early <- lapply(variables, take_rows, rows, size)
+    early <- tryCatch(
+      regressor_columns(terms, early, env, length(rows), call)$x,
+      predreg_error = function(error) list()
+    )
+    same <- vapply(names(early), function(name) identical(early[[name]], x[[name]][rows]), NA)
+    if (!all(same)) {
+      abort(
+        "formula", quoted(names(early)[!same][1]), " depends on later rows, which a forecaster ",
+        "could not have known. Build it from past values alone.",
+        call = call
+      )
+    }
+  }
+}
+
+# Some rows of a variable. A constant is left as it is.
+take_rows <- function(value, rows, size) {
+  if (NROW(value) != size) {
+    value
+  } else if (length(dim(value)) == 2) {
+    value[rows, , drop = FALSE]
+  } else {
+    value[rows]
+  }
 }
 
 read_input <- function(formula, data, index, call) {
@@ -87,7 +119,7 @@ ordered_frame <- function(input, terms, subset, call) {
   size <- input$source$size %||% max(0, vapply(variables[response], NROW, 0))
   check_limit(size, "rows", call)
   time <- input$source$time
-  if (is.null(time$kind) && !isFALSE(input$index)) time <- shared_time(variables, call) %||% time
+  if (!isFALSE(input$index)) time <- shared_time(variables, time, call)
   if (!is.null(time$kind) && length(time$counts) != size) {
     abort("data", "The time index and the response differ in length.", call = call)
   }
@@ -130,17 +162,8 @@ sort_frame <- function(frame) {
     by <- if (!is.null(frame$time$name)) paste(" by", quoted(frame$time$name))
     inform("order", "The rows were put in time order", by, ".")
   }
-  reorder <- function(value) {
-    if (NROW(value) != frame$size) {
-      value
-    } else if (length(dim(value)) == 2) {
-      value[rows, , drop = FALSE]
-    } else {
-      value[rows]
-    }
-  }
   list(
-    variables = lapply(frame$variables, reorder), size = length(rows),
+    variables = lapply(frame$variables, take_rows, rows, frame$size), size = length(rows),
     time = time_at(frame$time, rows), kept = frame$kept[rows]
   )
 }

@@ -34,8 +34,8 @@ summary.predreg_mc <- function(object, level = 0.05,
   call <- sys.call()
   check_no_dots(..., call = call)
   level <- check_level(level, "level", call)
-  if (abs(level * 1000 - round(level * 1000)) > 1e-8) {
-    refuse("level", "a multiple of 0.001", level, call)
+  if (abs(level * 1000 - round(level * 1000)) > 1e-8 || level > 0.5) {
+    refuse("level", "the size of a test, such as 0.05, in multiples of 0.001", level, call)
   }
   alternative <- check_alternative(alternative, call)
   what <- check_choice(what, c("slopes", "joint", "details", "draws"), "what", call)
@@ -62,6 +62,9 @@ as.data.frame.predreg_mc <- function(x, ...) {
   arguments[c("row.names", "optional", "stringsAsFactors")] <- NULL
   do.call(summary.predreg_mc, c(list(x), arguments))
 }
+
+#' @export
+tidy.predreg_mc <- function(x, ...) summary.predreg_mc(x, ...)
 
 study_table <- function(study, rows) {
   ids <- names(study$designs) %||% seq_along(study$designs)
@@ -160,6 +163,9 @@ print.predreg_mc <- function(x, digits = 3, level = 0.05,
     percent(level), " test of a slope of ", toString(x$null),
     ". Monte Carlo errors are in brackets."
   ))
+  if (any(vapply(x$methods, `[[`, "", "name") == "campbell_yogo")) {
+    paragraphs("Campbell and Yogo's test exists at `level = 0.1`, or 0.05 on one side, only.")
+  }
   invisible(x)
 }
 

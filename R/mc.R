@@ -14,7 +14,8 @@
 #' @param design A [predreg_design()], a list of them, or a fit.
 #' @param methods Names of methods, or a list of names and [predreg_method()]s. Names on the list
 #'   label the results. By default: least squares, the augmented regression, REML and its test; or
-#'   for a dynamic regression least squares, COLS and JOLS. A fit adds its own method.
+#'   for a dynamic regression least squares, COLS and JOLS. A fit lends them its options, and adds
+#'   its own method.
 #' @param reps The number of replications.
 #' @param null The slope that each test takes as its null: one number, or one for each slope.
 #' @param under_null For a fit, whether to simulate with its predictors' slopes set to zero, so that
@@ -57,8 +58,15 @@ as_designs <- function(design, under_null, call) {
 
 default_methods <- function(given, design) {
   usual <- if (is.null(design$gamma)) c("ols", "arm", "reml", "rlrt") else c("ols", "cols", "jols")
-  own <- if (inherits(given, "predreg_fit") && !format(given$method) %in% usual) list(given$method)
-  c(as.list(usual), own)
+  if (!inherits(given, "predreg_fit")) {
+    return(usual)
+  }
+  # These are the methods that a user would run on the fit's own model.
+  methods <- lapply(usual, function(name) {
+    shared <- intersect(names(given$method), names(vocabulary[[name]]))
+    new_method(name, unclass(given$method)[shared], NULL)
+  })
+  unique(c(methods, list(given$method)))
 }
 
 run_study <- function(designs, methods, reps, null, kept, call) {

@@ -9,8 +9,9 @@
 #' of the wrong sign to zero, keeping the line through the means, and a negative forecast to zero.
 #' The benchmark is never restricted.
 #'
-#' No forecast uses a row after its origin, unless a term of your formula does. If the method fails
-#' in any window the call fails, since leaving that period out would flatter the comparison.
+#' No forecast uses a row after its origin, and a term such as `I(x > mean(x))` is refused. If the
+#' method fails in any window the call fails, since leaving that period out would flatter the
+#' comparison.
 #'
 #' @inheritParams predreg_roll
 #' @param sign The sign that theory gives each predictor's slope: 1, -1, or 0 for no restriction.
@@ -30,8 +31,8 @@ predreg_oos <- function(formula, data, method = "ols", initial = NULL, window = 
                         positive = FALSE, subset = NULL, index = NULL) {
   call <- match.call()
   method <- as_method(method, call)
-  sample <- checked_sample(formula, data, substitute(subset), index, call, is_dynamic(method))
-  windows <- check_windows(initial, window, sample, call)
+  sample <- checked_sample(formula, data, substitute(subset), index, call, is_dynamic(method), TRUE)
+  windows <- check_windows(initial, window, sample, call, spare = 1)
   restrictions <- list(
     sign = check_signs(sign, names(sample$x), call),
     positive = check_flag(positive, "positive", call)

@@ -5,15 +5,16 @@
 #' predictors and with no model for them.
 #'
 #' The Cauchy estimators instrument the recursively demeaned predictor by its sign, with a GLS or
-#' an ordinary mean. A zero counts as positive, so changing the predictor's sign can change the size
-#' of the estimate slightly. The jackknife puts row `i` of `n` in group `ceiling(i * groups / n)`.
-#' Stambaugh's and Kothari and Shanken's corrections use the roots `a + (1 + 3 a) / n` and
-#' `(n a + 1) / (n - 3)` for a least-squares root `a`, and are for order one. Variances are Kurozumi
-#' and Aono's (12) to (15).
+#' an ordinary mean. The GLS one suits a root near one, and can be badly biased far from it;
+#' printouts say so when `n (1 - root)` is above 20. A zero counts as positive, so changing the
+#' predictor's sign can change the size of the estimate slightly. The jackknife puts row `i` of `n`
+#' in group `ceiling(i * groups / n)`. Stambaugh's and Kothari and Shanken's corrections use the
+#' roots `a + (1 + 3 a) / n` and `(n a + 1) / (n - 3)` for a least-squares root `a`, and are for
+#' order one. Variances are Kurozumi and Aono's (12) to (15).
 #'
 #' @inheritParams arm_fit
 #' @param method The estimate of the predictor's dynamics.
-#' @param groups The number of consecutive groups in the jackknife.
+#' @param groups The number of consecutive groups in the jackknife. Other methods ignore it.
 #' @return A [predreg_fit].
 #' @references Kurozumi, E. and Aono, K. (2012). Estimation and inference in predictive regressions.
 #'   Working paper, Hitotsubashi University.

@@ -5,6 +5,12 @@ as.data.frame.predreg <- function(x, ...) x$table
 tidy.predreg <- function(x, ...) x$table
 
 #' @export
+coef.predreg <- function(object, ...) {
+  table <- object$table
+  tapply(table$estimate, lapply(table[c("method", "term")], function(x) factor(x, unique(x))), c)
+}
+
+#' @export
 summary.predreg <- function(object, ...) structure(unclass(object), class = "summary.predreg")
 
 #' @export
@@ -18,7 +24,10 @@ print_comparison <- function(x, digits, full) {
   paragraphs(x$model, "Model:  ")
   paragraphs(x$span, "Sample: ")
   cat("\n")
-  paragraphs(vapply(split(x$diagnosis, seq_len(nrow(x$diagnosis))), diagnosis_text, "", digits))
+  for (i in seq_len(nrow(x$diagnosis))) {
+    if (i > 1) cat("\n")
+    paragraphs(diagnosis_text(x$diagnosis[i, ], digits))
+  }
   worked <- x$table[is.na(x$table$error), ]
   for (term in unique(worked$term)) {
     cat("\nSlope of ", plain_name(term), ":\n", sep = "")
@@ -33,6 +42,7 @@ print_comparison <- function(x, digits, full) {
         "."
       )
     },
+    if ("lewellen" %in% working_methods(x)) " Lewellen's test can reject on one side only.",
     if (any(nzchar(worked$flags)) && !full) {
       " ^ marks a root on or above one, or another flag; see summary()."
     }
@@ -94,7 +104,7 @@ recommendation_text <- function(x, digits) {
     arm = "it removes most of the bias",
     rlrt_bootstrap = "its size held best in our study, at unit roots and with changing volatility",
     campbell_yogo = "it alone allows a mildly explosive root",
-    ivx = "it needs no model for the predictors' dynamics",
+    ivx = "it needs no model for the dynamics, though near a unit root it is liberal on one side",
     rlrt = "its two-sided size is close to nominal"
   )
   line <- function(role, figures) {
@@ -103,7 +113,7 @@ recommendation_text <- function(x, digits) {
       return(paste0("No ", role, " that we recommend is among these methods."))
     }
     rows <- x$table[x$table$method == label, ]
-    reason <- reasons[sub("[(].*", "", label)]
+    reason <- reasons[x$methods[[label]]$name]
     paste0(
       "Recommended ", role, ": ", label, " (", toString(figures(rows)), ")",
       if (!is.na(reason)) paste(", because", reason), "."
@@ -127,6 +137,7 @@ recommendation_text <- function(x, digits) {
 plot.predreg <- function(x, term = 1, ...) {
   name <- x$diagnosis$term[choose_term(term, x$diagnosis$term, sys.call())]
   rows <- x$table[x$table$term == name & is.na(x$table$error), ]
+  if (nrow(rows) == 0) abort("argument", "No method gave an answer to plot.", call = sys.call())
   other <- which(rows$conf.level != x$question$level)
   labels <- rows$method
   labels[other] <- paste0(labels[other], " (", percent(rows$conf.level[other]), ")")

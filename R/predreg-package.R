@@ -22,7 +22,7 @@
 #'
 #' @useDynLib predreg, .registration = TRUE, .fixes = "C_"
 #' @importFrom stats coef confint df.residual fitted formula hatvalues logLik model.matrix nobs
-#' @importFrom stats predict residuals sigma simulate update vcov
+#' @importFrom stats deviance model.frame predict residuals sigma simulate terms update vcov
 #' @aliases predreg-package
 #' @keywords internal
 "_PACKAGE"

@@ -34,14 +34,27 @@ flag_remarks <- function(fit) {
   unname(texts[fit$flags])
 }
 
-method_remarks <- function(fit) {
-  if (!fit$sample$dynamic) {
-    return(if (length(fit$sample$x) > 1) diagonal_remark(fit$method))
-  }
+# Where a method is known to mislead on data like the fit's.
+method_cautions <- function(fit) {
   c(
-    "The standard errors are those of least squares: the paper gives none for this estimator.",
-    iec_remark(fit)
+    diagonal_remark(fit$method, fit$sample),
+    if (inherits(fit, "predreg_cols") && fit$iec > 0.25) iec_remark(fit),
+    if (fit$method$name == "cauchy_gls" && fit$nobs * (1 - sum(fit$ar_ls)) > 20) {
+      paste(
+        "The predictor is far from a unit root. There the GLS mean stays near its first value,",
+        "which can bias this estimate badly. Use `method = \"cauchy_ols\"`, or arm_fit()."
+      )
+    }
   )
+}
+
+method_remarks <- function(fit) {
+  unique(c(method_cautions(fit), if (fit$sample$dynamic) {
+    c(
+      iec_remark(fit),
+      "The standard errors are those of least squares: the paper gives none for this estimator."
+    )
+  }))
 }
 
 iec_remark <- function(fit) {
@@ -55,11 +68,11 @@ iec_remark <- function(fit) {
   paste0("The indicator IEC is ", format(fit$iec, digits = 3), ", ", reading, ".")
 }
 
-diagonal_remark <- function(method) {
-  if (identical(method[["dynamics"]], "diagonal")) {
+diagonal_remark <- function(method, sample) {
+  if (length(sample$x) > 1 && identical(method[["dynamics"]], "diagonal")) {
     paste(
-      "Diagonal dynamics assume that no predictor helps to forecast another. Slopes and standard",
-      "errors can lean heavily on that, so compare `dynamics = \"var\"`."
+      "Diagonal dynamics assume that no predictor helps to forecast another. If one does, these",
+      "results can be far off, so compare `dynamics = \"var\"`."
     )
   }
 }
@@ -77,7 +90,7 @@ lagged_remark <- function(fit, found) {
     paste0(
       listed(lagged), " may have been lagged already: the response moves with the next row's ",
       "innovation far more than with its own. predreg does the lagging, so each row should hold ",
-      "its own period's value."
+      "its own period's value. (Rows that run from newest to oldest look the same.)"
     )
   }
 }

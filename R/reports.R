@@ -47,7 +47,8 @@ report_table <- function(found, terms, messages) {
 # A request that fails on every sample for the same reason is the caller's mistake.
 check_some_fitted <- function(found, sample, call) {
   if (length(found$failed) == found$count) {
-    abort(found$kinds[1], name_variables(found$messages[1], sample), call = call)
+    message <- name_variables(found$messages[1], sample)
+    abort(found$kinds[1], "Every `window` failed. In the first: ", message, call = call)
   }
 }
 

@@ -82,7 +82,7 @@ reml_rlrt <- function(formula, data, order = 1, dynamics = c("diagonal", "var"),
     parameter = if (calibration != "bootstrap") c(df = df),
     signed_root = if (df == 1) found$statistic,
     null_on_bound = found$null_on_bound, null_ar = found$null_ar,
-    notes = c(bound_note(found), caution)
+    notes = c(bound_note(found), diagonal_remark(method, sample), caution)
   )
 }
 

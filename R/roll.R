@@ -48,7 +48,7 @@ predreg_roll <- function(formula, data, method = "arm", window = NULL, initial =
   )
 }
 
-check_windows <- function(initial, window, sample, call) {
+check_windows <- function(initial, window, sample, call, spare = 0) {
   if (!is.null(initial)) initial <- check_count(initial, "initial", call, least = 2)
   half <- (length(sample$y) - 1) %/% 2
   if (is.character(window)) {
@@ -57,7 +57,15 @@ check_windows <- function(initial, window, sample, call) {
   }
   if (identical(window, Inf)) window <- NULL
   if (!is.null(window)) window <- check_count(window, "window", call, least = 2)
-  list(initial = initial %||% window %||% half, window = window)
+  initial <- initial %||% window %||% half
+  if (initial + spare >= length(sample$y)) {
+    abort(
+      "too_few_rows", "The first window has ", initial, " regression rows, and the sample leaves ",
+      "room for ", length(sample$y) - 1 - spare, ". Lower `initial` or `window`.",
+      call = call
+    )
+  }
+  list(initial = initial, window = window)
 }
 
 windows_text <- function(windows) {

@@ -39,9 +39,13 @@ predreg_screen <- function(formula, data, method = "arm", adjust = "holm", null 
   table <- report_table(found, terms, messages)
   # Of several slopes, the predictor's own is shown.
   if (terms > 1) table <- table[(seq_len(found$count) - 1) * terms + 1 + sample$dynamic, ]
-  ends <- lapply(found[c("first", "last")], function(rows) {
-    time_values(sample$time)[rows[cumsum(is.na(table$error)) * ifelse(is.na(table$error), 1, NA)]]
+  spans <- lapply(found[c("first", "last")], function(rows) {
+    replace(rep(NA, found$count), is.na(table$error), rows)
   })
+  table <- without_splices(table, spans, candidates, call)
+  ends <- lapply(
+    spans, function(rows) time_values(sample$time)[replace(rows + 0, !is.na(table$error), NA)]
+  )
   table <- c(
     list(term = names(sample$x)), table[1:4],
     list(p.adjusted = stats::p.adjust(table$p.value, adjust)),
@@ -73,16 +77,31 @@ candidate_sample <- function(formula, data, subset, index, dynamic, call) {
     )
   }
   sample <- frame_sample(frame, stats::setNames(x, names), dynamic, call)
-  alone <- replace(sample, c("x", "dynamic"), list(list(), dynamic))
-  span <- core("span", list(sample = alone), call)$span
-  sample <- sample_rows(sample, span[1]:span[2])
-  check_rows(sample$time, frame, call)
-  list(sample = sample, errors = errors)
+  list(sample = sample, errors = errors, frame = frame)
+}
+
+# Fails the predictors whose own span has a gap. If that is all of them, the data are at fault.
+without_splices <- function(table, spans, candidates, call) {
+  time <- candidates$sample$time
+  problem <- function(rows) {
+    tryCatch(check_rows(time_at(time, rows), candidates$frame, call), predreg_error = identity)
+  }
+  if (!inherits(problem(seq_along(time$rows)), "error")) {
+    return(table)
+  }
+  fitted <- which(is.na(table$error))
+  problems <- lapply(fitted, function(at) problem(spans$first[at]:spans$last[at]))
+  spliced <- vapply(problems, inherits, NA, "error")
+  if (length(fitted) && all(spliced)) stop(problems[[1]])
+  table[fitted[spliced], ] <- NA
+  table$error[fitted[spliced]] <- vapply(problems[spliced], conditionMessage, "")
+  table
 }
 
 candidate_terms <- function(input, call) {
-  terms <- summands(input$formula, input$source)$terms
-  joined <- vapply(terms[!vapply(terms, is.symbol, NA)], function(term) {
+  sum <- summands(input$formula, input$source)
+  terms <- sum$terms
+  joined <- vapply(Filter(Negate(is.symbol), c(terms, sum$dropped)), function(term) {
     !is.call(term) || as.character(term[[1]])[1] %in% c(":", "*", "^", "/", "(", "-", "%in%")
   }, NA)
   if (length(terms) == 0 || any(joined)) {
@@ -101,10 +120,10 @@ print.predreg_screen <- function(x, digits = 3, rows = 20, ...) {
   table <- as.data.frame(x)
   failed <- table[!is.na(table$error), ]
   cat("\n", method_title(about$method), "\n", sep = "")
+  model <- list(response = about$response, x = list(x = NULL), dynamic = is_dynamic(about$method))
   paragraphs(paste0(
-    plain_name(about$response), "[t] on ",
-    if (is_dynamic(about$method)) "its lag and " else "the lag of ", "each of ",
-    with_commas(nrow(table)), " predictors in turn, smallest p-value first"
+    model_text(model, about$method), ", for each of ", with_commas(nrow(table)),
+    " predictors x in turn, smallest p-value first"
   ))
   cat("\n")
   table <- table[is.na(table$error), ]
@@ -123,7 +142,10 @@ print.predreg_screen <- function(x, digits = 3, rows = 20, ...) {
       interval_note(about$method, about$question), " The adjustment is \"", about$adjust, "\"."
     ),
     if (length(flagged)) {
-      paste0("See `flags` for ", toString(quoted(flagged), width = 200), ".")
+      paste0(
+        toString(quoted(flagged), width = 200), ": see `flags` (",
+        toString(unique(table$flags[nzchar(table$flags)])), "), which ?predreg_fit explains."
+      )
     },
     if (nrow(failed)) paste(
       quoted(failed$term), "failed:", failed$error

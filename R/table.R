@@ -68,9 +68,8 @@ table_fits <- function(fits, call) {
 
 check_stars <- function(stars, call) {
   if (isTRUE(stars)) stars <- c(0.1, 0.05, 0.01)
-  if (is.null(stars) || isFALSE(stars)) double() else sort(
-    check_numbers(stars, "stars", call), TRUE
-  )
+  if (is.null(stars) || isFALSE(stars)) stars <- double()
+  sort(vapply(stars, check_level, 0, "stars", call), decreasing = TRUE)
 }
 
 term_labels <- function(terms, labels, call) {
@@ -100,11 +99,10 @@ table_foot <- function(fits) {
   each <- function(cell) vapply(fits, cell, "")
   one <- function(value) if (length(value) == 1) sprintf("%.3f", value) else ""
   responses <- each(function(fit) plain_name(fit$sample$response))
-  horizons <- each(function(fit) format(horizon_of(fit)))
   rows <- rbind(
     Response = if (length(unique(responses)) > 1) responses,
     Method = each(function(fit) fit$method$name),
-    Horizon = if (any(horizons != "1")) horizons,
+    Options = each(function(fit) gsub("\"", "", changed_options(fit$method))),
     "Predictor's root" = each(function(fit) one(fit$root)),
     "Innovation correlation" = each(function(fit) one(fit$delta)),
     Observations = each(function(fit) with_commas(fit$nobs))

@@ -53,7 +53,9 @@ glance.predreg_fit <- function(x, ...) {
   data.frame(
     r.squared = 1 - unexplained,
     adj.r.squared = 1 - unexplained * (x$nobs - 1) / (x$nobs - length(x$coefficients)),
-    sigma = stats::sigma(x), logLik = x$loglik %||% NA_real_, df.residual = x$df.residual,
+    sigma = stats::sigma(x),
+    logLik = if (inherits(x, c("predreg_ols", "predreg_reml"))) c(stats::logLik(x)) else NA_real_,
+    df.residual = x$df.residual,
     nobs = x$nobs, root = x$root %||% NA_real_,
     delta = if (length(x$delta) == 1) x$delta else NA_real_, method = format(x$method)
   )
@@ -69,7 +71,8 @@ augment.predreg_fit <- function(x, newdata = NULL, ...) {
   sample <- x$sample
   regressors <- stats::model.matrix(x)[, -1, drop = FALSE]
   if (!sample$dynamic) {
-    colnames(regressors)[seq_along(sample$x)] <- paste0(names(sample$x), "_lag1")
+    suffix <- if (is_per_period(x)) "_lag1_sum" else "_lag1"
+    colnames(regressors)[seq_along(sample$x)] <- paste0(names(sample$x), suffix)
   }
   rows <- response_rows(x)
   response <- if (horizon_of(x) == 1) sample$y[rows] else x$fitted.values + x$residuals

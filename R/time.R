@@ -166,7 +166,7 @@ time_labels <- function(time, at = seq_along(time$rows), ahead = 0) {
     week = format_days(time$days[at] + 7 * ahead),
     day = paste0(after, format_days(time$days[at])),
     step = sprintf("%.0f", counts),
-    clock = paste0(after, as.character(time$counts[at]))
+    clock = paste0(if (ahead > 0) "the period after ", time$counts[at])
   )
 }
 
@@ -198,6 +198,19 @@ describe_span <- function(time, first, last) {
   paste0(if (is.null(time$kind)) "rows ", ends[1], " to ", ends[2])
 }
 
+# The distance between consecutive rows, or Inf where they need only increase. Quarters may be
+# coded as every third month, but nothing is coded as every other year.
+usual_step <- function(time, steps) {
+  step <- min(steps)
+  switch(time$kind,
+    period = if (time$frequency %% step == 0) step else 1,
+    day = Inf,
+    # A spreadsheet's serial numbers for weeks, months, quarters or years.
+    clock = if (step >= 7 && step <= 366) step else Inf,
+    step
+  )
+}
+
 # Refuses a repeated or skipped period in rows that are in time order.
 check_consecutive <- function(time, call, remedy = NULL) {
   size <- length(time$counts)
@@ -217,10 +230,11 @@ check_consecutive <- function(time, call, remedy = NULL) {
       call = call
     )
   }
-  if (max(steps) > min(steps) && !time$kind %in% c("day", "clock")) {
-    at <- which(steps > min(steps))[1]
+  step <- usual_step(time, steps)
+  at <- match(TRUE, steps > step * if (time$kind == "clock") 1.6 else 1)
+  if (!is.na(at)) {
     abort(
-      "gap", index(), " skips ", time_labels(time, at, ahead = min(steps)), ": it goes from ",
+      "gap", index(), " skips ", time_labels(time, at, ahead = step), ": it goes from ",
       describe_span(time, at, at + 1), ". Lagging across the gap would splice the series. ",
       remedy %||% "Add the missing rows, or use `subset` to keep one side of it.",
       call = call

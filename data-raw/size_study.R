@@ -56,10 +56,16 @@ searched <- list(
   "Two predictors, roots 1 and 0.95" = predreg_design(
     100, diag(c(1, 0.95)), covariance = covariance
   ),
-  "Two predictors, roots 0.95" = predreg_design(100, diag(0.95, 2), covariance = covariance)
+  "Two predictors, roots 0.95" = predreg_design(100, diag(0.95, 2), covariance = covariance),
+  "Full VAR, roots 1 and 0.95" = predreg_design(
+    100, matrix(c(1, 0, 0.05, 0.95), 2), covariance = covariance
+  )
 )
 save_rates(data.frame(design = names(searched)), lapply(searched, function(design) {
   several <- is.matrix(design$ar)
-  method <- predreg_method("rlrt_bootstrap", order = if (several) 1 else 2, draws = 19)
+  dynamics <- if (several && design$ar[1, 2] != 0) "var" else "diagonal"
+  method <- predreg_method(
+    "rlrt_bootstrap", order = if (several) 1 else 2, dynamics = dynamics, draws = 19
+  )
   rates(design, method, 2000, if (several) "joint" else "slopes")
 }), "bootstrap_searched.csv")

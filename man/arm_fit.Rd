@@ -22,7 +22,7 @@ arm_fit(
 Variables not in it are taken from the formula's environment.}
 
 \item{dynamics}{For several predictors, whether each depends on its own lag alone or on the lags
-of all.}
+of all. The first can mislead badly if one predictor helps to forecast another.}
 
 \item{order}{The autoregressive order of a single predictor: a number, or one of \code{\link[=ar_order]{ar_order()}}'s
 rules by name. A rule that finds order zero gives order one.}

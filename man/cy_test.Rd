@@ -51,6 +51,10 @@ the predictor is far from a unit root, and the root's interval is the normal one
 squares. Between the two regimes the test rejects too often in the tail away from the bias of
 least squares; see \code{vignette("which-method")}.
 
+With a higher \code{order} the paper's correction holds only near a unit root. If it moves the slope
+by over a standard error at the estimated root, where it should not move it at all, the test is
+refused.
+
 Results are in the data's units. The paper's tables multiply them by the standard deviation of
 the predictor's innovation over that of the response's.
 }

@@ -28,7 +28,7 @@ Variables not in it are taken from the formula's environment.}
 \item{order}{The autoregressive order of a single predictor: a number, or one of \code{\link[=ar_order]{ar_order()}}'s
 rules by name. A rule that finds order zero gives order one.}
 
-\item{groups}{The number of consecutive groups in the jackknife.}
+\item{groups}{The number of consecutive groups in the jackknife. Other methods ignore it.}
 
 \item{subset}{The rows to use, as in \code{\link[=lm]{lm()}}. They must be consecutive periods.}
 
@@ -45,11 +45,12 @@ predictors and with no model for them.
 }
 \details{
 The Cauchy estimators instrument the recursively demeaned predictor by its sign, with a GLS or
-an ordinary mean. A zero counts as positive, so changing the predictor's sign can change the size
-of the estimate slightly. The jackknife puts row \code{i} of \code{n} in group \code{ceiling(i * groups / n)}.
-Stambaugh's and Kothari and Shanken's corrections use the roots \verb{a + (1 + 3 a) / n} and
-\verb{(n a + 1) / (n - 3)} for a least-squares root \code{a}, and are for order one. Variances are Kurozumi
-and Aono's (12) to (15).
+an ordinary mean. The GLS one suits a root near one, and can be badly biased far from it;
+printouts say so when \code{n (1 - root)} is above 20. A zero counts as positive, so changing the
+predictor's sign can change the size of the estimate slightly. The jackknife puts row \code{i} of \code{n}
+in group \code{ceiling(i * groups / n)}. Stambaugh's and Kothari and Shanken's corrections use the
+roots \verb{a + (1 + 3 a) / n} and \verb{(n a + 1) / (n - 3)} for a least-squares root \code{a}, and are for
+order one. Variances are Kurozumi and Aono's (12) to (15).
 }
 \examples{
 plugin_fit(returns ~ dividend, us_stocks)

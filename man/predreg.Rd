@@ -12,7 +12,6 @@ predreg(
   data,
   methods = NULL,
   order = 1,
-  dynamics = c("diagonal", "var"),
   null = 0,
   alternative = c("two.sided", "greater", "less"),
   conf.level = 0.95,
@@ -38,8 +37,6 @@ are for a predictive regression.}
 \item{order}{The predictor's autoregressive order, as in \code{\link[=arm_fit]{arm_fit()}}, for the methods that are
 given by name and have one.}
 
-\item{dynamics}{For several predictors, as in \code{\link[=arm_fit]{arm_fit()}}, for the same methods.}
-
 \item{null}{The slope under the null.}
 
 \item{alternative}{The side of the test.}
@@ -53,9 +50,10 @@ takes the rows as they stand. See \link{predreg_input}.}
 }
 \value{
 A \code{predreg} list. \code{table} has a row for each method and term, with the columns of
-\code{\link[=predreg_screen]{predreg_screen()}} and \code{conf.level}; \code{tidy()} and \code{as.data.frame()} give it too. \code{diagnosis} is
-a data frame with a row for each predictor, \code{recommended} names the \code{estimate} and the \code{test},
-and \code{remarks} holds the cautions. \code{summary()} prints more columns, and \code{plot()} the intervals.
+\code{\link[=predreg_screen]{predreg_screen()}} and \code{conf.level}; \code{tidy()} and \code{as.data.frame()} give it too, and \code{coef()}
+its estimates. \code{diagnosis} is a data frame with a row for each predictor, \code{recommended} names
+the \code{estimate} and the \code{test}, and \code{remarks} holds the cautions. \code{summary()} prints more
+columns, and \code{plot()} the intervals.
 }
 \description{
 Says whether least squares can be trusted on these data, runs each method that applies, and names
@@ -70,10 +68,15 @@ over 7\% of the time in either tail at a nominal 5\%.
 The recommendation follows from the study in \code{vignette("which-method")}: bias-corrected REML for
 the estimate (plain REML where the correction is not known), and the bootstrap likelihood ratio
 test. If the least-squares root is above one, that test's assumption is in doubt, and Campbell
-and Yogo's is recommended instead.
+and Yogo's is recommended instead. A method that does not apply, or fails, is listed with its
+cause.
 
-A method that does not apply, or fails, is listed with its cause. With several predictors or a
-higher order the bootstrap's interval is left out, being slow; \code{\link[=reml_rlrt]{reml_rlrt()}} gives it.
+With several predictors, methods with diagonal dynamics are shown but never recommended: when one
+predictor helps to forecast another they can be far off, with tiny standard errors. Their
+versions for a full VAR are added, with names ending in \verb{_var}. Beyond two predictors that is the
+augmented regression alone, there is no bootstrap, and the test recommended is IVX. With several
+predictors or a higher order the bootstrap's interval is left out, being slow; \code{\link[=reml_rlrt]{reml_rlrt()}}
+gives it.
 }
 \examples{
 set.seed(1)

@@ -24,10 +24,11 @@ in its row. In \code{\link[=cols_fit]{cols_fit()}} and \code{\link[=jols_fit]{jo
 }
 \section{The time index}{
 
-A \code{ts}, \code{zoo} or \code{xts} object brings its own. In a data frame it is the column named by \code{index},
-or else one that holds dates or is named year, yyyy, yyyyq, yyyymm, date or time, in any case. Of
-several such columns the finest is used, and a \code{month} or \code{quarter} column completes years that
-repeat. The index is not part of \code{y ~ .}.
+A \code{ts}, \code{zoo} or \code{xts} object brings its own. In a data frame it is the column named by \code{index};
+or else one that holds dates or is named year, yyyy, yyyyq, yyyymm, date or time, in any case; or
+else row names that are dates. Of several such columns the finest is used, and a \code{month} or
+\code{quarter} column completes years that repeat. The index is not part of \code{y ~ .}. \strong{Without an
+index, rows are taken to run from oldest to newest.}
 
 Rows are put in time order, with a message if they were not. A repeated period is an error, and
 so is a skipped week, month, quarter or year inside the sample. Daily data need only increase.

@@ -18,7 +18,8 @@ predreg_mc(
 
 \item{methods}{Names of methods, or a list of names and \code{\link[=predreg_method]{predreg_method()}}s. Names on the list
 label the results. By default: least squares, the augmented regression, REML and its test; or
-for a dynamic regression least squares, COLS and JOLS. A fit adds its own method.}
+for a dynamic regression least squares, COLS and JOLS. A fit lends them its options, and adds
+its own method.}
 
 \item{reps}{The number of replications.}
 

@@ -65,8 +65,9 @@ Clark and West's test is the one-sided t-test on the average of
 of the wrong sign to zero, keeping the line through the means, and a negative forecast to zero.
 The benchmark is never restricted.
 
-No forecast uses a row after its origin, unless a term of your formula does. If the method fails
-in any window the call fails, since leaving that period out would flatter the comparison.
+No forecast uses a row after its origin, and a term such as \code{I(x > mean(x))} is refused. If the
+method fails in any window the call fails, since leaving that period out would flatter the
+comparison.
 }
 \examples{
 forecasts <- predreg_oos(returns ~ dividend, us_stocks, "arm", initial = 240)

@@ -30,7 +30,7 @@ Variables not in it are taken from the formula's environment.}
 rules by name. A rule that finds order zero gives order one.}
 
 \item{dynamics}{For several predictors, whether each depends on its own lag alone or on the lags
-of all.}
+of all. The first can mislead badly if one predictor helps to forecast another.}
 
 \item{start}{Whether the predictors start in their stationary distribution, or one innovation
 away from their mean.}

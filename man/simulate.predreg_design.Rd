@@ -20,7 +20,8 @@
 }
 \value{
 A data frame of the response and the predictors, ready for any estimator; for \code{nsim}
-above one, a list of them. The first response of a predictive regression is \code{NA}.
+above one, a list of them. The first response of a predictive regression is \code{NA}. A fit's
+terms, such as \code{log(bm)}, are simulated as they enter and keep their names, so refit with \code{y ~ .}.
 }
 \description{
 After the same \code{\link[=set.seed]{set.seed()}}, sample \code{i} is the one that replication \code{i} of \code{\link[=predreg_mc]{predreg_mc()}} uses.

@@ -28,8 +28,8 @@
 }
 \value{
 \code{summary()} gives a list with \code{coefficients} (the four columns of \code{\link[=summary.lm]{summary.lm()}}),
-\code{sigma}, \code{serial} (a data frame of the tests), \code{remarks}, and the fit's \code{ols}, \code{ar}, \code{phi} and
-\code{delta}.
+\code{sigma}, \code{r.squared} (of the fit's own residuals), \code{serial} (a data frame of the tests),
+\code{remarks}, and the fit's \code{ols}, \code{ar}, \code{phi} and \code{delta}.
 }
 \description{
 The summary shows the model with its lag, the span used, the least-squares slopes beside the

@@ -20,6 +20,11 @@ test_that("update() and formula() behave as for lm()", {
   expect_identical(deparse(formula(fit)), "y ~ x1 + x2")
   expect_identical(coef(update(fit, . ~ . - x2, order = 2)), coef(arm_fit(y ~ x1, data, order = 2)))
   expect_identical(coef(update(fit, data = data[1:30, ])), coef(arm_fit(y ~ ., data[1:30, ])))
+  expect_refusal(update(fit, . ~ ., data[1:30, ]), "argument", "Name")
+  looped <- lapply(c(y ~ x1, y ~ x2), arm_fit, data = data)
+  expect_identical(
+    coef(update(looped[[1]], data = data, order = 2)), coef(arm_fit(y ~ x1, data, order = 2))
+  )
 })
 
 test_that("a fit holds its own sample and nothing else", {
@@ -80,6 +85,17 @@ test_that("lmtest and car agree with the fit's own tests", {
     joint <- car::linearHypothesis(fit, c("x1 = 0", "x2 = 0"))
     expect_same(joint[2, ncol(joint)], wald_test(fit, c(x1 = 0, x2 = 0))$p.value)
   }
+})
+
+test_that("lmtest's diagnostics and the likelihood of least squares equal lm()'s", {
+  skip_if_not_installed("lmtest")
+  data <- make_data(ar = diag(0.5, 2))
+  fit <- ols_fit(y ~ x1 + I(x2^2), data)
+  plain <- lm(y ~ x1 + I(x2^2), cbind(y = data$y[-1], data[-60, -1]))
+  for (test in c(lmtest::bgtest, lmtest::dwtest, lmtest::bptest)) {
+    expect_same(test(fit)$p.value, test(plain)$p.value)
+  }
+  expect_same(c(AIC(fit), deviance(fit)), c(AIC(plain), deviance(plain)))
 })
 
 test_that("sandwich covariances equal lm()'s for least squares, and are refused otherwise", {

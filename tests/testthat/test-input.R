@@ -13,11 +13,11 @@ test_that("every kind of data gives the same numbers", {
     xts::xts(matrix, stocks$date)
   )
   for (data in kinds) {
-    before <- serialize(data, NULL)
+    before <- unserialize(serialize(data, NULL))
     fit <- arm_fit(returns ~ dividend, data)
     expect_identical(coef(fit), plain)
     expect_identical(names(fitted(fit))[1], if (identical(data, matrix)) "2" else "1931-02")
-    expect_identical(serialize(data, NULL), before)
+    expect_equal(data, before, ignore_attr = ".internal.selfref")
   }
   expect_identical(coef(with(stocks, arm_fit(returns ~ dividend))), plain)
   expect_refusal(arm_fit(returns ~ dividend, zoo::zoo(matrix, stocks$date)[-7]), "gap", "1931-07")
@@ -200,4 +200,24 @@ test_that("no method depends on a predictor's units or level", {
   shifted <- report(transform(data, x = x + 1e6, y = y - 1e6))
   expect_equal(shifted[, 1], expected[, 1], tolerance = 1e-7)
   expect_equal(shifted[-12, ], expected[-12, ], tolerance = 1e-7)
+})
+
+test_that("dates are found wherever they are, and other numbers are not taken for them", {
+  backwards <- stocks[120:1, ]
+  fits <- suppressMessages(list(
+    arm_fit(returns ~ dividend, data.frame(backwards[-1], row.names = format(backwards$date))),
+    arm_fit(returns ~ ., data.frame(Month = format(backwards$date), backwards[-1])),
+    arm_fit(returns ~ dividend, cbind(time = 1:120, backwards)),
+    arm_fit(backwards$returns ~ backwards$dividend),
+    arm_fit(returns ~ dividend, with_index(sin(1:120), "time"))
+  ))
+  for (fit in fits) expect_same(coef(fit), plain)
+  serial <- with_index(as.numeric(stocks$date) + 25569)
+  expect_identical(coef(arm_fit(returns ~ ., serial)), plain)
+  expect_refusal(arm_fit(returns ~ ., serial[-7, ]), "gap")
+  expect_refusal(arm_fit(returns ~ ., with_index(1700 + 2 * 1:120)), "gap", "1703")
+  elsewhere <- ts(stocks$dividend, 1990, frequency = 12)
+  expect_refusal(arm_fit(returns ~ elsewhere, stocks), "data", "different periods")
+  quarterly <- with_index(rep(1931:1960, each = 4) * 100 + 3 * 1:4)
+  expect_named(predict(arm_fit(returns ~ ., quarterly), quarterly[120, ]), "1961-03")
 })

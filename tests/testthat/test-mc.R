@@ -81,6 +81,8 @@ test_that("failures are counted, and bad requests are refused", {
   expect_refusal(summary(predreg_mc(design, "ols", 2001), what = "draws"), "argument", "keep")
   expect_refusal(predreg_design(40, 0.9, delta = 1), "argument")
   expect_refusal(predreg_design(40, 0.9, delta = 0, sigma = 2), "argument", "sigma")
+  expect_refusal(predreg_design(40, 0.9, delta = 0, df = 3), "argument", "df")
+  expect_refusal(predreg_design(40, c(0.9, 0.95), delta = 0), "argument", "list")
   expect_refusal(predreg_design(4000, 1.5, delta = 0), "argument", "explosive")
 })
 

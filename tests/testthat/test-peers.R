@@ -78,11 +78,12 @@ test_that("the Q-test's interval follows its formulas at a higher order", {
 
 test_that("the Q-test keeps its size for a strongly stationary predictor", {
   set.seed(1)
-  study <- predreg_mc(predreg_design(500, 0.3, delta = -0.9), "campbell_yogo", 4000)
+  designs <- predreg_design(500, list(0.3, c(0.3, 0.3), c(-0.3, -0.3)), delta = -0.9)
+  study <- predreg_mc(designs, predreg_method("campbell_yogo", order = 2), 4000)
   for (side in c("greater", "less")) {
     rates <- summary(study, alternative = side)
-    expect_lt(rates$reject, 0.05 + 4 * rates$reject_se)
-    expect_identical(rates$failed, 0L)
+    expect_lt(max(rates$reject - 4 * rates$reject_se), 0.05)
+    expect_identical(rates$failed, integer(3))
   }
-  expect_identical(summary(study)$reject, NA_real_)
+  expect_identical(summary(study)$reject, rep(NA_real_, 3))
 })

@@ -138,3 +138,15 @@ test_that("every method answers or refuses on every real predictor and pair", {
     succeed()
   }
 })
+
+test_that("searches on hard windows of real data are consistent across nested nulls", {
+  data <- reference_data("kms_monthly")
+  statistic <- function(fit, null) reml_rlrt(fit, null = null, conf.level = NULL)$statistic
+  fit <- reml_fit(Ret ~ BM + EP, data[80:405, ], dynamics = "var")
+  expect_gte(statistic(fit, 0), max(statistic(fit, c(BM = 0)), statistic(fit, c(EP = 0))))
+  fit <- reml_fit(Ret ~ BM + DP, data[688:871, ], dynamics = "var", start = "mean")
+  expect_gte(statistic(fit, c(0.049, 0)), statistic(fit, c(BM = 0.049)))
+  fit <- reml_fit(Ret ~ DP + EP, data[714:875, ], dynamics = "var", start = "mean")
+  expect_same(statistic(fit, c(DP = confint(fit, "DP")[1])), qchisq(0.95, 1), 1e-3)
+  expect_refusal(cy_test(premium ~ ep, reference_data("goyal_welch_annual"), 12), "numerical")
+})

@@ -55,6 +55,25 @@ test_that("a screen equals separate fits, each on its own span, and survives bad
   )
 })
 
+test_that("a gap in a screen fails only the predictors whose span it is in", {
+  data <- cbind(year = 1901:1960, make_data(ar = diag(0.8, 2)))
+  data$x2[1:10] <- NA
+  expected <- c(NA, slopes(arm_fit(y ~ x2, data)))
+  expect_same(predreg_screen(y ~ ., data[-5, ])$estimate, expected)
+  expect_same(predreg_screen(y ~ ., transform(data, y = replace(y, 5, NA)))$estimate, expected)
+  expect_refusal(predreg_screen(y ~ ., data[-30, ]), "gap", "1930")
+})
+
+test_that("with several predictors nothing that assumes diagonal dynamics is recommended", {
+  set.seed(1)
+  data <- make_data(ar = diag(0.5, 3))
+  expect_identical(predreg(y ~ ., data)$recommended, c(estimate = "arm_var", test = "ivx"))
+  expect_identical(
+    predreg(y ~ ., data, c("arm", "rlrt"))$recommended, c(estimate = NA_character_, test = NA)
+  )
+  expect_same(coef(predreg(y ~ ., data, "ols", order = 2)), slopes(ols_fit(y ~ ., data)))
+})
+
 test_that("windows equal fits on their rows", {
   data <- cbind(year = 1901:1960, make_data(ar = diag(0.8, 2)))
   rolling <- predreg_roll(y ~ ., data, "arm", window = 30)
@@ -113,4 +132,6 @@ test_that("no forecast changes when later data change", {
     expect_identical(early(data[1:46, ]), early(data))
   }
   expect_refusal(predreg_oos(y ~ x, data, "cols"), "unsupported")
+  expect_refusal(predreg_oos(y ~ I(x - mean(x)), data), "formula", "later rows")
+  expect_equal(nrow(tidy(predreg_oos(y ~ c(NA, diff(x)), data, initial = 50))), 8)
 })

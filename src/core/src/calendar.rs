@@ -57,7 +57,7 @@ fn frequency(days: &[f64]) -> u32 {
         24..=70 => 12,
         80..=100 => 4,
         170..=195 => 2,
-        350..=380 => 1,
+        350.. => 1,
         _ => 0,
     };
     // Most data are monthly, in order and complete.

@@ -28,7 +28,12 @@ pub fn edge(excess: Excess, start: f64, step: f64, shape: Shape) -> Result<f64> 
         if (excess(start + far * direction)? < 0.0) != accepted {
             let along = |distance: f64| excess(start + distance * direction);
             let distance = match shape {
-                Shape::Smooth => brent(&along, near, far)?,
+                Shape::Smooth => Some(brent(&along, near, far)?)
+                    .filter(|&at| along(at).is_ok_and(|left| left.abs() < 0.01))
+                    .ok_or_else(|| Error::numerical(
+                        "The statistic jumps at the end of the interval, so a search has missed the \
+                         likelihood's maximum. Try the other `start`, or ask for no interval.",
+                    ))?,
                 Shape::Stepped => bisect(&along, near, far, accepted)?,
             };
             return Ok(start + distance * direction);

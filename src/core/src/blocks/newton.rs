@@ -10,13 +10,15 @@ use nalgebra::{DMatrix, DVector};
 /// its domain.
 pub type Objective<'a> = &'a dyn Fn(&[f64], &mut [f64]) -> f64;
 
-/// A local minimum.
+/// Where a search ended.
 #[derive(Clone, Debug)]
 pub struct Minimum {
     /// Where it is.
     pub point: DVector<f64>,
     /// The function's value there.
     pub value: f64,
+    /// Whether it is a local minimum, rather than the best point before the search gave up.
+    pub settled: bool,
 }
 
 /// A point with the function's value and gradient there.
@@ -88,8 +90,8 @@ fn directions(
     Some((&eigen.eigenvectors * steps, (curvature < -1e-3).then_some(downhill)))
 }
 
-/// The local minimum reached from `start`, or `None` if the search does not settle or
-/// `stop` says so.
+/// Searches from `start`, which gives `None` if the function is not finite there. The search gives
+/// up if `stop` says so.
 ///
 /// Tolerances are absolute, and suit a function on the scale of a log-likelihood.
 pub fn minimise(
@@ -98,11 +100,21 @@ pub fn minimise(
     stop: &mut dyn FnMut() -> bool,
 ) -> Option<Minimum> {
     let mut here = Some(Probe::at(objective, start)).filter(Probe::is_finite)?;
-    for step in 0..1000 {
-        if step % 8 == 7 && stop() {
+    let end =
+        |at: Probe, settled: bool| Some(Minimum { point: at.point, value: at.value, settled });
+    let mut earlier = f64::INFINITY;
+    for step in 1..2000 {
+        if step % 8 == 0 && stop() {
             break;
         }
-        let (newton, downhill) = directions(here.hessian(objective, 1e-7), &here.gradient)?;
+        // A lowest value that lies at infinity is approached ever more slowly, and never reached.
+        if step % 50 == 0 && std::mem::replace(&mut earlier, here.value) - here.value < 1e-4 {
+            return end(here, true);
+        }
+        let Some((newton, downhill)) = directions(here.hessian(objective, 1e-7), &here.gradient)
+        else {
+            break;
+        };
         let promised = -newton.dot(&here.gradient);
         let next = (promised > 1e-8).then(|| here.descend(objective, &newton)).flatten();
         let escape = |direction: DVector<f64>| {
@@ -110,16 +122,15 @@ pub fn minimise(
         };
         match next.or_else(|| downhill.and_then(escape)) {
             Some(next) => here = next,
-            None if promised > 1e-4 => return None,
+            None if promised > 1e-4 => break,
             None => {
                 // The last step gains digits in the point, though rounding hides it in the value.
                 let last = Probe::at(objective, &here.point + newton);
-                let best = if last.value <= here.value + 1e-9 { last } else { here };
-                return Some(Minimum { point: best.point, value: best.value });
+                return end(if last.value <= here.value + 1e-9 { last } else { here }, true);
             }
         }
     }
-    None
+    end(here, false)
 }
 
 #[cfg(test)]

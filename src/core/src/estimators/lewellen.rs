@@ -9,7 +9,7 @@ use nalgebra::{Matrix1, U1};
 use smallvec::smallvec;
 
 pub(crate) fn estimate(sample: &Sample, root: f64) -> Result<Estimate> {
-    one_predictor(sample, "Lewellen's test")?;
+    one_predictor(sample, "The method")?;
     if !(root > 0.0 && root <= 1.5) {
         return Err(Error::Argument(
             "`rho` must be above 0 and at most 1.5; it is usually just below 1.".into(),

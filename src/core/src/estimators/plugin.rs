@@ -34,7 +34,7 @@ pub enum Plugin {
 pub(super) const LOCAL: f64 = 7.0;
 
 pub(crate) fn estimate(sample: &Sample, method: Plugin, order: Order) -> Result<Estimate> {
-    one_predictor(sample, "The plug-in method")?;
+    one_predictor(sample, "The method")?;
     let series = sample.predictor(0);
     let order = order.resolve(series)?;
     if order > 1 && matches!(method, Plugin::Stambaugh | Plugin::KothariShanken) {

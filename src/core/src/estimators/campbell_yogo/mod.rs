@@ -53,7 +53,7 @@ impl Bonferroni {
 }
 
 pub(crate) fn estimate(sample: &Sample, order: Order) -> Result<(Estimate, Bonferroni)> {
-    one_predictor(sample, "Campbell and Yogo's test")?;
+    one_predictor(sample, "The method")?;
     let x = sample.predictor(0);
     let order = order.resolve(x)?;
     sample.require(2 * order + 7)?;
@@ -69,28 +69,36 @@ pub(crate) fn estimate(sample: &Sample, order: Order) -> Result<(Estimate, Bonfe
     let delta = product / (first.regression.residual * ar.residual).sqrt();
     // One less the sum of the coefficients on the lagged changes.
     let damping = 1.0 + ar.slopes.iter().enumerate().map(|(j, a)| j as f64 * a).sum::<f64>();
-    if damping <= 0.0 || 1.0 - delta * delta <= 0.0 {
-        return Err(Error::numerical(
-            "The predictor's changes are not stationary at this order. Use a lower `order`.",
-        ));
+    if damping.abs() < 1e-8 || 1.0 - delta * delta <= 0.0 {
+        return Err(too_many_lags());
     }
 
     let dfgls = dfgls(x, order)?;
     let (pull, pull_se) = (ar.slopes.sum() - 1.0, ar.covariance().sum().sqrt());
-    let bound = |probability: f64| {
-        if dfgls.min(pull / pull_se) >= STATIONARY {
-            return tables::invert(dfgls, probability);
-        }
-        n * (pull + Reference::Normal.critical(probability) * pull_se) / damping
+    let stationary = dfgls.min(pull / pull_se) < STATIONARY;
+    let bound = |probability: f64| match stationary {
+        true => n * (pull + Reference::Normal.critical(probability) * pull_se) / damping.abs(),
+        false => tables::invert(dfgls, probability),
     };
     let (lower, upper) = tables::levels(delta);
     let narrowed = [bound(1.0 - lower), bound(upper)];
 
-    let long_run = ar.residual / (damping * damping);
+    let (long_run, slope_se) =
+        (ar.residual / (damping * damping), first.regression.covariance()[0].sqrt());
     let carry = product / (ar.residual * long_run).sqrt();
     let correction = carry / 2.0 * (long_run - first.vv[0]) / first.lagged[0];
-    let centres = narrowed.map(|c| slope - carry * (root - 1.0 - c / n) + correction);
-    let se = ((1.0 - delta * delta) * first.regression.covariance()[0]).sqrt();
+    let centre = |c: f64| slope - carry * (root - 1.0 - c / n) + correction;
+    let centres = if stationary {
+        // The correction for the lagged changes holds only near a unit root. Here the part of the
+        // slope's error that the innovations explain is normal, and is bounded directly.
+        [1.0 - lower, upper].map(|tail| slope + delta * slope_se * Reference::Normal.critical(tail))
+    } else if damping < 0.0 || (centre(n * pull / damping) - slope).abs() > slope_se {
+        // At the estimated root the centre should be least squares.
+        return Err(too_many_lags());
+    } else {
+        narrowed.map(centre)
+    };
+    let se = (1.0 - delta * delta).sqrt() * slope_se;
     let width = Reference::Normal.critical(0.05) * se;
     let slope = [centres[0].min(centres[1]) - width, centres[0].max(centres[1]) + width];
 
@@ -100,6 +108,13 @@ pub(crate) fn estimate(sample: &Sample, order: Order) -> Result<(Estimate, Bonfe
     estimate.persistence.delta[0] = delta;
     let persistence = [bound(0.975), bound(0.025)];
     Ok((estimate, Bonferroni { dfgls, order, persistence, narrowed, slope, se }))
+}
+
+fn too_many_lags() -> Error {
+    Error::numerical(
+        "At this order the predictor's lagged changes matter too much for the test's approximation. \
+         Use a lower `order`, or reml_rlrt().",
+    )
 }
 
 /// The t-ratio on the lagged level in the Dickey-Fuller regression of the GLS-demeaned series.

@@ -75,7 +75,7 @@ pub(crate) fn estimate(
     paths: Paths,
     context: Context,
 ) -> Result<Estimate> {
-    one_predictor(sample, "Indirect inference")?;
+    one_predictor(sample, "The method")?;
     let (order, rows) = (order.resolve(sample.predictor(0))?, sample.rows());
     sample.require(2 * order + 4)?;
     let system = HigherOrder::of(&sample.lag_columns(order), 1)?;

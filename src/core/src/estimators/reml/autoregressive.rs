@@ -196,6 +196,20 @@ impl Surface for Autoregressive {
         starts
     }
 
+    fn further_starts(&self, _: &[Option<f64>]) -> Vec<DVector<f64>> {
+        let first = self.point(self.system.autoregression.slopes.as_slice(), 1.0);
+        let with = |partial: f64| {
+            let mut point = first.clone()?;
+            point[0] = root_at(partial).sqrt();
+            Some(point)
+        };
+        [0.8, 0.0, -0.8].into_iter().filter_map(with).collect()
+    }
+
+    fn predictors(&self) -> usize {
+        1
+    }
+
     fn dynamics(&self, point: &[f64]) -> Values {
         Self::partials(point).coefficients().into()
     }

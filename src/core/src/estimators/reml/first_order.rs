@@ -77,7 +77,7 @@ impl FirstOrder {
     /// Maximises the likelihood of a sample.
     #[inline]
     pub fn of_sample(sample: &Sample, form: Form) -> Result<Self> {
-        one_predictor(sample, "This test")?;
+        one_predictor(sample, "The method")?;
         sample.require(5)?;
         Self::of(sample.moments(), sample.predictor(0)[0], form)
     }

@@ -16,6 +16,10 @@ pub trait Surface: Debug + Sync {
     fn objective(&self, null: &[Option<f64>], point: &[f64], gradient: &mut [f64]) -> f64;
     /// Points from which to search.
     fn starts(&self, null: &[Option<f64>]) -> Vec<DVector<f64>>;
+    /// More of them, for a surface that has proved hard.
+    fn further_starts(&self, null: &[Option<f64>]) -> Vec<DVector<f64>>;
+    /// The number of predictors.
+    fn predictors(&self) -> usize;
     /// The dynamics at a point.
     fn dynamics(&self, point: &[f64]) -> Values;
     /// The best slopes for given dynamics.
@@ -37,32 +41,87 @@ pub struct Search {
     pub(super) slopes: Values,
 }
 
-/// The lowest of the minima reached from each start.
+/// Values of the objective this close belong to the same minimum.
+const SAME: f64 = 1e-3;
+
+/// The searches made under one null.
+struct Attempts<'a> {
+    surface: &'a dyn Surface,
+    null: &'a [Option<f64>],
+    workers: &'a Workers<'a>,
+    ends: Vec<Minimum>,
+}
+
+impl Attempts<'_> {
+    fn search(&self, null: &[Option<f64>], start: DVector<f64>) -> Result<Option<Minimum>> {
+        let objective =
+            |point: &[f64], gradient: &mut [f64]| self.surface.objective(null, point, gradient);
+        let end = minimise(&objective, start, &mut || self.workers.checkpoint().is_err());
+        self.workers.checkpoint().map(|()| end)
+    }
+
+    fn add(&mut self, starts: impl IntoIterator<Item = DVector<f64>>) -> Result<()> {
+        for start in starts {
+            self.ends.extend(self.search(self.null, start)?);
+        }
+        Ok(())
+    }
+
+    /// Moves from the unrestricted minimum to the null in steps, each starting where the last ended.
+    fn add_path(&mut self, from: &Search) -> Result<()> {
+        let mut point = from.best.point.clone();
+        for share in [0.25, 0.5, 0.75] {
+            let between = |(value, slope): (&Option<f64>, &f64)| {
+                value.map(|value| slope + share * (value - slope))
+            };
+            let null: Vec<_> = self.null.iter().zip(&from.slopes).map(between).collect();
+            point = self.search(&null, point.clone())?.map_or(point, |end| end.point);
+        }
+        self.add([point])
+    }
+
+    /// Whether every search settled in the same place.
+    fn agree(&self) -> bool {
+        let same = |end: &Minimum| end.settled && (end.value - self.ends[0].value).abs() < SAME;
+        self.ends.len() > 1 && self.ends.iter().all(same)
+    }
+
+    /// The lowest minimum, unless a search that did not settle got lower.
+    fn lowest(self) -> Result<Minimum> {
+        let floor = self.ends.iter().map(|end| end.value).fold(f64::INFINITY, f64::min);
+        let settled = self.ends.into_iter().filter(|end| end.settled && end.value < floor + SAME);
+        settled.min_by(|a, b| a.value.total_cmp(&b.value)).ok_or_else(|| {
+            Error::numerical(
+                "The search for the likelihood's maximum did not settle. Try the other `start`, \
+                 a lower order, fewer predictors, or arm_fit().",
+            )
+        })
+    }
+}
+
+/// Searches from the usual starts. If they disagree, or end on the bound, where a search can be
+/// trapped, it goes on from many more.
 fn lowest(
     surface: &dyn Surface,
     null: &[Option<f64>],
-    starts: Vec<DVector<f64>>,
+    from: Option<&Search>,
     workers: &Workers,
 ) -> Result<Minimum> {
-    let mut interrupted = false;
-    let mut minima = Vec::new();
-    for start in starts {
-        let objective =
-            |point: &[f64], gradient: &mut [f64]| surface.objective(null, point, gradient);
-        minima.extend(minimise(&objective, start, &mut || {
-            interrupted = interrupted || workers.checkpoint().is_err();
-            interrupted
-        }));
+    let mut attempts = Attempts { surface, null, workers, ends: Vec::new() };
+    attempts
+        .add(surface.starts(null).into_iter().chain(from.map(|from| from.best.point.clone())))?;
+    if !attempts.agree() || on_bound(surface, &surface.dynamics(attempts.ends[0].point.as_slice()))?
+    {
+        attempts.add(surface.further_starts(null))?;
+        from.map_or(Ok(()), |from| attempts.add_path(from))?;
     }
-    if interrupted {
-        return Err(Error::Interrupted);
-    }
-    minima.into_iter().min_by(|a, b| a.value.total_cmp(&b.value)).ok_or_else(|| {
-        Error::numerical(
-            "The search for the likelihood's maximum did not settle from any start. Try a lower \
-             order, diagonal dynamics, or arm_fit().",
-        )
-    })
+    attempts.lowest()
+}
+
+fn on_bound(surface: &dyn Surface, ar: &[f64]) -> Result<bool> {
+    // Nearer to one than this, no sample could tell the root from one.
+    let margin = 1e-4 / surface.constant().1 as f64;
+    Ok(spectral_radius(&transition(ar, surface.predictors()))? > 1.0 - margin)
 }
 
 /// The derivative of a function by central differences.
@@ -80,22 +139,14 @@ fn jacobian(function: impl Fn(&[f64]) -> Values, point: &[f64]) -> DMatrix<f64> 
 
 impl Search {
     pub(super) fn of(surface: Box<dyn Surface>, model: Model, workers: &Workers) -> Result<Self> {
-        let best = lowest(&*surface, &[], surface.starts(&[]), workers)?;
+        let best = lowest(&*surface, &[], None, workers)?;
         let slopes = surface.slopes(&[], &surface.dynamics(best.point.as_slice()));
         Ok(Self { surface, best, model, slopes })
     }
 
-    fn on_bound(&self, ar: &[f64]) -> Result<bool> {
-        // Nearer to one than this, no sample could tell the root from one.
-        let margin = 1e-4 / self.surface.constant().1 as f64;
-        Ok(spectral_radius(&transition(ar, self.slopes.len()))? > 1.0 - margin)
-    }
-
     pub(super) fn restrict(&self, null: &[Option<f64>], workers: &Workers) -> Result<Restriction> {
-        let mut starts = self.surface.starts(null);
-        starts.push(self.best.point.clone());
-        let found = lowest(&*self.surface, null, starts, workers)?;
-        if found.value < self.best.value - 1e-4 {
+        let found = lowest(&*self.surface, null, Some(self), workers)?;
+        if found.value < self.best.value - SAME {
             return Err(Error::numerical(
                 "The likelihood is higher under the null than at the estimate, so the search missed \
                  its maximum. Try a lower order, diagonal dynamics, or the other `start`.",
@@ -105,7 +156,7 @@ impl Search {
         Ok(Restriction {
             statistic: (found.value - self.best.value).max(0.0),
             slopes: self.surface.slopes(null, &ar),
-            on_bound: self.on_bound(&ar)?,
+            on_bound: on_bound(&*self.surface, &ar)?,
             ar,
         })
     }
@@ -116,7 +167,7 @@ impl Search {
         let (surface, point) = (&*self.surface, &self.best.point);
         let ar = surface.dynamics(point.as_slice());
         let mut estimate = surface.conditional(&ar);
-        let ar_covariance = if self.on_bound(&ar)? {
+        let ar_covariance = if on_bound(&*self.surface, &ar)? {
             estimate.flags.push(Flag::OnBound);
             surface.least_squares_covariance()
         } else {

@@ -18,8 +18,9 @@ use crate::blocks::autoregression::capped;
 use crate::blocks::matrix::{
     Space, Square, Values, Vector, dynamic, identity, square_root, stationary_covariance, values,
 };
+use crate::blocks::random::normal;
 use crate::blocks::system::System;
-use crate::{Dynamics, Error, Estimate, Persistence, Result, Sample};
+use crate::{Dynamics, Error, Estimate, Persistence, Result, Sample, Seed};
 use nalgebra::{DMatrix, DVector, DefaultAllocator, Dim, U1};
 
 #[derive(Debug)]
@@ -205,6 +206,24 @@ where
         Some(value)
     }
 
+    /// Moves dynamics into the narrow valley where they make the null the best slopes.
+    fn valley(&self, null: &[Option<f64>], mut ar: Square<K>) -> Option<Square<K>> {
+        let system = &self.system;
+        let (slopes, direction) =
+            (system.augmented(&ar).0, &system.uv / system.uv.dot(&system.phi));
+        for (j, value) in null.iter().enumerate() {
+            let miss = value.map_or(0.0, |value| slopes[j] - value);
+            for i in 0..null.len() {
+                ar[(i, j)] -= miss
+                    * match self.model.dynamics {
+                        Dynamics::Diagonal => f64::from(i == j) / system.phi[j],
+                        Dynamics::Var => direction[i],
+                    };
+            }
+        }
+        (!null.is_empty() && ar.iter().all(|a| a.is_finite())).then_some(ar)
+    }
+
     /// The point for given dynamics, once their roots are `distance / n` or more inside the circle.
     fn pack(&self, ar: &Square<K>, distance: f64) -> Option<DVector<f64>> {
         let (size, most) = (ar.nrows(), 1.0 - distance / self.system.n);
@@ -256,21 +275,31 @@ where
         } else {
             starts.push(self.pack(&own, 1.0));
         }
-        if !null.is_empty() {
-            // The narrow valley lies where the dynamics make the null the best slopes.
-            let (slopes, mut ar) = (system.augmented(&fitted).0, fitted);
-            let direction = &system.uv / system.uv.dot(&system.phi);
-            for (j, value) in null.iter().enumerate() {
-                let miss = value.map_or(0.0, |value| slopes[j] - value);
-                for i in 0..null.len() {
-                    let step =
-                        if diagonal { f64::from(i == j) / system.phi[j] } else { direction[i] };
-                    ar[(i, j)] -= miss * step;
-                }
-            }
-            starts.push(ar.iter().all(|a| a.is_finite()).then(|| self.pack(&ar, 0.2)).flatten());
-        }
+        starts.push(self.valley(null, fitted).and_then(|ar| self.pack(&ar, 0.2)));
         starts.into_iter().flatten().collect()
+    }
+
+    fn further_starts(&self, null: &[Option<f64>]) -> Vec<DVector<f64>> {
+        let (system, size) = (&self.system, self.predictors());
+        let (mut stream, own) = (Seed(0).stream(), system.own_roots());
+        let diagonal = self.model.dynamics == Dynamics::Diagonal;
+        let mut starts = Vec::new();
+        for spread in [1.0, 3.0, 10.0].repeat(if size == 2 { 4 } else { 2 }) {
+            // Each equation is moved by some of its standard errors. The stream is fixed, so that
+            // the result is not random.
+            let ar = Square::from_fn_generic(system.k, system.k, |i, j| {
+                let se = (system.vv[(i, i)] / system.n * system.regression.inverse[(j, j)]).sqrt();
+                let centre = if diagonal { own[(i, j)] } else { system.ar[(i, j)] };
+                centre + f64::from(i == j || !diagonal) * spread * se * normal(&mut stream)
+            });
+            let ar = self.valley(null, ar.clone()).unwrap_or(ar);
+            starts.extend(self.pack(&ar, spread / 3.0));
+        }
+        starts
+    }
+
+    fn predictors(&self) -> usize {
+        self.system.k.value()
     }
 
     fn dynamics(&self, point: &[f64]) -> Values {
