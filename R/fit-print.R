@@ -60,7 +60,7 @@ model_text <- function(sample, method = list()) {
     last <- first + horizon - 1
     sprintf("sum of %s[t%s] to %s[t%s]", name, offset_text(first), name, offset_text(last))
   }
-  left <- if (horizon > 1) over(response, 0) else paste0(response, "[t]")
+  left <- if (horizon > 1) over(response, 0) else sprintf("%s[t]", response)
   right <- if (sample$dynamic) {
     c(paste0(response, "[t-1]"), sprintf("%s[t]", predictors))
   } else if (horizon > 1 && method$name == "ivx") {
@@ -68,7 +68,7 @@ model_text <- function(sample, method = list()) {
   } else {
     sprintf("%s[t-%d]", predictors, seq_len(method[["lags"]] %||% 1))
   }
-  paste(left, "on", listed(right))
+  sprintf("%s on %s", left, listed(right))
 }
 
 offset_text <- function(offset) if (offset == 0) "" else sprintf("%+.0f", offset)

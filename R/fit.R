@@ -61,13 +61,13 @@ new_fit <- function(kind, method, sample, call) {
   fit <- run_method("fit", sample, method, call, seed = seed)
   slopes <- slope_names(names(sample$x), method, sample)
   terms <- c("(Intercept)", slopes)
-  if (anyDuplicated(terms)) {
+  if (length(slopes) > 1 && anyDuplicated(terms)) {
     twice <- quoted(terms[duplicated(terms)][1])
     abort("formula", twice, " is also the name given to a lag. Rename the column.", call = call)
   }
   names(fit$coefficients) <- terms
   names(fit$ols) <- slopes
-  fit$vcov <- matrix(fit$vcov, length(terms), dimnames = list(terms, terms))
+  attributes(fit$vcov) <- list(dim = rep(length(terms), 2), dimnames = list(terms, terms))
   fit <- c(
     name_dynamics(fit, names(sample$x)),
     list(method = method, sample = sample, seed = seed, call = portable_call(call), format = 1L)

@@ -34,15 +34,19 @@ test_method <- function(name, options, formula, call) {
 # A value for each slope, NA for those left free.
 null_values <- function(null, terms, call) {
   values <- rep(NA_real_, length(terms))
+  names(values) <- terms
+  if (is_number(null) && is.null(names(null))) {
+    values[] <- null
+    return(values)
+  }
   at <- if (is.null(names(null))) seq_along(terms) else match(names(null), plain_name(terms))
   if (anyNA(at)) at <- match(names(null), terms)
   usable <- is.numeric(null) && any(is.finite(null)) && !any(is.infinite(null))
-  if (any(!usable, anyNA(at), anyDuplicated(at) > 0, !any(length(null) == c(1, length(at))))) {
+  if (any(!usable, anyNA(at), anyDuplicated(at) > 0, length(null) != length(at))) {
     wanted <- paste("one number, or numbers named for some of", listed(quoted(terms)))
     refuse("null", if (length(terms) == 1) "one finite number" else wanted, null, call)
   }
   values[at] <- null
-  names(values) <- terms
   values
 }
 
@@ -69,16 +73,18 @@ run_test <- function(sample, method, null, alternative, level, call) {
 }
 
 new_test <- function(title, sample, found, null, alternative, statistic, ..., notes = NULL) {
+  estimate <- found$slopes[found$tested]
+  null <- null[found$tested]
+  names(estimate) <- names(null)
+  names(null) <- sprintf("slope of %s", plain_name(names(null)))
   test <- list(
     statistic = statistic, p.value = found$p.value, alternative = alternative, method = title,
-    data.name = paste0(
-      model_text(sample), ", ", describe_span(sample$time, 1, length(sample$y))
+    data.name = sprintf(
+      "%s, %s", model_text(sample), describe_span(sample$time, 1, length(sample$y))
     ),
-    null.value = null[found$tested], estimate = found$slopes[found$tested], notes = notes, ...
+    null.value = null, estimate = estimate, notes = notes, ...
   )
-  names(test$estimate) <- names(test$null.value)
-  names(test$null.value) <- paste("slope of", plain_name(names(test$null.value)))
-  if (!is.null(found$level)) test$conf.int <- structure(found$interval, conf.level = found$level)
+  if (!is.null(found$level)) test$conf.int <- `attr<-`(found$interval, "conf.level", found$level)
   class(test) <- c("predreg_test", "htest")
   test
 }

@@ -149,8 +149,8 @@ source_variables <- function(source, names, env, call) {
 
 # Series and data frames that the formula names bring their own time, and must agree on it.
 shared_time <- function(variables, time, call) {
-  for (name in names(variables)) {
-    value <- variables[[name]]
+  for (at in seq_along(variables)) {
+    value <- variables[[at]]
     if (!is.object(value)) next
     own <- if (is.data.frame(value)) data_source(
       value, NULL, call
@@ -159,8 +159,8 @@ shared_time <- function(variables, time, call) {
       time <- own %||% time
     } else if (clashes(own, time)) {
       abort(
-        "data", quoted(name), " and the other series cover different periods. Join them with ",
-        "cbind() or merge(), and pass the result as `data`.",
+        "data", quoted(names(variables)[at]), " and the other series cover different periods. ",
+        "Join them with cbind() or merge(), and pass the result as `data`.",
         call = call
       )
     }

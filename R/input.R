@@ -50,6 +50,52 @@ NULL
 checked_sample <- function(formula, data, subset, index, call, dynamic = FALSE, causal = FALSE) {
   input <- read_input(formula, data, index, call)
   terms <- model_terms(input$formula, input$source, call)
+  sample <- if (is.null(subset)) plain_sample(input, terms, dynamic, call)
+  if (is.null(sample)) general_sample(input, terms, subset, dynamic, causal, call) else sample
+}
+
+# A shortcut for the commonest case, in which nothing is left to evaluate, sort or check: the
+# formula names plain numeric columns, whose rows are consecutive. Otherwise it gives NULL.
+plain_sample <- function(input, terms, dynamic, call) {
+  source <- input$source
+  time <- source$time
+  ready <- is.list(terms) && length(terms) > 0 && (is.null(time$kind) || isTRUE(time$consecutive))
+  columns <- if (ready) plain_columns(source, c(input$formula[[2]], terms))
+  if (is.null(columns)) {
+    return(NULL)
+  }
+  time$rows <- seq_len(source$size)
+  sample <- list(
+    y = columns[[1]], response = names(columns)[1], time = time, x = columns[-1], dynamic = dynamic
+  )
+  sample <- trimmed(sample, call)
+  sample$terms <- terms
+  sample$formula <- portable_formula(input, source$size)
+  sample
+}
+
+plain_columns <- function(source, terms) {
+  names <- as.character(terms)
+  have <- names(source$columns)
+  once <- sum(match(have, names, 0L) > 0L) == length(names) && !anyNA(match(names, have))
+  if (!once || !all(names == make.names(names), source$size > 0)) {
+    return(NULL)
+  }
+  columns <- .subset(source$columns, names)
+  for (column in columns) {
+    if (!is.double(column) || !is.null(attributes(column))) {
+      return(NULL)
+    }
+  }
+  if (!is.null(source$size)) columns
+}
+
+trimmed <- function(sample, call) {
+  span <- core("span", list(sample = sample), call)$span
+  sample_rows(sample, span[1]:span[2])
+}
+
+general_sample <- function(input, terms, subset, dynamic, causal, call) {
   frame <- ordered_frame(input, terms, subset, call)
   used <- frame$variables[match(frame$regressors, names(frame$variables), 0L)]
   regressors <- regressor_columns(terms, used, input$env, frame$size, call, factors = dynamic)
@@ -57,9 +103,7 @@ checked_sample <- function(formula, data, subset, index, call, dynamic = FALSE, 
     abort("formula", "The formula needs a predictor, as in `returns ~ dividend`.", call = call)
   }
   if (causal) check_causal(terms, used, regressors$x, input$env, frame$size, call)
-  sample <- frame_sample(frame, regressors$x, dynamic, call)
-  span <- core("span", list(sample = sample), call)$span
-  sample <- sample_rows(sample, span[1]:span[2])
+  sample <- trimmed(frame_sample(frame, regressors$x, dynamic, call), call)
   check_rows(sample$time, frame, call)
   if (length(attr(regressors$terms, "levels")) && length(sample$y) < frame$size) {
     # As in lm(), a factor has the levels that the sample has.
@@ -68,7 +112,7 @@ checked_sample <- function(formula, data, subset, index, call, dynamic = FALSE, 
     sample$x <- regressors$x
   }
   sample$terms <- regressors$terms
-  sample$formula <- portable_formula(input, frame)
+  sample$formula <- portable_formula(input, frame$size)
   sample
 }
 
@@ -110,115 +154,9 @@ read_input <- function(formula, data, index, call) {
   list(formula = formula, env = env, source = data_source(data, index, call), index = index)
 }
 
-# The formula's variables in time order, and which of their rows `subset` keeps.
-ordered_frame <- function(input, terms, subset, call) {
-  response <- all.vars(input$formula[[2]])
-  regressors <- term_variables(terms)
-  names <- c(response, regressors[is.na(match(regressors, response))])
-  variables <- source_variables(input$source, names, input$env, call)
-  size <- input$source$size %||% max(0, vapply(variables[response], NROW, 0))
-  check_limit(size, "rows", call)
-  time <- input$source$time
-  if (!isFALSE(input$index)) time <- shared_time(variables, time, call)
-  if (!is.null(time$kind) && length(time$counts) != size) {
-    abort("data", "The time index and the response differ in length.", call = call)
-  }
-  time$rows <- seq_len(size)
-  kept <- if (!is.null(subset)) subset_rows(subset, input, time, call)
-  frame <- list(variables = variables, size = size, time = time, kept = kept)
-  if (!isTRUE(time$consecutive) && !isFALSE(is.unsorted(time$counts, strictly = TRUE))) {
-    frame <- sort_frame(frame)
-  }
-  frame$y <- term_column(input$formula[[2]], frame$variables, input$env, frame$size, call)
-  c(frame, list(regressors = regressors, response = term_names(list(input$formula[[2]]))))
-}
-
-subset_rows <- function(subset, input, time, call) {
-  size <- length(time$rows)
-  chosen <- evaluate(subset, input$source$columns, input$env, "`subset`", call)
-  if (is.character(chosen)) chosen <- match(chosen, time$labels %||% time$rows)
-  if (is.null(chosen) || (is.logical(chosen) && length(chosen) %in% c(1, size))) {
-    return(rep_len((chosen %||% TRUE) %in% TRUE, size))
-  }
-  if (!are_positions(chosen, size)) {
-    refuse("subset", paste("a condition on the", size, "rows, or their numbers"), chosen, call)
-  }
-  time$rows %in% time$rows[chosen]
-}
-
-are_positions <- function(chosen, size) {
-  is.numeric(chosen) && !anyNA(chosen) && all(abs(chosen) <= size) &&
-    (all(chosen <= 0) || (all(chosen >= 0) && !anyDuplicated(chosen)))
-}
-
-# Terms are evaluated after sorting, so that diff() and cumsum() run forward in time.
-sort_frame <- function(frame) {
-  counts <- frame$time$counts
-  rows <- order(counts)
-  chosen <- frame$kept %||% rep(TRUE, frame$size)
-  # Several series stacked in one frame must not be interleaved.
-  if (anyDuplicated(counts, incomparables = NA)) rows <- rows[chosen[rows]]
-  if (is.unsorted(counts[chosen], na.rm = TRUE)) {
-    by <- if (!is.null(frame$time$name)) paste(" by", quoted(frame$time$name))
-    inform("order", "The rows were put in time order", by, ".")
-  }
-  list(
-    variables = lapply(frame$variables, take_rows, rows, frame$size), size = length(rows),
-    time = time_at(frame$time, rows), kept = frame$kept[rows]
-  )
-}
-
-# The kept rows as a sample, not yet trimmed.
-frame_sample <- function(frame, x, dynamic, call) {
-  sample <- c(frame[c("y", "response", "time")], list(x = x, dynamic = dynamic))
-  if (!is.null(frame$kept)) sample <- sample_rows(sample, which(frame$kept))
-  if (anyNA(sample$time$counts)) {
-    undated <- is.na(sample$time$counts)
-    filled <- Reduce(`|`, lapply(c(list(sample$y), sample$x), Negate(is.na)))
-    if (any(undated & filled)) {
-      abort(
-        "index", "Row ", sample$time$rows[undated & filled][1], " has data but no time in the ",
-        "index. Fill it in, or drop the row.",
-        call = call
-      )
-    }
-    sample <- sample_rows(sample, which(!undated))
-  }
-  if (length(sample$y) == 0) {
-    abort("too_few_rows", "There are no rows to use. Check `data` and `subset`.", call = call)
-  }
-  sample
-}
-
-sample_rows <- function(sample, at) {
-  if (length(at) < length(sample$y)) {
-    sample$y <- sample$y[at]
-    sample$x <- lapply(sample$x, `[`, at)
-    sample$time <- time_at(sample$time, at)
-  }
-  sample
-}
-
-# Refuses rows that are not consecutive periods.
-check_rows <- function(time, frame, call) {
-  if (!is.null(frame$kept)) {
-    all <- frame$time$counts %||% frame$time$rows
-    used <- time$counts %||% time$rows
-    hole <- which(all > used[1] & all < used[length(used)] & !frame$kept)
-    if (length(hole)) {
-      abort(
-        "gap", "`subset` leaves out ", describe_row(frame$time, hole[1]), ", inside the sample. ",
-        "Lagging across the hole would splice the series. Choose consecutive periods.",
-        call = call
-      )
-    }
-  }
-  check_consecutive(time, call)
-}
-
 # A formula's environment can hold any amount of data. Only the constants and functions that the
 # formula names are kept.
-portable_formula <- function(input, frame) {
+portable_formula <- function(input, size) {
   formula <- input$formula
   top <- topenv(input$env, NULL)
   names <- all.names(formula)
@@ -226,7 +164,7 @@ portable_formula <- function(input, frame) {
   for (name in names[is.na(match(names, c("~", "+", names(input$source$columns))))]) {
     value <- get0(name, input$env)
     local <- !is.function(value) || !identical(value, get0(name, top))
-    if (local && NROW(value) != frame$size) kept[[name]] <- value
+    if (local && NROW(value) != size) kept[[name]] <- value
   }
   environment(formula) <- if (length(kept)) list2env(kept, parent = top) else top
   formula
@@ -240,8 +178,7 @@ checked_series <- function(x, name, call) {
   time <- c(series_time(x, call), list(rows = seq_along(values)))
   sample <- list(y = values, x = list(values), dynamic = FALSE, response = name, time = time)
   names(sample$x) <- name
-  span <- core("span", list(sample = sample), call)$span
-  sample <- sample_rows(sample, span[1]:span[2])
+  sample <- trimmed(sample, call)
   check_consecutive(sample$time, call)
   sample
 }

@@ -92,8 +92,9 @@ check_method_name <- function(name, call) {
 
 new_method <- function(name, options, call) {
   method <- vocabulary[[name]]
+  given <- names(options)
   for (at in seq_along(options)) {
-    option <- names(options)[at] %||% ""
+    option <- if (is.null(given)) "" else given[at]
     if (option == "" || is.null(method[[option]])) {
       known <- if (length(method) > 1) listed(quoted(names(method)[-1])) else "none"
       abort(
@@ -103,7 +104,9 @@ new_method <- function(name, options, call) {
       )
     }
     value <- options[[at]]
-    unchanged <- identical(value, option_choices[[option]] %||% method[[option]])
+    unchanged <- identical(
+      value, if (length(value) > 1) option_choices[[option]] else method[[option]]
+    )
     if (!unchanged) method[[option]] <- check_option(option, value, call)
   }
   method <- c(name = name, method[-1])

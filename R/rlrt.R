@@ -54,7 +54,7 @@ reml_rlrt <- function(formula, data, order = 1, dynamics = c("diagonal", "var"),
   alternative <- check_alternative(alternative, call)
   calibration <- check_choice(calibration, c("chisq", "bartlett", "bootstrap"), "calibration", call)
   options <- list(order = order, dynamics = dynamics, start = start)
-  draws <- check_option("draws", draws, call)
+  if (!missing(draws)) draws <- check_option("draws", draws, call)
   method <- if (calibration == "bootstrap") {
     test_method("rlrt_bootstrap", c(options, draws = draws), formula, call)
   } else {
@@ -105,10 +105,10 @@ size_caution <- function(sample, order, delta, tested, alternative) {
 }
 
 bound_note <- function(found) {
-  paste0(
-    "The test assumes that no root of the predictors is above one.",
-    if (found$null_on_bound) " Under the null the estimated root is on that bound."
-  )
+  note <- "The test assumes that no root of the predictors is above one."
+  if (found$null_on_bound) paste(
+    note, "Under the null the estimated root is on that bound."
+  ) else note
 }
 
 sides_note <- function(alternative) {

@@ -9,13 +9,9 @@ period_time <- function(counts, frequency) {
   list(kind = "period", counts = as.double(counts), frequency = frequency)
 }
 
-date_time <- function(days) {
-  found <- core("periods", list(days = days))
-  if (found$frequency >= 1 && found$frequency <= 12) {
-    return(c(list(kind = "period", days = days), found))
-  }
-  list(kind = if (found$frequency == 52) "week" else "day", counts = found$counts, days = days)
-}
+date_time <- function(days) core("periods", list(days = days))
+
+iso_time <- function(text) core("periods", list(text = text))
 
 # Reads an index column, or gives NULL if it cannot be read without guessing.
 read_time <- function(values, name = "") {
@@ -88,17 +84,15 @@ fraction_time <- function(values, known) {
   list(kind = "clock", counts = values)
 }
 
-iso_days <- function(text) core("dates", list(text = text))$days
-
 parts_time <- function(year, month, day) {
-  days <- iso_days(sprintf("%04.0f-%02.0f-%02.0f", year, month, day))
-  if (!anyNA(days[!is.na(year)])) date_time(days)
+  time <- iso_time(sprintf("%04.0f-%02.0f-%02.0f", year, month, day))
+  if (!anyNA(time$days[!is.na(year)])) time
 }
 
 text_time <- function(text, name) {
-  days <- iso_days(text)
-  if (!anyNA(days)) {
-    return(if (length(days)) date_time(days))
+  time <- iso_time(text)
+  if (!anyNA(time$days)) {
+    return(time)
   }
   text <- tolower(trimws(iconv(text, to = "ASCII", sub = "?")))
   text[text %in% c("", "na")] <- NA
@@ -185,7 +179,7 @@ time_values <- function(time, at = seq_along(time$rows)) {
     return(counts / time$frequency)
   }
   month <- counts %% time$frequency * 12 / time$frequency + 1
-  .Date(iso_days(sprintf("%04.0f-%02.0f-01", counts %/% time$frequency, month)) %||% double())
+  .Date(iso_time(sprintf("%04.0f-%02.0f-01", counts %/% time$frequency, month))$days)
 }
 
 describe_row <- function(time, at) {
@@ -195,7 +189,7 @@ describe_row <- function(time, at) {
 
 describe_span <- function(time, first, last) {
   ends <- time_labels(time, c(first, last))
-  paste0(if (is.null(time$kind)) "rows ", ends[1], " to ", ends[2])
+  sprintf(if (is.null(time$kind)) "rows %s to %s" else "%s to %s", ends[1], ends[2])
 }
 
 # The distance between consecutive rows, or Inf where they need only increase. Quarters may be

@@ -221,3 +221,15 @@ test_that("dates are found wherever they are, and other numbers are not taken fo
   quarterly <- with_index(rep(1931:1960, each = 4) * 100 + 3 * 1:4)
   expect_named(predict(arm_fit(returns ~ ., quarterly), quarterly[120, ]), "1961-03")
 })
+
+test_that("the shortcut for plain columns gives the general way's sample", {
+  gappy <- transform(stocks, other = c(NA, NA, sin(1:117), NA))
+  for (data in list(gappy, gappy[-1], transform(gappy, date = format(date)))) {
+    for (dynamic in c(FALSE, TRUE)) {
+      input <- read_input(returns ~ ., data, NULL, NULL)
+      terms <- model_terms(input$formula, input$source, NULL)
+      general <- general_sample(input, terms, NULL, dynamic, FALSE, NULL)
+      expect_identical(plain_sample(input, terms, dynamic, NULL), general)
+    }
+  }
+})

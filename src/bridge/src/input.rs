@@ -1,6 +1,6 @@
 //! Reading a named R list.
 
-use extendr_api::prelude::{AsStrIter, Attributes, Conversions, List, Rinternals, Robj};
+use extendr_api::prelude::{Attributes, Conversions, List, Rinternals, Robj, Strings};
 use predreg_core::{Alternative, Error, Result, Sample, Seed, Timing};
 
 /// The elements of a named list, without those that are `NULL`.
@@ -47,8 +47,9 @@ impl Input {
         self.get(name)?.as_str().ok_or_else(|| malformed(name))
     }
 
-    pub fn texts(&self, name: &str) -> Result<impl Iterator<Item = &'static str>> {
-        self.get(name)?.as_str_iter().ok_or_else(|| malformed(name))
+    pub fn each_text<T>(&self, name: &str, read: impl Fn(&str) -> T) -> Result<Vec<T>> {
+        let texts = Strings::try_from(self.get(name)?).map_err(|_| malformed(name))?;
+        Ok(texts.as_slice().iter().map(|text| read(text)).collect())
     }
 
     pub fn flag(&self, name: &str) -> Result<bool> {

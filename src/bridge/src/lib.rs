@@ -33,7 +33,6 @@ fn answer(task: &str, input: &Input) -> Result<Output> {
         "infer" => fits::infer(input, context),
         "profile" => fits::profile(input, context),
         "diagnose" => fits::diagnose(input),
-        "dates" => series::dates(input),
         "periods" => series::periods(input),
         "order" => series::order(input),
         "root_test" => series::root_test(input),

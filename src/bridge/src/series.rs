@@ -9,18 +9,26 @@ use predreg_core::estimators::indirect::correct;
 use predreg_core::estimators::reml::{RootLikelihood, local_power};
 use predreg_core::{Context, Result, calendar, standardised_series};
 
-pub fn dates(input: &Input) -> Result<Output> {
-    let days =
-        input.texts("text")?.map(|text| calendar::parse_iso(text).map_or(f64::NAN, f64::from));
-    Ok(Output::new().numbers("days", &days.collect::<Vec<_>>()))
-}
-
+/// The periods of dates given as `days` since 1970, or as ISO `text`.
 pub fn periods(input: &Input) -> Result<Output> {
-    let periods = calendar::periods(input.numbers("days")?);
+    let parse = |text: &str| calendar::parse_iso(text).map_or(f64::NAN, f64::from);
+    let days = if input.has("text") {
+        input.each_text("text", parse)?
+    } else {
+        input.numbers("days")?.to_vec()
+    };
+    let periods = calendar::periods(&days);
+    let kind = match periods.frequency {
+        0 => "day",
+        52 => "week",
+        _ => "period",
+    };
     Ok(Output::new()
+        .with("kind", kind)
         .with("frequency", f64::from(periods.frequency))
         .with("consecutive", periods.are_consecutive())
-        .with("counts", periods.counts))
+        .with("counts", periods.counts)
+        .with("days", days))
 }
 
 pub fn order(input: &Input) -> Result<Output> {

@@ -27,28 +27,39 @@ pub struct Periods {
 impl Periods {
     /// Whether each count is one more than the last.
     pub fn are_consecutive(&self) -> bool {
-        self.counts.windows(2).all(|pair| pair[1] - pair[0] == 1.0)
+        self.counts.windows(2).fold(true, |all, pair| all & (pair[1] - pair[0] == 1.0))
     }
 }
 
 /// Reads the frequency from the usual distance between dates, given as days since 1970 in any
 /// order. Dates that are not finite give NaN.
 pub fn periods(days: &[f64]) -> Periods {
-    let frequency = frequency(days);
-    let first = if frequency == 52 { days.iter().copied().fold(f64::NAN, f64::min) } else { 0.0 };
+    // Most data are monthly, in order and complete, which their gaps and their ends show.
+    if let [first, .., last] = *days {
+        let monthly =
+            days.windows(2).fold(true, |all, d| all & (24.0..=38.0).contains(&(d[1] - d[0])));
+        let (first, last) = (period(first, 12), period(last, 12));
+        if monthly && last - first == (days.len() - 1) as f64 {
+            return Periods {
+                frequency: 12,
+                counts: (0..days.len() as i32).map(|t| first + f64::from(t)).collect(),
+            };
+        }
+    }
+    let (frequency, first) = (frequency(days), days.iter().copied().fold(f64::NAN, f64::min));
     let count = |&day: &f64| match frequency {
         0 => day,
         52 => ((day - first) / 7.0).round(),
-        _ if !day.is_finite() => f64::NAN,
-        // Adding and taking away makes the cast round down, more quickly than `floor` does.
-        _ => NaiveDate::from_epoch_days((day.min(1e9) + 1e7).max(0.0) as i32 - 10_000_000).map_or(
-            f64::NAN,
-            |date| {
-                f64::from(date.year() * frequency as i32 + (date.month0() * frequency / 12) as i32)
-            },
-        ),
+        _ => period(day, frequency),
     };
     Periods { frequency, counts: days.iter().map(count).collect() }
+}
+
+fn period(day: f64, frequency: u32) -> f64 {
+    let date = NaiveDate::from_epoch_days(day.floor() as i32).filter(|_| day.is_finite());
+    date.map_or(f64::NAN, |date| {
+        f64::from(date.year() * frequency as i32 + (date.month0() * frequency / 12) as i32)
+    })
 }
 
 fn frequency(days: &[f64]) -> u32 {
@@ -60,10 +71,6 @@ fn frequency(days: &[f64]) -> u32 {
         350.. => 1,
         _ => 0,
     };
-    // Most data are monthly, in order and complete.
-    if days.len() > 1 && days.windows(2).all(|d| (24.0..=70.0).contains(&(d[1] - d[0]))) {
-        return 12;
-    }
     let mut sorted: Vec<f64> = days.iter().copied().filter(|day| day.is_finite()).collect();
     sorted.sort_unstable_by(f64::total_cmp);
     sorted.dedup();
