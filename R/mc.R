@@ -101,7 +101,7 @@ check_some_succeeded <- function(result, name, reps, call) {
 study_chunks <- function(plans, reps) {
   chunks <- lapply(seq_along(plans), function(design) {
     plan <- plans[[design]]
-    nanoseconds <- min(max(plan$cost * reps / 16, 5e7), 2e9)
+    nanoseconds <- min(max(plan$cost * reps / 16, 1e8), 2e9)
     size <- plan$block * ceiling(max(nanoseconds / plan$cost, reps / 1e4) / plan$block)
     from <- seq(0, reps - 1, by = size)
     cbind(design = design, from = from, to = pmin(from + size, reps))
