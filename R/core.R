@@ -1,8 +1,8 @@
 # The way into the Rust core.
 
 # Runs a task. A failure is raised as the user's error, with the names that `sample` holds.
-core <- function(task, input, call = NULL, sample = input$sample) {
-  answer <- .Call(C_request, task, input)
+core <- function(task, input, call = NULL, sample = input$sample, progress = NULL) {
+  answer <- .Call(C_request, task, input, progress)
   if (!is.null(answer[["error"]])) {
     abort(answer$error, name_variables(answer$message, sample), call = call)
   }
@@ -44,6 +44,22 @@ seed_for <- function(method) {
 run_method <- function(task, sample, method, call, ..., seed = seed_for(method)) {
   threads <- if (!is.null(seed)) thread_count(call)
   core(task, list(sample = sample, method = method, seed = seed, threads = threads, ...), call)
+}
+
+# A function that shows the share of the work done, for as long as the caller runs.
+progress_bar <- function(name, caller = parent.frame()) {
+  force(caller)
+  started <- proc.time()[["elapsed"]]
+  bar <- NULL
+  function(done) {
+    # Quick work never pays for loading cli.
+    if (proc.time()[["elapsed"]] - started >= getOption("cli.progress_show_after", 1)) {
+      if (is.null(bar)) {
+        bar <<- cli::cli_progress_bar(name, total = 1000, auto_terminate = FALSE, .envir = caller)
+      }
+      cli::cli_progress_update(set = floor(1000 * done), id = bar, force = TRUE, .envir = caller)
+    }
+  }
 }
 
 thread_count <- function(call) {

@@ -152,9 +152,8 @@ shared_time <- function(variables, time, call) {
   for (at in seq_along(variables)) {
     value <- variables[[at]]
     if (!is.object(value)) next
-    own <- if (is.data.frame(value)) data_source(
-      value, NULL, call
-    )$time else series_time(value, call)
+    own <- series_time(value, call)
+    if (is.data.frame(value)) own <- data_source(value, NULL, call)$time
     if (is.null(time$kind)) {
       time <- own %||% time
     } else if (clashes(own, time)) {

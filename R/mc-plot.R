@@ -35,18 +35,18 @@ plot.predreg_mc <- function(x, type = c("density", "qq", "power"), design = 1, t
   draws <- Map(function(result, method) {
     draws <- list2DF(lapply(draw_rows(result, method), rep_len, nrow(result$draws)))
     draws <- draws[draws$term == first$terms[term], ]
-    values <- if (type == "qq") stats::qnorm(
-      draws$p.greater, lower.tail = FALSE
-    ) else draws$estimate
+    values <- if (type == "qq") -stats::qnorm(draws$p.greater) else draws$estimate
     values[is.finite(values)]
   }, x$results[[at]], x$methods)
   draws <- draws[lengths(draws) > 1]
   if (length(draws) == 0) {
     abort("argument", "The study has no draws of that kind to plot.", call = call)
   }
-  if (type == "qq") plot_qq(draws, ...) else plot_densities(
-    draws, first$truth[term], first$terms[term], ...
-  )
+  if (type == "qq") {
+    plot_qq(draws, ...)
+  } else {
+    plot_densities(draws, first$truth[term], first$terms[term], ...)
+  }
   invisible(x)
 }
 

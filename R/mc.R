@@ -69,14 +69,14 @@ default_methods <- function(given, design) {
   unique(c(methods, list(given$method)))
 }
 
-run_study <- function(designs, methods, reps, null, kept, call) {
+run_study <- function(designs, methods, reps, null, kept, call, workers = future_workers(call)) {
   inputs <- lapply(designs, function(design) {
     list(design = design, methods = methods, null = null, keep = kept)
   })
   plans <- lapply(inputs, core, task = "plan", call = call)
   slopes <- sum(unlist(lapply(plans, function(plan) lapply(plan$layouts, function(l) l$sizes[1]))))
   check_limit(kept * slopes * length(plans[[1]]$kept), "kept", call)
-  totals <- run_chunks(inputs, study_chunks(plans, reps), draw_seed(), call)
+  totals <- run_chunks(inputs, study_chunks(plans, reps), draw_seed(), workers, call)
   results <- Map(function(design, plan, outcomes) {
     results <- Map(method_result, methods, plan$layouts, outcomes, list(plan), list(design))
     for (name in names(results)) check_some_succeeded(results[[name]], name, reps, call)
@@ -96,8 +96,7 @@ check_some_succeeded <- function(result, name, reps, call) {
   }
 }
 
-# Chunks depend on the work alone, never on the workers, so that totals are the same to the last
-# bit.
+# Chunks depend on the work alone, so that any workers give the same totals to the last bit.
 study_chunks <- function(plans, reps) {
   chunks <- lapply(seq_along(plans), function(design) {
     plan <- plans[[design]]
@@ -119,13 +118,11 @@ future_workers <- function(call) {
   min(future::nbrOfWorkers(), 256)
 }
 
-run_chunks <- function(inputs, chunks, seed, call) {
-  workers <- if (nrow(chunks) > 1) future_workers(call) else 0
+run_chunks <- function(inputs, chunks, seed, workers, call) {
   shared <- list(seed = seed, threads = if (workers > 0) 1 else thread_count(call))
   totals <- vector("list", length(inputs))
   waves <- split(seq_len(nrow(chunks)), (seq_len(nrow(chunks)) - 1) %/% max(1, 4 * workers))
-  started <- proc.time()[["elapsed"]]
-  bar <- NULL
+  progress <- progress_bar("Simulating")
   for (wave in waves) {
     requests <- lapply(wave, function(i) c(inputs[[chunks[i, 1]]], chunks[i, -1], shared))
     answers <- run_wave(requests, workers, call)
@@ -133,11 +130,7 @@ run_chunks <- function(inputs, chunks, seed, call) {
       design <- chunks[wave[i], 1]
       totals[[design]] <- add_outcomes(totals[[design]], answers[[i]])
     }
-    # Quick work never pays for loading cli.
-    if (proc.time()[["elapsed"]] - started > min(getOption("cli.progress_show_after", 1), 1)) {
-      bar <- bar %||% cli::cli_progress_bar("Simulating", total = nrow(chunks))
-      cli::cli_progress_update(set = max(wave), id = bar)
-    }
+    progress(max(wave) / nrow(chunks))
   }
   totals
 }

@@ -37,9 +37,10 @@ predreg_oos <- function(formula, data, method = "ols", initial = NULL, window = 
     sign = check_signs(sign, names(sample$x), call),
     positive = check_flag(positive, "positive", call)
   )
+  progress <- progress_bar("Forecasting")
   found <- core("forecast", c(windows, restrictions, list(
     sample = sample, method = method, seed = seed_for(method), threads = thread_count(call)
-  )), call)
+  )), call, progress = progress)
   if (length(found$failed)) {
     end <- describe_row(sample$time, windows$initial + found$failed[1])
     message <- name_variables(found$messages[1], sample)

@@ -16,24 +16,24 @@ largest_ls_root <- function(fit) {
 
 diagnosis <- function(fit, call) {
   roots <- vapply(fit$sample$x, function(x) {
-    test <- tryCatch(ar_rlrt(x), predreg_error = function(error) NULL)
-    if (is.null(test) || fit$order > 1) c(fit$root %||% NA, NA, NA) else c(
-      test$estimate, test$conf.int
-    )
+    test <- if (fit$order == 1) tryCatch(ar_rlrt(x), predreg_error = function(error) NULL)
+    c(test$estimate, test$conf.int) %||% c(fit$root %||% NA, NA, NA)
   }, double(3))
   table <- data.frame(
     term = names(fit$sample$x), root = roots[1, ], root.low = roots[2, ], root.high = roots[3, ],
     delta = unname(fit$delta %||% NA_real_), row.names = NULL
   )
   study <- tryCatch(
-    run_study(list(implied_design(fit, TRUE, call)), as_methods("ols", call), 2000, 0, 0, call),
+    run_study(
+      list(implied_design(fit, TRUE, call)), as_methods("ols", call), 2000, 0, 0, call, workers = 0
+    ),
     predreg_error = function(error) NULL
   )
   sides <- c(size = "two.sided", size.greater = "greater", size.less = "less")
   for (column in names(sides)) {
-    rows <- if (!is.null(study)) slope_rows(
-      study$results[[1]]$ols, study$methods$ols, 0.05, sides[[column]]
-    )
+    rows <- if (!is.null(study)) {
+      slope_rows(study$results[[1]]$ols, study$methods$ols, 0.05, sides[[column]])
+    }
     table[[column]] <- rows$reject %||% NA_real_
   }
   table$bias <- c(rows$bias %||% NA_real_)

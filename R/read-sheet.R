@@ -53,9 +53,8 @@ decode <- function(bytes, call) {
   text <- iconv(text, if (validUTF8(text)) "UTF-8" else "latin1", "UTF-8")
   # Byte-order marks go; minus signs, apostrophes and spaces become plain ones.
   text <- chartr("\u2212\u2019\u00a0\u202f", "-'  ", gsub("\ufeff|\u001a", "", text))
-  strsplit(
-    gsub("\r+\n|\r", "\n", iconv(text, "UTF-8", "ASCII", sub = "?")), "\n", fixed = TRUE
-  )[[1]]
+  text <- gsub("\r+\n|\r", "\n", iconv(text, "UTF-8", "ASCII", sub = "?"))
+  strsplit(text, "\n", fixed = TRUE)[[1]]
 }
 
 split_cells <- function(line, separator) {

@@ -24,7 +24,8 @@ run_reports <- function(task, sample, method, question, call, ...) {
   shared <- list(
     sample = sample, method = method, seed = seed_for(method), threads = thread_count(call)
   )
-  core(task, c(shared, question, list(...)), call)
+  progress <- progress_bar("Fitting")
+  core(task, c(shared, question, list(...)), call, progress = progress)
 }
 
 # The core's answer as a data frame with `terms` rows for each fit, failed fits included.
@@ -44,7 +45,7 @@ report_table <- function(found, terms, messages) {
   )
 }
 
-# A request that fails on every sample for the same reason is the caller's mistake.
+# A request that fails in every window is the caller's mistake.
 check_some_fitted <- function(found, sample, call) {
   if (length(found$failed) == found$count) {
     message <- name_variables(found$messages[1], sample)

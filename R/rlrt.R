@@ -106,9 +106,10 @@ size_caution <- function(sample, order, delta, tested, alternative) {
 
 bound_note <- function(found) {
   note <- "The test assumes that no root of the predictors is above one."
-  if (found$null_on_bound) paste(
-    note, "Under the null the estimated root is on that bound."
-  ) else note
+  if (found$null_on_bound) {
+    note <- paste(note, "Under the null the estimated root is on that bound.")
+  }
+  note
 }
 
 sides_note <- function(alternative) {

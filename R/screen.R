@@ -30,6 +30,11 @@ predreg_screen <- function(formula, data, method = "arm", adjust = "holm", null 
   candidates <- candidate_sample(formula, data, substitute(subset), index, is_dynamic(method), call)
   sample <- candidates$sample
   found <- run_reports("screen", sample, method, question, call)
+  # A fault in the response or in the request is not one predictor's.
+  general <- startsWith(found$messages, "{response}") | found$kinds == "unsupported"
+  if (sum(general) == found$count) {
+    abort(found$kinds[1], name_variables(found$messages[1], sample), call = call)
+  }
   messages <- vapply(seq_along(found$failed), function(i) {
     at <- found$failed[i]
     candidates$errors[[as.character(at)]] %||%
@@ -40,12 +45,11 @@ predreg_screen <- function(formula, data, method = "arm", adjust = "holm", null 
   # Of several slopes, the predictor's own is shown.
   if (terms > 1) table <- table[(seq_len(found$count) - 1) * terms + 1 + sample$dynamic, ]
   spans <- lapply(found[c("first", "last")], function(rows) {
-    replace(rep(NA, found$count), is.na(table$error), rows)
+    replace(rep(NA_integer_, found$count), is.na(table$error), rows)
   })
   table <- without_splices(table, spans, candidates, call)
-  ends <- lapply(
-    spans, function(rows) time_values(sample$time)[replace(rows + 0, !is.na(table$error), NA)]
-  )
+  times <- time_values(sample$time)
+  ends <- lapply(spans, function(rows) times[replace(rows, !is.na(table$error), NA)])
   table <- c(
     list(term = names(sample$x)), table[1:4],
     list(p.adjusted = stats::p.adjust(table$p.value, adjust)),
@@ -147,9 +151,7 @@ print.predreg_screen <- function(x, digits = 3, rows = 20, ...) {
         toString(unique(table$flags[nzchar(table$flags)])), "), which ?predreg_fit explains."
       )
     },
-    if (nrow(failed)) paste(
-      quoted(failed$term), "failed:", failed$error
-    )[seq_len(min(nrow(failed), 5))],
+    utils::head(sprintf("%s failed: %s", quoted(failed$term), failed$error), 5),
     if (nrow(failed) > 5) paste(with_commas(nrow(failed) - 5), "more failed; see `error`.")
   ))
   invisible(x)

@@ -57,9 +57,9 @@ table_fits <- function(fits, call) {
   if (length(fits) == 1 && is.list(fits[[1]]) && !is.object(fits[[1]])) fits <- fits[[1]]
   other <- Position(function(fit) !inherits(fit, "predreg_fit"), fits)
   if (length(fits) == 0 || !is.na(other)) {
-    what <- if (length(fits)) paste0(
-      ", and argument ", other, " has class ", class(fits[[other]])[1]
-    )
+    what <- if (length(fits)) {
+      paste0(", and argument ", other, " has class ", class(fits[[other]])[1])
+    }
     abort("argument", "A table needs fits such as arm_fit()'s", what, ".", call = call)
   }
   given <- names(fits) %||% character(length(fits))

@@ -15,12 +15,15 @@ A call beyond one of these limits is refused at once, with an error of class
 }
 \details{
 Within the limits, a fit needs memory for a few copies of its sample. Indirect inference also
-keeps up to 256 MB of shocks, and draws the rest again at each step.
+keeps up to 256 MB of shocks, and draws the rest again at each step. If the system
+refuses the core memory within these limits, the process ends.
 }
 \section{Threads and random numbers}{
 
 Simulation runs on all cores, or on \code{options(predreg.threads = )} of them. The default respects
 \code{OMP_THREAD_LIMIT}. Threads live only during a call, so \code{\link[parallel:mclapply]{parallel::mclapply()}} is safe.
+Simulations, windows and screens show a progress bar after \code{getOption("cli.progress_show_after")}
+seconds, by default one, and can be interrupted.
 
 \code{\link[=set.seed]{set.seed()}} governs every random result, and gives the same one on any number of threads or
 workers and with any CPU's vector instructions. (Setting the environment variable

@@ -139,9 +139,7 @@ kiviet_phillips <- function(table, p, reps) {
   }
   function(estimator, statistic) {
     entry <- 1 + grepl(":beta", estimator)
-    quantity <- if (endsWith(estimator, "_se")) "se" else if (grepl(
-      "r_sq", estimator
-    )) "r_squared" else "slope"
+    quantity <- sub("^(gamma|beta)$", "slope", sub(".*:((gamma|beta)_)?", "", estimator))
     switch(statistic,
       percent_trimmed = 100 * moment(study, "cols", "mean", "trimmed"),
       mean_small_sigma_bias = average(approximations[entry, ]),

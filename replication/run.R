@@ -32,11 +32,8 @@ if (all(file.exists(files))) write.csv(counts, "inst/studies/replication.csv", r
 missed <- report[!report$agrees, ]
 cat("\nCells that differ:\n")
 missed$design <- substr(missed$design, 1, 45)
-print(missed[c(
-  "paper", "table", "design", "estimator", "statistic", "published", "ours", "status"
-)],
-  row.names = FALSE, digits = 4, width = 200
-)
+shown <- c("paper", "table", "design", "estimator", "statistic", "published", "ours", "status")
+print(missed[shown], row.names = FALSE, digits = 4, width = 200)
 cat("\nThe cell-by-cell report is out/replication.csv\n")
 # These two follow another rule for left-over rows; see vignette("replication").
 known <- missed$design == "n=50;rho=0.99;delta=-0.95" & startsWith(

@@ -60,6 +60,24 @@ test_that("long work answers an interrupt, and the session goes on", {
   }
 })
 
+test_that("long work shows its progress, with the same result", {
+  data <- make_data(300)
+  jobs <- expression(
+    predreg_roll(y ~ x, data, "rlrt_bootstrap", 50, conf.level = NULL),
+    predreg_oos(y ~ x, data, "ii", 270),
+    predreg_mc(predreg_design(50, 0.9, delta = 0), reps = 2e5)
+  )
+  for (job in jobs) {
+    run <- function(delay) {
+      withr::local_options(cli.progress_show_after = delay, cli.dynamic = FALSE)
+      set.seed(1)
+      eval(job)
+    }
+    expect_match(capture_messages(shown <- run(0)), "[0-9]%", all = FALSE)
+    expect_identical(shown, expect_silent(run(Inf)))
+  }
+})
+
 test_that("sizes beyond the limits are refused at once under a memory cap", {
   skip_on_cran()
   skip_if_not(Sys.info()[["sysname"]] == "Linux")
@@ -96,9 +114,9 @@ test_that("every task of the core survives gctorture()", {
   requests <- c(requests, list(limits = list(), cores = list(), unknown = list()))
   expect_length(requests, 21)
   for (task in names(requests)) {
-    expected <- .Call(C_request, task, requests[[task]])
+    expected <- .Call(C_request, task, requests[[task]], NULL)
     gctorture(TRUE)
-    tortured <- .Call(C_request, task, requests[[task]])
+    tortured <- .Call(C_request, task, requests[[task]], NULL)
     gctorture(FALSE)
     expect_identical(tortured, expected)
   }

@@ -62,6 +62,7 @@ test_that("a gap in a screen fails only the predictors whose span it is in", {
   expect_same(predreg_screen(y ~ ., data[-5, ])$estimate, expected)
   expect_same(predreg_screen(y ~ ., transform(data, y = replace(y, 5, NA)))$estimate, expected)
   expect_refusal(predreg_screen(y ~ ., data[-30, ]), "gap", "1930")
+  expect_refusal(predreg_screen(y ~ ., transform(data, y = replace(y, 30, NA))), "missing", "`y`")
 })
 
 test_that("with several predictors nothing that assumes diagonal dynamics is recommended", {

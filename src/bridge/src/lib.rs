@@ -21,11 +21,12 @@ use std::thread::available_parallelism;
 
 unsafe extern "C" {
     /// Defined in `entrypoint.c`. It returns normally even when R wants to jump.
-    safe fn predreg_interrupted() -> std::ffi::c_int;
+    safe fn predreg_interrupted(done: f64) -> std::ffi::c_int;
 }
 
 fn answer(task: &str, input: &Input) -> Result<Output> {
-    let workers = Workers::new(input.count_or("threads", 1)?, &|| predreg_interrupted() != 0);
+    let workers =
+        Workers::new(input.count_or("threads", 1)?, &|done| predreg_interrupted(done) != 0);
     let context = Context { seed: input.seed()?, workers: &workers };
     match task {
         "span" => fits::span(input),

@@ -3,7 +3,7 @@
 use crate::{Error, Result};
 use rayon::prelude::*;
 use rayon::{ThreadPool, ThreadPoolBuilder};
-use std::cell::OnceCell;
+use std::cell::{Cell, OnceCell};
 
 /// Nanoseconds of work for one thread between two chances to stop.
 const BATCH: f64 = 1e8;
@@ -16,23 +16,30 @@ const SMALL: f64 = 4e5;
 pub struct Workers<'a> {
     threads: usize,
     pool: OnceCell<Option<ThreadPool>>,
-    interrupted: &'a dyn Fn() -> bool,
+    interrupted: &'a dyn Fn(f64) -> bool,
+    done: Cell<f64>,
 }
 
 impl<'a> Workers<'a> {
-    /// Up to `threads` threads. `interrupted` is asked only on the calling thread.
-    pub fn new(threads: usize, interrupted: &'a dyn Fn() -> bool) -> Self {
-        Self { threads: threads.max(1), pool: OnceCell::new(), interrupted }
+    /// Up to `threads` threads. `interrupted` is asked only on the calling thread, and is told
+    /// the share of a study that has been done.
+    pub fn new(threads: usize, interrupted: &'a dyn Fn(f64) -> bool) -> Self {
+        Self { threads: threads.max(1), pool: OnceCell::new(), interrupted, done: Cell::new(0.0) }
     }
 
     /// The calling thread alone, never interrupted.
     pub fn serial() -> Self {
-        Self::new(1, &|| false)
+        Self::new(1, &|_| false)
+    }
+
+    /// Records the share of a study that has been done.
+    pub fn advance(&self, done: f64) {
+        self.done.set(done);
     }
 
     /// Fails if the caller has asked to stop.
     pub fn checkpoint(&self) -> Result<()> {
-        if (self.interrupted)() { Err(Error::Interrupted) } else { Ok(()) }
+        if (self.interrupted)(self.done.get()) { Err(Error::Interrupted) } else { Ok(()) }
     }
 
     /// Runs `task` for each index below `count`, and hands the results to `collect` in order.
