@@ -50,8 +50,8 @@ null_values <- function(null, terms, call) {
   values
 }
 
-check_sides <- function(null, alternative, call) {
-  if (alternative != "two.sided" && sum(!is.na(null)) > 1) {
+check_sides <- function(null, call) {
+  if (sum(!is.na(null)) > 1) {
     abort(
       "unsupported", "A joint test has no sides. Test one slope, as in `null = c(",
       names(null)[1], " = 0)`.",
@@ -62,8 +62,8 @@ check_sides <- function(null, alternative, call) {
 
 # Tests the null, with an interval if it concerns one slope.
 run_test <- function(sample, method, null, alternative, level, call) {
-  check_sides(null, alternative, call)
-  tested <- which(!is.na(null))
+  if (alternative != "two.sided") check_sides(null, call)
+  tested <- seq_along(null)[!is.na(null)]
   if (length(tested) > 1) level <- NULL
   found <- run_method(
     "infer", sample, method, call,

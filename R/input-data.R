@@ -75,9 +75,13 @@ index_candidates <- function(columns, index, call) {
   }
   names <- names(columns)
   found <- match(tolower(names), index_names, 0L) > 0L
-  for (j in seq_along(names)) {
-    column <- .subset2(columns, j)
-    if (!found[j] && (is.object(column) || is.character(column))) found[j] <- holds_dates(column)
+  if (length(found) == 0) {
+    return(NULL)
+  }
+  j <- 0L
+  for (column in columns) {
+    j <- j + 1L
+    if ((is.object(column) || is.character(column)) && !found[j]) found[j] <- holds_dates(column)
   }
   c(if (is.character(index)) index, names[found])
 }

@@ -70,7 +70,8 @@ plain_sample <- function(input, terms, dynamic, call) {
   )
   sample <- trimmed(sample, call)
   sample$terms <- terms
-  sample$formula <- portable_formula(input, source$size)
+  sample$formula <- input$formula
+  environment(sample$formula) <- topenv(input$env, NULL)
   sample
 }
 
@@ -91,6 +92,11 @@ plain_columns <- function(source, terms) {
 }
 
 trimmed <- function(sample, call) {
+  total <- sum(sample$y)
+  for (column in sample$x) total <- total + sum(column)
+  if (is.finite(total)) {
+    return(sample)
+  }
   span <- core("span", list(sample = sample), call)$span
   sample_rows(sample, span[1]:span[2])
 }

@@ -126,7 +126,7 @@ check_option <- function(option, value, call) {
     draws = check_count(value, option, call, limit = "draws"),
     groups = check_count(value, option, call, least = 2, limit = "rows"),
     horizon = ,
-    block = check_count(value, option, call, limit = "rows"),
+    block = check_count(value, option, call),
     rho = check_number(value, option, call),
     check_choice(value, option_choices[[option]], option, call)
   )

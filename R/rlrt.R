@@ -77,7 +77,7 @@ reml_rlrt <- function(formula, data, order = 1, dynamics = c("diagonal", "var"),
   }
   if (calibration == "bootstrap" && !is.null(caution)) warn("size", caution, call = call)
   new_test(
-    paste0("Restricted likelihood ratio test", title), sample, found, null, alternative,
+    sprintf("Restricted likelihood ratio test%s", title), sample, found, null, alternative,
     statistic = c(RLRT = if (df == 1) found$statistic^2 else found$statistic),
     parameter = if (calibration != "bootstrap") c(df = df),
     signed_root = if (df == 1) found$statistic,

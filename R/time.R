@@ -147,21 +147,22 @@ time_labels <- function(time, at = seq_along(time$rows), ahead = 0) {
     return(as.character(time$labels[at] %||% time$rows[at]))
   }
   counts <- time$counts[at] + ahead
-  year <- counts %/% time$frequency
-  within <- counts %% time$frequency + 1
-  after <- if (ahead > 0) "after " else ""
   switch(time$kind,
-    period = switch(sprintf("%.0f", time$frequency),
-      "1" = sprintf("%.0f", year),
-      "4" = sprintf("%.0f Q%.0f", year, within),
-      "12" = sprintf("%.0f-%02.0f", year, within),
-      sprintf("%.0f:%.0f", year, within)
-    ),
+    period = period_labels(counts, time$frequency),
     week = format_days(time$days[at] + 7 * ahead),
-    day = paste0(after, format_days(time$days[at])),
+    day = paste0(if (ahead > 0) "after ", format_days(time$days[at])),
     step = sprintf("%.0f", counts),
     clock = paste0(if (ahead > 0) "the period after ", time$counts[at])
   )
+}
+
+period_labels <- function(counts, frequency) {
+  year <- as.integer(counts %/% frequency)
+  if (frequency == 1) {
+    return(as.character(year))
+  }
+  form <- if (frequency == 12) "%d-%02d" else if (frequency == 4) "%d Q%d" else "%d:%d"
+  sprintf(form, year, as.integer(counts %% frequency) + 1L)
 }
 
 format_days <- function(days) format(.POSIXct(round(days * 86400), "UTC"))

@@ -52,7 +52,7 @@ ratio <- function(job, threads) {
   options(predreg.threads = threads)
   pair <- job[c("work", "yardstick")]
   times <- vapply(pair, function(work) ceiling(0.1 / min(seconds(work, 1), seconds(work, 1))), 0)
-  medians <- apply(replicate(9, mapply(seconds, pair, times)), 1, median)
+  medians <- apply(replicate(21, mapply(seconds, pair, times)), 1, median)
   c(ratio = medians[[1]] / (job$scale * medians[[2]]), ms = 1000 * medians[[1]])
 }
 

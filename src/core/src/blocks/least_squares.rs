@@ -105,11 +105,15 @@ pub fn residuals(columns: &[&[f64]], slopes: &[f64]) -> Vec<f64> {
 
 /// The sums of every `length` consecutive values, at a cost that does not grow with `length`.
 pub fn running_sums(values: &[f64], length: usize) -> Vec<f64> {
-    let mut sum: f64 = values[..length - 1].iter().sum();
-    let next = |(entering, leaving): (&f64, &f64)| {
-        let whole = sum + entering;
-        sum = whole - leaving;
-        whole
-    };
-    values[length - 1..].iter().zip(values).map(next).collect()
+    if length == 1 {
+        return values.to_vec();
+    }
+    let mut sums = Vec::with_capacity(values.len() + 1 - length);
+    let mut sum: f64 = values[..length].iter().sum();
+    sums.push(sum);
+    sums.extend(values[length..].iter().zip(values).map(|(entering, leaving)| {
+        sum += entering - leaving;
+        sum
+    }));
+    sums
 }

@@ -5,7 +5,7 @@
 
 use super::ols;
 use crate::blocks::distributions::Reference;
-use crate::blocks::lanes::{dot, mean};
+use crate::blocks::lanes::{dot, mean, vectorised};
 use crate::blocks::least_squares::{Regression, residuals, running_sums};
 use crate::blocks::matrix::{NEGLIGIBLE, invert, values};
 use crate::{Error, Estimate, Result, Sample, Variable};
@@ -78,8 +78,16 @@ fn explained_in_the_long_run(sample: &Sample, errors: &[f64]) -> Result<f64> {
     let u = (0..k).map(|j| innovations(sample, j)).collect::<Result<Vec<_>>>()?;
     let lags = libm::cbrt(n) as usize;
     let one_sided = |later: &[f64], earlier: &[f64]| {
-        let term = |h: usize| (1.0 - h as f64 / (lags + 1) as f64) * dot(&later[h..], earlier);
-        (0..=lags).map(term).sum::<f64>() / n
+        vectorised(
+            #[inline(always)]
+            || {
+                let mut sum = 0.0;
+                for h in 0..=lags {
+                    sum += (1.0 - h as f64 / (lags + 1) as f64) * dot(&later[h..], earlier);
+                }
+                sum / n
+            },
+        )
     };
     let half =
         DMatrix::from_fn(k, k, |i, j| one_sided(&u[i], &u[j]) - dot(&u[i], &u[j]) / (2.0 * n));
