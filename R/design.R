@@ -148,14 +148,8 @@ predictive_design <- function(settings, call) {
   } else {
     1 - check_number(settings[["c"]], "c", call) / settings$n
   }
+  check_not_roots(ar, call)
   k <- NCOL(ar)
-  if (k == 1 && length(ar) > 1 && all(ar > 0) && sum(ar) > 1.1) {
-    abort(
-      "argument", "A vector `ar` is one AR(p), and this one is wildly explosive. For a grid of ",
-      "roots use `ar = list(", toString(ar), ")`.",
-      call = call
-    )
-  }
   check_limit(k, "predictors", call)
   if (one_of(settings, "delta", "covariance", call)) {
     delta <- for_each(check_numbers(settings$delta, "delta", call), k, "delta", call)
@@ -173,6 +167,17 @@ predictive_design <- function(settings, call) {
     covariance = covariance, start = check_start(settings$start, k, call), mean = numeric(k),
     predictors = colnames(ar) %||% default_names(k)
   )
+}
+
+# Other arguments make a grid from a vector, so a user may expect `ar` to.
+check_not_roots <- function(ar, call) {
+  if (!is.matrix(ar) && length(ar) > 1 && all(ar > 0, sum(ar) > 1.1)) {
+    abort(
+      "argument", "A vector `ar` is one AR(p), and this one is wildly explosive. For a grid of ",
+      "roots use `ar = list(", toString(ar), ")`.",
+      call = call
+    )
+  }
 }
 
 check_start <- function(start, k, call) {

@@ -68,22 +68,21 @@ series_time <- function(series, call) {
 }
 
 index_candidates <- function(columns, index, call) {
-  if (!is.null(index) && !isFALSE(index)) {
-    if (!is_string(index) || !index %in% names(columns)) {
-      refuse("index", "the name of a column of `data`, or FALSE", index, call)
-    }
+  named <- !is.null(index) && !isFALSE(index)
+  if (named && !(is_string(index) && index %in% names(columns))) {
+    refuse("index", "the name of a column of `data`, or FALSE", index, call)
   }
-  names <- names(columns)
-  found <- match(tolower(names), index_names, 0L) > 0L
-  if (length(found) == 0) {
-    return(NULL)
-  }
+  c(if (named) index, if (!is.null(names(columns))) time_columns(columns))
+}
+
+time_columns <- function(columns) {
+  found <- match(tolower(names(columns)), index_names, 0L) > 0L
   j <- 0L
   for (column in columns) {
     j <- j + 1L
-    if ((is.object(column) || is.character(column)) && !found[j]) found[j] <- holds_dates(column)
+    if (is.object(column) || is.character(column)) found[j] <- found[j] || holds_dates(column)
   }
-  c(if (is.character(index)) index, names[found])
+  names(columns)[found]
 }
 
 index_time <- function(columns, candidates, index, call) {

@@ -219,7 +219,7 @@ regressor_columns <- function(terms, variables, env, size, call, factors = FALSE
 
 are_vectors <- function(variables, factors) {
   for (value in variables) {
-    if (is.object(value) || !is.null(dim(value)) || (factors && is.character(value))) {
+    if (any(is.object(value), !is.null(dim(value)), factors & is.character(value))) {
       return(FALSE)
     }
   }

@@ -14,8 +14,8 @@
 #' seconds, by default one, and can be interrupted.
 #'
 #' [set.seed()] governs every random result, and gives the same one on any number of threads or
-#' workers and with any CPU's vector instructions. (Setting the environment variable
-#' `PREDREG_SIMD=off` before the first call turns those instructions off.) A function that needs no
+#' workers, and up to rounding on any CPU. (Setting the environment variable
+#' `PREDREG_SIMD=off` before the first call turns vector instructions off.) A function that needs no
 #' random numbers leaves the generator alone.
 #'
 #' @return A data frame with what is counted, and the most allowed.

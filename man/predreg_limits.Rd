@@ -26,8 +26,8 @@ Simulations, windows and screens show a progress bar after \code{getOption("cli.
 seconds, by default one, and can be interrupted.
 
 \code{\link[=set.seed]{set.seed()}} governs every random result, and gives the same one on any number of threads or
-workers and with any CPU's vector instructions. (Setting the environment variable
-\code{PREDREG_SIMD=off} before the first call turns those instructions off.) A function that needs no
+workers, and up to rounding on any CPU. (Setting the environment variable
+\code{PREDREG_SIMD=off} before the first call turns vector instructions off.) A function that needs no
 random numbers leaves the generator alone.
 }
 

@@ -110,7 +110,7 @@ test_that("every task of the core survives gctorture()", {
   withr::local_pdf(NULL)
   plot(every_result()$reml)
   list(simulate(arm_fit(y ~ x, make_data()), 2), ar_order(LakeHuron), reml_power(99, 0.5, 0.1, 0))
-  list(small_sigma_bias(sin(1:9), 0.5, 1, 1, 0), read_time("1931-01-01"))
+  list(small_sigma_bias(sin(1:9), 0.5, 1, 1, 0), ar_rlrt(c(NA, LakeHuron)))
   requests <- c(requests, list(limits = list(), cores = list(), unknown = list()))
   expect_length(requests, 21)
   for (task in names(requests)) {
