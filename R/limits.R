@@ -3,6 +3,10 @@
 #' A call beyond one of these limits is refused at once, with an error of class
 #' `predreg_error_limit`.
 #'
+#' ```{r, echo = FALSE, comment = ""}
+#' print(format(predreg_limits(), big.mark = ","), row.names = FALSE)
+#' ```
+#'
 #' Within the limits, a fit needs memory for a few copies of its sample. Indirect inference also
 #' keeps up to 256 MB of shocks, and draws the rest again at each step. If the system
 #' refuses the core memory within these limits, the process ends.

@@ -14,6 +14,20 @@ A call beyond one of these limits is refused at once, with an error of class
 \code{predreg_error_limit}.
 }
 \details{
+\if{html}{\out{<div class="sourceCode">}}\preformatted{                                    counted          most
+                                       rows    10,000,000
+                                 predictors           200
+                       values in the sample   200,000,000
+      predictors in a restricted likelihood             8
+                        predictors in a VAR            50
+                        autoregressive lags            50
+                                      paths    10,000,000
+                                      draws     1,000,000
+ simulated rows (rows times paths or draws) 2,000,000,000
+                               replications 1,000,000,000
+                      simulated values kept   200,000,000
+}\if{html}{\out{</div>}}
+
 Within the limits, a fit needs memory for a few copies of its sample. Indirect inference also
 keeps up to 256 MB of shocks, and draws the rest again at each step. If the system
 refuses the core memory within these limits, the process ends.
