@@ -48,6 +48,8 @@ shown <- function(value) {
   if (length(text) > 1) paste(text[1], "...") else text
 }
 
+side_words <- c(two.sided = "two-sided", greater = "upper-tail", less = "lower-tail")
+
 with_commas <- function(count) format(count, big.mark = ",", scientific = FALSE, trim = TRUE)
 
 percent <- function(share, digits = 3) paste0(format(100 * share, digits = digits), "%")

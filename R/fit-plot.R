@@ -77,9 +77,7 @@ plot_innovations <- function(fit, term, ...) {
 }
 
 plot_profile <- function(fit, term, call, ...) {
-  method <- new_method(
-    "reml", unclass(fit$method)[intersect(names(fit$method), names(likelihood_options))], call
-  )
+  method <- with_options_of("reml", fit$method, call)
   found <- run_method(
     "infer", fit$sample, method, call,
     alternative = "two.sided", level = 0.997, terms = as.double(term)

@@ -157,7 +157,7 @@ print.predreg_mc <- function(x, digits = 3, level = 0.05,
     if (length(failures)) paragraphs(paste0(names(failures), ": ", failures), "First failure of ")
   }
   cat("\n")
-  side <- c(two.sided = "two-sided", greater = "upper-tail", less = "lower-tail")[[alternative]]
+  side <- side_words[[alternative]]
   paragraphs(paste0(
     "Coverage is of the ", percent(1 - level), " interval; rejection is by the ", side, " ",
     percent(level), " test of a slope of ", toString(x$null),

@@ -62,10 +62,7 @@ default_methods <- function(given, design) {
     return(usual)
   }
   # These are the methods that a user would run on the fit's own model.
-  methods <- lapply(usual, function(name) {
-    shared <- intersect(names(given$method), names(vocabulary[[name]]))
-    new_method(name, unclass(given$method)[shared], NULL)
-  })
+  methods <- lapply(usual, with_options_of, given$method, NULL)
   unique(c(methods, list(given$method)))
 }
 

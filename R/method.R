@@ -156,6 +156,11 @@ as_methods <- function(methods, call) {
   methods
 }
 
+# The method `name`, with those of another method's options that it has.
+with_options_of <- function(name, other, call) {
+  new_method(name, unclass(other)[intersect(names(other), names(vocabulary[[name]]))], call)
+}
+
 is_dynamic <- function(method) method$name == "cols" || method$name == "jols"
 
 method_title <- function(method) vocabulary[[method$name]][[1]]

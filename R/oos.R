@@ -37,14 +37,10 @@ predreg_oos <- function(formula, data, method = "ols", initial = NULL, window = 
     sign = check_signs(sign, names(sample$x), call),
     positive = check_flag(positive, "positive", call)
   )
-  progress <- progress_bar("Forecasting")
-  found <- core("forecast", c(windows, restrictions, list(
-    sample = sample, method = method, seed = seed_for(method), threads = thread_count(call)
-  )), call, progress = progress)
+  found <- run_many("forecast", sample, method, c(windows, restrictions), call, "Forecasting")
   if (length(found$failed)) {
     end <- describe_row(sample$time, windows$initial + found$failed[1])
-    message <- name_variables(found$messages[1], sample)
-    abort(found$kinds[1], "The window that ends at ", end, " failed. ", message, call = call)
+    raise_first_failure(found, sample, call, "The window that ends at ", end, " failed. ")
   }
   rows <- matrix(found$rows, 3)
   targets <- windows$initial + 1 + seq_len(found$count)

@@ -115,9 +115,8 @@ bound_caution <- function(result, fit, call) {
     return(NULL)
   }
   null <- rep(result$question$null, length(fit$sample$x))
-  options <- unclass(result$methods[[label]])
   attempt <- function(name, level) {
-    method <- new_method(name, options[names(options) %in% names(vocabulary[[name]])], call)
+    method <- with_options_of(name, result$methods[[label]], call)
     tryCatch(
       run_test(fit$sample, method, null, "two.sided", level, call),
       predreg_error = function(error) NULL

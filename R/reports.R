@@ -19,13 +19,18 @@ level_for <- function(method, question) {
   if (question$alternative == "two.sided") 0.9 else 0.95
 }
 
-run_reports <- function(task, sample, method, question, call, ...) {
-  question$level <- level_for(method, question)
+# Runs a task that fits one method many times, on threads and with a progress bar.
+run_many <- function(task, sample, method, options, call, label = "Fitting") {
   shared <- list(
     sample = sample, method = method, seed = seed_for(method), threads = thread_count(call)
   )
-  progress <- progress_bar("Fitting")
-  core(task, c(shared, question, list(...)), call, progress = progress)
+  progress <- progress_bar(label)
+  core(task, c(shared, options), call, progress = progress)
+}
+
+run_reports <- function(task, sample, method, question, call, ...) {
+  question$level <- level_for(method, question)
+  run_many(task, sample, method, c(question, list(...)), call)
 }
 
 # The core's answer as a data frame with `terms` rows for each fit, failed fits included.
@@ -45,12 +50,9 @@ report_table <- function(found, terms, messages) {
   )
 }
 
-# A request that fails in every window is the caller's mistake.
-check_some_fitted <- function(found, sample, call) {
-  if (length(found$failed) == found$count) {
-    message <- name_variables(found$messages[1], sample)
-    abort(found$kinds[1], "Every `window` failed. In the first: ", message, call = call)
-  }
+# Raises the first failure among many fits as the call's own error, after the words in `...`.
+raise_first_failure <- function(found, sample, call, ...) {
+  abort(found$kinds[1], ..., name_variables(found$messages[1], sample), call = call)
 }
 
 # Rows of a result keep no attributes, so they become a plain data frame.
@@ -78,9 +80,9 @@ format_p <- function(p) ifelse(is.na(p), "", ifelse(p < 0.0005, "<0.001", sprint
 
 interval_note <- function(method, question) {
   level <- level_for(method, question)
-  sides <- c(two.sided = "two-sided", greater = "upper-tail", less = "lower-tail")
   paste0(
-    "Tests are ", sides[[question$alternative]], ", of a slope of ", format(question$null), ".",
+    "Tests are ", side_words[[question$alternative]], ", of a slope of ",
+    format(question$null), ".",
     if (!is.null(level)) paste0(" Intervals are at ", percent(level), ".")
   )
 }

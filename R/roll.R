@@ -29,7 +29,9 @@ predreg_roll <- function(formula, data, method = "arm", window = NULL, initial =
     "roll", sample, method, question, call,
     initial = windows$initial, window = windows$window
   )
-  check_some_fitted(found, sample, call)
+  if (length(found$failed) == found$count) {
+    raise_first_failure(found, sample, call, "Every `window` failed. In the first: ")
+  }
   terms <- slope_names(names(sample$x), method, sample)
   last <- rep(windows$initial + seq_len(found$count), each = length(terms))
   times <- time_values(sample$time)

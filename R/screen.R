@@ -32,9 +32,7 @@ predreg_screen <- function(formula, data, method = "arm", adjust = "holm", null 
   found <- run_reports("screen", sample, method, question, call)
   # A fault in the response or in the request is not one predictor's.
   general <- startsWith(found$messages, "{response}") | found$kinds == "unsupported"
-  if (sum(general) == found$count) {
-    abort(found$kinds[1], name_variables(found$messages[1], sample), call = call)
-  }
+  if (sum(general) == found$count) raise_first_failure(found, sample, call)
   messages <- vapply(seq_along(found$failed), function(i) {
     at <- found$failed[i]
     candidates$errors[[as.character(at)]] %||%
