@@ -68,6 +68,14 @@ check_no_dots <- function(..., call) {
   if (...length() > 0) refuse_argument(setdiff(dot_labels(...), ""), call)
 }
 
+# The caller's own call, with its arguments named. It takes nothing in its dots.
+matched_call <- function(...) {
+  caller <- sys.parent()
+  call <- match.call(sys.function(caller), sys.call(caller), envir = parent.frame(2))
+  check_no_dots(..., call = call)
+  call
+}
+
 refuse_argument <- function(given, call) {
   what <- if (length(given)) paste("no argument", quoted(given[1])) else "no further argument"
   remedy <- unname(unknown_remedies[as.character(given)[1]])
@@ -110,6 +118,17 @@ dot_labels <- function(...) {
 print_arguments <- c("digits", "quote", "right", "max", "width", "useSource", "na.print")
 frame_arguments <- c("optional", "stringsAsFactors", "check.names", "fix.empty.names")
 format_arguments <- c("digits", "justify", "na.encode", "trim", "width")
+
+# What modelsummary and its like pass to every model's tidiers.
+tidier_arguments <- c("coef_rename", "effects", "gof_map", "metrics", "verbose", "vcov_type")
+
+# An as.data.frame() or tidy() method that gives one of a result's tables.
+table_method <- function(field, quiet) {
+  function(x, ...) {
+    warn_unused(..., call = sys.call(), quiet = quiet)
+    x[[field]]
+  }
+}
 
 # The values of some of the arguments in `...`. The others are not evaluated.
 chosen_dots <- function(.chosen, ...) {

@@ -1,25 +1,35 @@
 # Each method registers itself here, from its own file.
 vocabulary <- list()
 
-# `...` are the options with their defaults; a vector of words lists an option's choices, the
-# default first. predreg() shows the methods that have a `rank`, in that order. `random` says
-# whether the method needs a seed, and may be a function of it. `checks` has a function of the
-# value, its name and the call for any option that `check_option()` does not know. `only_level` is
-# the one-sided level of a test that exists at one level only, or a function of the method that
-# gives it. `caution`, given in either way, says where its test rejects too often. `per_period` says
-# that at a long horizon its slope is for one period, and not for the sum.
-register_method <- function(name, title, ..., rank = NA_real_, random = FALSE, dynamic = FALSE,
-                            checks = list(), only_level = NULL, caution = NULL,
-                            per_period = FALSE) {
-  options <- list(...)
-  entry <- list(
-    title = title, choices = Filter(is.character, options), defaults = lapply(options, `[[`, 1),
-    rank = rank, random = random, dynamic = dynamic, checks = checks, only_level = only_level,
-    caution = caution, per_period = per_period
-  )
+# The `options` are arguments of the exported function `from`, which states their defaults; a vector
+# of words lists an option's choices, the default first. `own` states those that it cannot.
+# `checks` has a function of the value, its name and the call for any option that `check_option()`
+# does not know. Each fact in `...` is a value, or a function of the method.
+register_method <- function(name, title, from = NULL, options = NULL, own = list(), checks = list(),
+                            ...) {
+  stated <- if (length(options)) lapply(formals(from)[setdiff(options, names(own))], eval)
+  stated <- c(stated, own)[options]
+  stopifnot(all(lengths(stated) > 0), all(names(list(...)) %in% names(usual_facts)))
   home <- topenv()
-  home$vocabulary[[name]] <- entry
+  home$vocabulary[[name]] <- c(utils::modifyList(usual_facts, list(...), keep.null = TRUE), list(
+    title = title, choices = Filter(is.character, stated), defaults = lapply(stated, `[[`, 1),
+    checks = checks
+  ))
 }
+
+usual_facts <- list(
+  # predreg() shows the methods that have a rank, in that order.
+  rank = NA_real_,
+  # Whether it needs a seed, has a lagged response, or is for stacked units.
+  random = FALSE, dynamic = FALSE, panel = FALSE,
+  # The one-sided level of a test that exists at one level only.
+  only_level = NULL,
+  # Whether at a long horizon its slope is for one period, and not for the sum.
+  per_period = FALSE,
+  # For a fit with no line: the `reason`, and what it adds to a summary's `print` and to `glance`.
+  slopes = NULL,
+  caution = NULL
+)
 
 # A fact that a method's registration gives as a value, or as a function of the method.
 method_fact <- function(method, fact) {
@@ -27,7 +37,6 @@ method_fact <- function(method, fact) {
   if (is.function(value)) value(method) else value
 }
 
-standard_errors <- c("classical", "robust")
 order_rules <- c("bic", "aic", "godfrey")
 
 #' A method with its options
@@ -55,6 +64,7 @@ order_rules <- c("bic", "aic", "godfrey")
 #' | `"hybrid"` | `level` | [hybrid_test()] |
 #' | `"jansson_moreira"` | | [jansson_moreira_test()] |
 #' | `"quantile"` | `tau`, `exponent`, `se`, `draws` | [quantile_fit()] |
+#' | `"panel"` | `estimator`, `cluster` | [panel_fit()]; studies of one series refuse it |
 #' | `"campbell_yogo"` | `order` | [cy_test()] |
 #' | `"lewellen"` | `rho` | [lewellen_test()] |
 #' | `"score"` | `start` | [reml_score()] |
@@ -114,6 +124,13 @@ new_method <- function(name, options, call) {
   class(method) <- "predreg_method"
   method
 }
+
+# The method with the options that its exported function, the caller, was given.
+called_method <- function(name, call, frame = parent.frame()) {
+  new_method(name, called_options(name, frame), call)
+}
+
+called_options <- function(name, frame) mget(names(vocabulary[[name]]$defaults), frame)
 
 # As with match.arg(), a vector of choices means its first.
 chosen_value <- function(option, value, entry, call) {
@@ -185,11 +202,19 @@ check_option <- function(option, value, call, entry = NULL) {
   )
 }
 
+# A method for one series, from its name or as it stands.
 as_method <- function(method, call) {
-  if (inherits(method, "predreg_method")) {
-    return(method)
+  if (!inherits(method, "predreg_method")) {
+    method <- new_method(check_method_name(method, call), list(), call)
   }
-  new_method(check_method_name(method, call), list(), call)
+  if (isTRUE(method_fact(method, "panel"))) {
+    abort(
+      "unsupported", "The method \"", method$name, "\" is for stacked units, and this is for one ",
+      "series. Use panel_fit().",
+      call = call
+    )
+  }
+  method
 }
 
 # A list of methods, named by their labels.

@@ -3,6 +3,7 @@
 #' @exportS3Method lmtest::waldtest
 waldtest.predreg_fit <- function(object, ..., vcov = NULL, test = NULL, # nolint: object_name.
                                  name = NULL) {
+  check_line(object)
   call <- sys.call()
   check_models(list(...), call)
   test <- test %||% joint_test(object)
@@ -97,6 +98,7 @@ are_comparable <- function(fits) {
 
 #' @export
 anova.predreg_fit <- function(object, ..., test = "F") {
+  check_line(object)
   call <- sys.call()
   check_models(list(...), call)
   fits <- list(object, ...)
@@ -116,6 +118,7 @@ model_lines <- function(formulas) {
 
 #' @exportS3Method lmtest::lrtest
 lrtest.predreg_fit <- function(object, ..., name = NULL) { # nolint: object_name.
+  check_line(object)
   call <- sys.call()
   check_models(list(...), call)
   fits <- list(object, ...)

@@ -31,6 +31,7 @@
 NULL
 
 check_least_squares <- function(fit) {
+  check_line(fit)
   if (!is_plain_ols(fit)) {
     abort(
       "unsupported",
@@ -49,6 +50,7 @@ leverage <- function(fit) {
 
 # The term of the formula from which each slope comes.
 slope_terms <- function(fit) {
+  check_line(fit)
   terms <- fit$sample$terms
   labels <- labels(as_terms(terms))
   labels <- labels[attr(terms, "assign") %||% seq_along(labels)]

@@ -61,7 +61,10 @@ sigma.predreg_fit <- function(object, ...) {
   goodness(object)$sigma
 }
 
-goodness <- function(fit) core("goodness", fit[c("fitted.values", "residuals", "coefficients")])
+goodness <- function(fit) {
+  check_line(fit)
+  core("goodness", fit[c("fitted.values", "residuals", "coefficients")])
+}
 
 #' @rdname predreg_fit
 #' @export
@@ -79,7 +82,7 @@ formula.predreg_fit <- function(x, ...) {
 update.predreg_fit <- function(object, formula., ..., evaluate = TRUE) { # nolint: object_name.
   call <- object$call
   # The call may name a function or a formula that has since changed, as in a loop.
-  estimator <- as.symbol(paste0(sub("predreg_", "", class(object)[1]), "_fit"))
+  estimator <- as.symbol(paste0(fit_kind(object), "_fit"))
   if (!identical(call[[1]], estimator)) {
     call[[1]] <- as.call(list(quote(`::`), quote(predreg), estimator))
   }
@@ -164,6 +167,7 @@ checked_vcov <- function(given, terms, call) {
 #' @rdname predreg_fit
 #' @export
 logLik.predreg_fit <- function(object, ...) {
+  check_line(object)
   warn_unused(..., call = sys.call())
   if (is_plain_ols(object)) {
     value <- goodness(object)$logLik
@@ -187,6 +191,7 @@ logLik.predreg_fit <- function(object, ...) {
 #' @rdname predreg_fit
 #' @export
 model.matrix.predreg_fit <- function(object, ...) {
+  check_line(object)
   warn_unused(..., call = sys.call())
   sample <- object$sample
   rows <- response_rows(object)

@@ -14,6 +14,7 @@
 #' plot(reml_fit(returns ~ dividend, us_stocks, subset = date < "1995-01-01"))
 #' @export
 plot.predreg_fit <- function(x, which = NULL, term = 1, ...) {
+  check_line(x)
   call <- sys.call()
   term <- choose_term(term, names(x$coefficients)[-1], call)
   kinds <- c("fit", "innovations", "profile")

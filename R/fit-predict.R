@@ -25,6 +25,7 @@
 predict.predreg_fit <- function(object, newdata = NULL,
                                 interval = c("none", "confidence", "prediction"), level = 0.95,
                                 se.fit = FALSE, type = "response", ...) {
+  check_line(object)
   call <- sys.call()
   check_no_dots(..., call = call)
   check_choice(type, "response", "type", call)

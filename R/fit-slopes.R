@@ -10,6 +10,21 @@ new_slopes_fit <- function(kind, found, terms, method, sample, call, ...) {
   structure(fit, class = c(paste0("predreg_", kind), "predreg_slopes", "predreg_fit"))
 }
 
+# Whatever needs fitted values, residuals or regressors asks this first.
+check_line <- function(fit) {
+  if (inherits(fit, "predreg_slopes")) {
+    abort(
+      "unsupported", slopes_details(fit)$reason, ", so this does not apply. See ?predreg_slopes ",
+      "for what does.",
+      call = fit$call
+    )
+  }
+}
+
+fit_kind <- function(fit) substring(class(fit)[1], nchar("predreg_") + 1)
+
+slopes_details <- function(fit) vocabulary[[fit_kind(fit)]]$slopes
+
 # Refuses a panel where the sample of one series is needed.
 check_one_series <- function(fit, call) {
   if (inherits(fit, "predreg_panel")) {
@@ -31,14 +46,13 @@ slopes_wald_test <- function(fit, null, call) {
   ), call)
   tested <- !is.na(null)
   exact <- is.finite(fit$df.residual)
-  structure(class = c("predreg_test", "htest"), list(
-    statistic = stats::setNames(found$statistic, if (exact) "F" else "Wald"),
+  new_test(
+    paste("Wald test:", fit$title), NULL,
+    list(slopes = fit$coefficients[slopes], tested = tested, p.value = found$p.value), null,
+    "two.sided", stats::setNames(found$statistic, if (exact) "F" else "Wald"),
     parameter = c(df = sum(tested), "denom df" = if (exact) fit$df.residual),
-    p.value = found$p.value, alternative = "two.sided", method = paste("Wald test:", fit$title),
-    data.name = fit$about[["Model"]], estimate = fit$coefficients[slopes][tested],
-    null.value = stats::setNames(null, paste("slope of", plain_name(names(null))))[tested],
-    notes = fit$cautions
-  ))
+    model = fit$about[["Model"]], notes = fit$cautions
+  )
 }
 
 #' Methods for quantile and panel fits
@@ -99,14 +113,7 @@ print.summary.predreg_slopes <- function(x, digits = max(3L, getOption("digits")
   fit <- x$fit
   print_slopes_heading(fit)
   stats::printCoefmat(x$coefficients, digits = digits, signif.stars = signif.stars, ...)
-  if (inherits(fit, "predreg_panel")) {
-    cat("\n")
-    figures <- cbind("Fixed effects" = fit$ols, "Correlation (delta)" = fit$delta)
-    print(cbind(figures, "Common root" = fit[["root"]]), digits = digits)
-  } else {
-    cat("\nCorrelation of each predictor's innovation with being above the quantile:\n")
-    print(fit$correlation, digits = digits)
-  }
+  slopes_details(fit)$print(fit, digits)
   print_remarks(x$remarks)
   cat("\n")
   invisible(x)
@@ -117,75 +124,6 @@ print.summary.predreg_slopes <- function(x, digits = max(3L, getOption("digits")
 glance.predreg_slopes <- function(x, ...) {
   warn_unused(..., call = sys.call(), quiet = c(tidier_arguments, "vcov", "conf.int", "conf.level"))
   one <- function(value) if (length(value) == 1) unname(value) else NA_real_
-  figures <- if (inherits(x, "predreg_panel")) {
-    list(units = length(x$units), root = one(x[["root"]]), delta = one(x$delta))
-  } else {
-    list(tau = one(x$tau))
-  }
+  figures <- lapply(slopes_details(x)$glance(x), one)
   data.frame(df.residual = x$df.residual, nobs = x$nobs, figures, method = format(x$method))
 }
-
-# A method that refuses, with the arguments of its generic.
-no_line <- function(generic) {
-  method <- function() {
-    fit <- get(names(formals(sys.function()))[1])
-    why <- if (inherits(fit, "predreg_panel")) {
-      "A panel fit estimates the common slopes alone, not the units' own lines"
-    } else {
-      "A quantile fit's slopes are on instruments: they test for predictability, and fit no line"
-    }
-    abort(
-      "unsupported", why, ", so this does not apply. See ?predreg_slopes for what does.",
-      call = sys.call()
-    )
-  }
-  formals(method) <- formals(generic)
-  method
-}
-
-# nolint start: object_name.
-#' @export
-AIC.predreg_slopes <- no_line(stats::AIC)
-#' @export
-BIC.predreg_slopes <- no_line(stats::BIC)
-#' @export
-anova.predreg_slopes <- no_line(stats::anova)
-#' @export
-augment.predreg_slopes <- no_line(generics::augment)
-#' @export
-deviance.predreg_slopes <- no_line(stats::deviance)
-#' @export
-fitted.predreg_slopes <- no_line(stats::fitted)
-#' @export
-hatvalues.predreg_slopes <- no_line(stats::hatvalues)
-#' @export
-logLik.predreg_slopes <- no_line(stats::logLik)
-#' @export
-model.frame.predreg_slopes <- no_line(stats::model.frame)
-#' @export
-model.matrix.predreg_slopes <- no_line(stats::model.matrix)
-#' @export
-predict.predreg_slopes <- no_line(stats::predict)
-#' @export
-residuals.predreg_slopes <- no_line(stats::residuals)
-#' @export
-sigma.predreg_slopes <- no_line(stats::sigma)
-#' @export
-simulate.predreg_slopes <- no_line(stats::simulate)
-#' @export
-terms.predreg_slopes <- no_line(stats::terms)
-#' @export
-plot.predreg_slopes <- no_line(function(x, ...) NULL)
-#' @exportS3Method car::vif
-vif.predreg_slopes <- no_line(function(mod, ...) NULL)
-#' @exportS3Method lmtest::lrtest
-lrtest.predreg_slopes <- no_line(function(object, ...) NULL)
-#' @exportS3Method lmtest::waldtest
-waldtest.predreg_slopes <- no_line(function(object, ...) NULL)
-#' @exportS3Method sandwich::bread
-bread.predreg_slopes <- no_line(function(x, ...) NULL)
-#' @exportS3Method sandwich::estfun
-estfun.predreg_slopes <- no_line(function(x, ...) NULL)
-#' @exportS3Method sandwich::vcovBS
-vcovBS.predreg_slopes <- no_line(function(x, ...) NULL)
-# nolint end

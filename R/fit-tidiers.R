@@ -60,9 +60,6 @@ tidy.predreg_fit <- function(x, conf.int = FALSE, conf.level = 0.95, vcov = NULL
   data.frame(term = rownames(table), table, row.names = NULL)
 }
 
-# What modelsummary and its like pass to every model's tidiers.
-tidier_arguments <- c("coef_rename", "effects", "gof_map", "metrics", "verbose", "vcov_type")
-
 #' @rdname tidy.predreg_fit
 #' @export
 glance.predreg_fit <- function(x, ...) {
@@ -81,6 +78,7 @@ glance.predreg_fit <- function(x, ...) {
 #' @rdname tidy.predreg_fit
 #' @export
 augment.predreg_fit <- function(x, newdata = NULL, data = NULL, ...) {
+  check_line(x)
   call <- sys.call()
   warn_unused(..., call = call)
   # broom's second argument is `data`, and this method's has been `newdata`.

@@ -61,7 +61,8 @@ NULL
 
 # What every estimator does. `subset` is an expression.
 fit_formula <- function(kind, method, formula, data, subset, index, call) {
-  sample <- checked_sample(formula, data, subset, index, call, dynamic = is_dynamic(method))
+  dynamic <- is_dynamic(method)
+  sample <- checked_sample(formula, data, subset, index, call, dynamic)
   with_dynamics(method, sample, call, function(method) new_fit(kind, method, sample, call))
 }
 
@@ -126,6 +127,7 @@ is_per_period <- function(fit) horizon_of(fit) > 1 && method_fact(fit$method, "p
 response_rows <- function(fit) fit$first_row - 1L + seq_len(fit$nobs)
 
 by_period <- function(values, fit) {
+  check_line(fit)
   stats::setNames(values, time_labels(fit$sample$time, response_rows(fit)))
 }
 

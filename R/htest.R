@@ -23,8 +23,9 @@ test_sample <- function(formula, data, subset, index, call) {
   formula$sample
 }
 
-# Options that the call leaves out are taken from a fit.
-test_method <- function(name, options, formula, call) {
+# As called_method(), but options that the call leaves out are taken from a fit.
+test_method <- function(name, formula, call, frame = parent.frame(),
+                        options = called_options(name, frame)) {
   if (!missing(formula) && inherits(formula, "predreg_fit")) {
     own <- given_options(formula$method)
     inherited <- setdiff(intersect(names(options), names(own)), names(call))
@@ -74,17 +75,19 @@ run_test <- function(sample, method, null, alternative, level, call) {
   c(found, list(tested = tested, level = level))
 }
 
-new_test <- function(title, sample, found, null, alternative, statistic, ..., notes = NULL) {
+new_test <- function(title, sample, found, null, alternative, statistic, ..., notes = NULL,
+                     model = NULL) {
   estimate <- found$slopes[found$tested]
   null <- null[found$tested]
   names(estimate) <- names(null)
   names(null) <- sprintf("slope of %s", plain_name(names(null)))
   test <- list(
     statistic = statistic, p.value = found$p.value, alternative = alternative, method = title,
-    data.name = sprintf(
+    data.name = model %||% sprintf(
       "%s, %s", model_text(sample), describe_span(sample$time, 1, length(sample$y))
     ),
-    null.value = null, estimate = estimate, notes = notes, index = describe_index(sample$time), ...
+    null.value = null, estimate = estimate, notes = notes,
+    index = if (length(sample)) describe_index(sample$time), ...
   )
   if (!is.null(found$level)) test$conf.int <- `attr<-`(found$interval, "conf.level", found$level)
   class(test) <- c("predreg_test", "htest")
@@ -144,12 +147,30 @@ wald_test <- function(fit, null = 0, ...) {
   df <- length(found$tested)
   value <- if (df == 1) found$statistic^2 else found$statistic
   exact <- is.finite(found$df)
-  test <- new_test(
+  new_test(
     paste("Wald test:", method_title(fit$method)), fit$sample, found, null, "two.sided",
     statistic = stats::setNames(value, if (exact) "F" else "Wald"),
     parameter = if (exact) c("num df" = df, "denom df" = found$df) else c(df = df),
-    notes = diagonal_remark(fit$method, fit$sample)
+    notes = diagonal_remark(fit$method, fit$sample), model = model_text(fit$sample, fit$method)
   )
-  test$data.name <- model_text(fit$sample, fit$method)
-  test
+}
+
+check_first_order <- function(fit, call) {
+  if (inherits(fit, "predreg_fit") && fit$order > 1) {
+    abort(
+      "unsupported", "This test is for an AR(1) predictor, and the fit has order ", fit$order,
+      ". Use reml_rlrt().",
+      call = call
+    )
+  }
+}
+
+# The method with the errors asked for, or else with the robust ones of a fit.
+with_chosen_se <- function(method, se, formula, call) {
+  robust <- !missing(formula) && inherits(formula, "predreg_fit") &&
+    identical(formula$method[["se"]], "robust")
+  if (!is.null(se) || robust) {
+    method$se <- check_option("se", se %||% "robust", call, vocabulary[[method$name]])
+  }
+  method
 }

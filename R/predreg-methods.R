@@ -1,14 +1,8 @@
 #' @export
-as.data.frame.predreg <- function(x, ...) {
-  warn_unused(..., call = sys.call(), quiet = frame_arguments)
-  x$table
-}
+as.data.frame.predreg <- table_method("table", frame_arguments)
 
 #' @export
-tidy.predreg <- function(x, ...) {
-  warn_unused(..., call = sys.call(), quiet = c(tidier_arguments, "conf.int"))
-  x$table
-}
+tidy.predreg <- table_method("table", c(tidier_arguments, "conf.int"))
 
 #' @export
 coef.predreg <- function(object, ...) {

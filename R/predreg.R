@@ -44,8 +44,7 @@
 predreg <- function(formula, data, methods = NULL, order = 1, null = 0,
                     alternative = c("two.sided", "greater", "less"), conf.level = 0.95,
                     subset = NULL, index = NULL, weighting = c("none", "volatility"), ...) {
-  call <- match.call()
-  check_no_dots(..., call = call)
+  call <- matched_call(...)
   question <- check_question(null, alternative, check_level(conf.level, "conf.level", call), call)
   order <- check_option("order", order, call)
   sample <- checked_sample(formula, data, substitute(subset), index, call)

@@ -93,6 +93,7 @@ restore_generator <- function(state) {
 #' @rdname simulate.predreg_design
 #' @export
 simulate.predreg_fit <- function(object, nsim = 1, seed = NULL, ...) {
+  check_line(object)
   check_no_dots(..., call = sys.call())
   simulate.predreg_design(implied_design(object, NULL, sys.call()), nsim, seed)
 }

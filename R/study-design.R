@@ -69,8 +69,7 @@ predreg_design <- function(n, ar = NULL, beta = 0, delta = NULL,
                            volatility = NULL, covariance = NULL, c = NULL, df = 5,
                            garch = c(0.1, 0.85), gamma = NULL, sigma = 1, x = NULL,
                            walk = c(0, 0.02), y0 = NULL, distance = NULL, late = FALSE, ...) {
-  call <- match.call()
-  check_no_dots(..., call = call)
+  call <- matched_call(...)
   if (missing(n)) refuse("n", "the number of regression rows", NULL, call)
   settings <- mget(setdiff(names(formals(predreg_design)), "..."))
   check_design_arguments(settings, names(call)[-1], call)

@@ -32,8 +32,7 @@
 #' @export
 predreg_mc <- function(design, methods = NULL, reps = 10000, null = 0, under_null = FALSE,
                        keep = FALSE, ...) {
-  call <- match.call()
-  check_no_dots(..., call = call)
+  call <- matched_call(...)
   designs <- as_designs(design, check_flag(under_null, "under_null", call), call)
   methods <- as_methods(methods %||% default_methods(design, designs[[1]]), call)
   count <- max(lengths(lapply(designs, `[[`, "predictors")))

@@ -249,13 +249,8 @@ investor_text <- function(x) {
 }
 
 #' @export
-as.data.frame.summary.predreg_forecasts <- function(x, ...) { # nolint: object_length.
-  warn_unused(..., call = sys.call(), quiet = frame_arguments)
-  x$models
-}
+as.data.frame.summary.predreg_forecasts <- # nolint: object_length.
+  table_method("models", frame_arguments)
 
 #' @export
-tidy.summary.predreg_forecasts <- function(x, ...) {
-  warn_unused(..., call = sys.call(), quiet = tidier_arguments)
-  x$models
-}
+tidy.summary.predreg_forecasts <- table_method("models", tidier_arguments)

@@ -93,8 +93,7 @@ predreg_oos <- function(formula, data, method = "ols", initial = NULL, window = 
                         positive = FALSE, subset = NULL, index = NULL, horizon = 1, start = NULL,
                         draws = 0, bootstrap = c("null_root", "kilian", "fixed_regressor"),
                         benchmark = c("window", "rapach_zhou"), ...) {
-  call <- match.call()
-  check_no_dots(..., call = call)
+  call <- matched_call(...)
   method <- as_method(method, call)
   horizon <- check_horizon(horizon, !missing(horizon), list(method), call)
   method <- at_horizon(method, horizon, call)
@@ -228,16 +227,10 @@ print.predreg_oos <- function(x, digits = 3, ...) {
 }
 
 #' @export
-as.data.frame.predreg_oos <- function(x, ...) {
-  warn_unused(..., call = sys.call(), quiet = frame_arguments)
-  x$forecasts
-}
+as.data.frame.predreg_oos <- table_method("forecasts", frame_arguments)
 
 #' @export
-tidy.predreg_oos <- function(x, ...) {
-  warn_unused(..., call = sys.call(), quiet = tidier_arguments)
-  x$forecasts
-}
+tidy.predreg_oos <- table_method("forecasts", tidier_arguments)
 
 #' @export
 glance.predreg_oos <- function(x, ...) {

@@ -55,16 +55,10 @@ race_tests_text <- function(x) {
 }
 
 #' @export
-as.data.frame.predreg_race <- function(x, ...) {
-  warn_unused(..., call = sys.call(), quiet = frame_arguments)
-  x$models
-}
+as.data.frame.predreg_race <- table_method("models", frame_arguments)
 
 #' @export
-tidy.predreg_race <- function(x, ...) {
-  warn_unused(..., call = sys.call(), quiet = tidier_arguments)
-  x$models
-}
+tidy.predreg_race <- table_method("models", tidier_arguments)
 
 #' @export
 glance.predreg_race <- function(x, ...) {

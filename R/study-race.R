@@ -90,8 +90,7 @@ predreg_race <- function(formula, data, methods = "ols", start = NULL, initial =
                          components = 1, discount = 0.75, holdout = NULL, forecasts = NULL,
                          draws = 999, bootstrap = c("null_root", "kilian", "fixed_regressor"),
                          benchmark = c("window", "rapach_zhou"), subset = NULL, index = NULL, ...) {
-  call <- match.call()
-  check_no_dots(..., call = call)
+  call <- matched_call(...)
   if (missing(data)) data <- NULL
   methods <- race_methods(methods, call)
   horizon <- check_horizon(horizon, !missing(horizon), methods, call)

@@ -49,8 +49,8 @@ join_reports <- function(first, second) {
 
 # The test that `test` names, with the options of the method whose estimates it goes with.
 test_for <- function(test, method, call) {
+  name <- as_method(test, call)$name
   if (!inherits(test, "predreg_method")) {
-    name <- check_method_name(test, call)
     # Classical errors are nobody's choice, so a test keeps its own default.
     if (identical(method[["se"]], "classical")) method$se <- NULL
     method$dynamics <- NULL
@@ -143,12 +143,17 @@ is_intact <- function(x) {
 
 # A report that was changed prints as the data frame that it now is.
 print_changed <- function(x, digits, rows) {
-  table <- as.data.frame(x)
-  print(utils::head(table, rows), digits = digits)
-  if (nrow(table) > rows) {
-    cat("... and", with_commas(nrow(table) - rows), "more rows; see as.data.frame().\n")
-  }
+  print_head(as.data.frame(x), rows, digits = digits)
   invisible(x)
+}
+
+print_head <- function(table, most, ..., formatted = NULL) {
+  shown <- utils::head(table, most)
+  for (name in intersect(formatted, names(shown))) shown[[name]] <- format_p(shown[[name]])
+  print(shown, ...)
+  if (nrow(table) > most) {
+    cat("... and", with_commas(nrow(table) - most), "more rows; see as.data.frame().\n")
+  }
 }
 
 #' @export
@@ -158,14 +163,8 @@ tidy.predreg_report <- function(x, ...) {
 }
 
 print_rows <- function(table, most, digits) {
-  shown <- if (nrow(table) > most) table[seq_len(most), ] else table
-  for (name in intersect(c("p.value", "p.adjusted"), names(shown))) {
-    shown[[name]] <- format_p(shown[[name]])
-  }
-  print(shown, digits = digits, row.names = FALSE)
-  if (nrow(table) > most) {
-    cat("... and", with_commas(nrow(table) - most), "more rows; see as.data.frame().\n")
-  }
+  p_values <- c("p.value", "p.adjusted")
+  print_head(table, most, digits = digits, row.names = FALSE, formatted = p_values)
 }
 
 format_p <- function(p) ifelse(is.na(p), "", ifelse(p < 0.0005, "<0.001", sprintf("%.3f", p)))

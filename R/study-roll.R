@@ -23,8 +23,7 @@
 predreg_roll <- function(formula, data, method = "arm", window = NULL, initial = NULL, null = 0,
                          alternative = c("two.sided", "greater", "less"), conf.level = 0.95,
                          subset = NULL, index = NULL, ...) {
-  call <- match.call()
-  check_no_dots(..., call = call)
+  call <- matched_call(...)
   method <- as_method(method, call)
   question <- check_question(null, alternative, conf.level, call)
   sample <- checked_sample(formula, data, substitute(subset), index, call, is_dynamic(method))
@@ -48,20 +47,16 @@ predreg_roll <- function(formula, data, method = "arm", window = NULL, initial =
   ))
 }
 
-check_windows <- function(initial, window, sample, call, spare = 0) {
+check_windows <- function(initial, window, sample, call) {
   if (!is.null(initial)) initial <- check_count(initial, "initial", call, least = 2)
   half <- (length(sample$y) - 1) %/% 2
-  if (is.character(window)) {
-    rolling <- check_choice(window, c("expanding", "rolling"), "window", call) == "rolling"
-    window <- if (rolling) initial %||% half
-  }
-  if (identical(window, Inf)) window <- NULL
-  if (!is.null(window)) window <- check_count(window, "window", call, least = 2)
+  window <- check_width(window, call)
+  if (anyNA(window)) window <- initial %||% half
   initial <- initial %||% window %||% half
-  if (initial + spare >= length(sample$y)) {
+  if (initial >= length(sample$y)) {
     abort(
       "too_few_rows", "The first window has ", initial, " regression rows, and the sample leaves ",
-      "room for ", length(sample$y) - 1 - spare, ". Lower `initial` or `window`.",
+      "room for ", length(sample$y) - 1, ". Lower `initial` or `window`.",
       call = call
     )
   }

@@ -29,8 +29,7 @@
 predreg_screen <- function(formula, data, method = "arm", adjust = "holm", null = 0,
                            alternative = c("two.sided", "greater", "less"), conf.level = 0.95,
                            subset = NULL, index = NULL, test = NULL, ...) {
-  call <- match.call()
-  check_no_dots(..., call = call)
+  call <- matched_call(...)
   method <- as_method(method, call)
   adjust <- check_choice(adjust, stats::p.adjust.methods, "adjust", call)
   question <- check_question(null, alternative, conf.level, call)
@@ -90,7 +89,7 @@ screen_remarks <- function(table, sample, spans, method) {
   }
   found <- lapply(shown, function(at) {
     own <- sample_rows(replace(sample, "x", list(sample$x[at])), spans$first[at]:spans$last[at])
-    ols <- core("fit", list(sample = own, method = list(name = "ols")))
+    ols <- core("fit", list(sample = own, method = as_method("ols")))
     order <- if (is.numeric(method[["order"]])) method$order else 1
     core("diagnose", list(sample = own, residuals = ols$residuals, lags = 1, order = order))
   })

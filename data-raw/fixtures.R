@@ -3,7 +3,7 @@
 
 library(predreg)
 for (helper in Sys.glob("tests/testthat/helper-*.R")) source(helper)
-results <- c(every_result(), forecast_results(), peer_results())
+results <- c(every_result(), forecast_results(), later_results())
 fits <- Filter(function(result) !is.null(result[["residuals"]]), results)
 newdata <- cbind(us_stocks[62:64, ], other = c(0.1, -0.4, 0.7))
 saveRDS(

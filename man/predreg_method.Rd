@@ -39,6 +39,7 @@ vocabulary of methods. Give a name to use its defaults, or \code{predreg_method(
    \code{"hybrid"} \tab \code{level} \tab \code{\link[=hybrid_test]{hybrid_test()}} \cr
    \code{"jansson_moreira"} \tab  \tab \code{\link[=jansson_moreira_test]{jansson_moreira_test()}} \cr
    \code{"quantile"} \tab \code{tau}, \code{exponent}, \code{se}, \code{draws} \tab \code{\link[=quantile_fit]{quantile_fit()}} \cr
+   \code{"panel"} \tab \code{estimator}, \code{cluster} \tab \code{\link[=panel_fit]{panel_fit()}}; studies of one series refuse it \cr
    \code{"campbell_yogo"} \tab \code{order} \tab \code{\link[=cy_test]{cy_test()}} \cr
    \code{"lewellen"} \tab \code{rho} \tab \code{\link[=lewellen_test]{lewellen_test()}} \cr
    \code{"score"} \tab \code{start} \tab \code{\link[=reml_score]{reml_score()}} \cr

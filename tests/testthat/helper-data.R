@@ -63,3 +63,11 @@ in_new_session <- function(code, env = character(), before = "") {
   rscript <- shQuote(file.path(R.home("bin"), "Rscript"))
   system(paste(before, "env", paste(env, collapse = " "), rscript, script, "2>&1"), intern = TRUE)
 }
+
+# Stacked units of different lengths and levels, in which the predictor has a slope of `beta`.
+make_panel <- function(rows = c(30, 24, 27, 30, 12, 25), ar = 0.9, beta = 0.1, seed = 1) {
+  do.call(rbind, lapply(seq_along(rows), function(i) {
+    unit <- make_data(rows[i], ar, beta, 100 * seed + i) + i # nolint: object_usage.
+    cbind(unit, id = letters[i], year = 2020 - rev(seq_len(rows[i])) - i %% 2)
+  }))
+}

@@ -21,3 +21,18 @@ every_result <- function() {
     table = predreg_table(ols_fit(formula, data), ARM = arm_fit(returns ~ ., data))
   )
 }
+
+# The classes that 0.2.0 added, apart from forecasts.
+later_results <- function() {
+  data <- predreg::us_stocks[1:61, ]
+  formula <- returns ~ dividend
+  panel <- make_panel() # nolint: object_usage.
+  set.seed(1)
+  list(
+    ivx_test = ivx_test(formula, data, calibration = "bootstrap", draws = 99),
+    episodic = episodic_test(formula, data, window = 50, draws = 99),
+    hybrid = hybrid_test(formula, data), jansson_moreira = jansson_moreira_test(formula, data),
+    quantile = quantile_fit(formula, data, c(0.25, 0.5), se = "bootstrap", draws = 99),
+    panel = panel_fit(y ~ x, panel, "id", "year")
+  )
+}

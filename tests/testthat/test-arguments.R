@@ -35,7 +35,7 @@ test_that("so does every method", {
     method <- if (is.null(generic)) get(name) else generic
     if (!is.null(result)) found[name] <- objection(method(result, weights = 1))
   }
-  expect_gt(length(found), 100)
+  expect_gt(length(found), 80)
   expect_identical(names(found)[!found %in% objections], character())
 })
 

@@ -33,11 +33,11 @@ test_that("every window has the statistic of its own rows", {
 
 test_that("the episodic test agrees with the ivx package", {
   monthly <- reference_data("kms_monthly")
-  cells <- peer_cells("episodic")
+  cells <- package_cells("episodic")
   test <- function(cell, draws) {
     side <- switch(sub("p_", "", cell$statistic), max = "greater", min = "less", "two.sided")
     se <- if (cell$robust) "robust" else "classical"
-    episodic_test(peer_formula(cell), monthly, cell$scheme, 0.2, side, draws, se, "fixed")
+    episodic_test(cell_formula(cell), monthly, cell$scheme, 0.2, side, draws, se, "fixed")
   }
   drawn <- startsWith(cells$statistic, "p_")
   expect_cells(cells[!drawn, ], function(cell) test(cell, 1)$statistic, 54)

@@ -63,7 +63,7 @@ test_that("no forecast changes when everything after its origin does", {
     after <- made[[1]]$time == data$year[origin + 2]
     expect_true(all(made[[2]]$benchmark[after] != made[[1]]$benchmark[after]))
   }
-  methods <- lapply(setdiff(names(vocabulary), "quantile"), function(name) {
+  methods <- lapply(setdiff(names(vocabulary), c("quantile", "panel")), function(name) {
     if (name == "ii") predreg_method(name, paths = 50) else predreg_method(name)
   })
   methods <- c(Filter(Negate(is_dynamic), methods), list(predreg_method("arm", order = "bic")))

@@ -1,12 +1,12 @@
 test_that("the hybrid test agrees with the ivx package", {
   monthly <- reference_data("kms_monthly")
-  expect_cells(peer_cells("hybrid"), count = 28, function(cell) {
-    test <- hybrid_test(peer_formula(cell), monthly)
-    peer_figure(
+  expect_cells(package_cells("hybrid"), count = 28, function(cell) {
+    test <- hybrid_test(cell_formula(cell), monthly)
+    cell_figure(
       cell,
       t = test$t, t_gls = test$t_gls, adf = test$adf, lags = test$lags, delta = test$delta,
       critical_right_5 = test$critical,
-      critical_left_5 = hybrid_test(peer_formula(cell), monthly, "less")$critical
+      critical_left_5 = hybrid_test(cell_formula(cell), monthly, "less")$critical
     )
   })
 })
@@ -41,10 +41,10 @@ test_that("a study counts the hybrid test's own verdicts", {
 
 test_that("the conditional test has the p-values of a separate calculation", {
   monthly <- reference_data("kms_monthly")
-  cells <- peer_cells("jansson_moreira")
+  cells <- package_cells("jansson_moreira")
   expect_equal(nrow(cells), 4)
   for (cell in split(cells, cells$x)) {
-    test <- jansson_moreira_test(peer_formula(cell), monthly, alternative = "greater")
+    test <- jansson_moreira_test(cell_formula(cell), monthly, alternative = "greater")
     expect_lt(abs(test$p.value - cell$value), 0.001)
   }
 })

@@ -1,17 +1,17 @@
 test_that("the published estimators agree with ivxj and with a separate calculation", {
   crises <- reference_data("panel_example")
   fit <- function(...) panel_fit(..., data = crises, unit = "country", index = "year")
-  cells <- peer_cells("panel_ivx")
+  cells <- package_cells("panel_ivx")
   cells <- cells[is.na(cells$instrument_root) & cells$statistic != "slope", ]
   expect_cells(cells, count = 6, function(cell) {
     formula <- if (is.na(cell$cumulated)) crisis ~ debt_growth else crisis ~ cumsum(debt_growth)
     one <- fit(formula, method = "ivxj")
-    peer_figure(cell, corrected = coef(one), se = sqrt(c(vcov(one))), root = one$root)
+    cell_figure(cell, corrected = coef(one), se = sqrt(c(vcov(one))), root = one$root)
   })
   for (instrument in c("level", "backward")) {
     method <- if (instrument == "level") "recursive" else "backward"
     one <- fit(crisis ~ debt_growth, method = method, cluster = "unit")
-    cells <- peer_cells("recursive_demeaning")
+    cells <- package_cells("recursive_demeaning")
     expect_same(c(coef(one), sqrt(vcov(one))), cells$value[cells$instrument == instrument], 1e-6)
   }
 })
@@ -129,7 +129,7 @@ test_that("a panel fit refuses what it cannot do, and names what it left out", {
 })
 
 test_that("the new results print, and survive being saved", {
-  results <- peer_results()
+  results <- later_results()
   saved <- unserialize(serialize(results, NULL))
   expect_identical(confint(saved$quantile), confint(results$quantile))
   expect_same(coef(summary(saved$panel, vcov = matrix(4)))[2], 2)

@@ -124,7 +124,7 @@ test_that("Kostakis, Magdalinos and Stamatogiannis' tables reproduce", {
 
 test_that("every method answers or refuses on every real predictor and pair", {
   one <- c(
-    setdiff(names(vocabulary), c("ii", "rlrt_bootstrap")),
+    setdiff(names(vocabulary), c("ii", "rlrt_bootstrap", "panel")),
     lapply(c("arm", "cauchy_gls", "rlrt"), predreg_method, order = 3),
     list(predreg_method("ii", order = 2, paths = 200), predreg_method("rlrt_bootstrap", draws = 39))
   )

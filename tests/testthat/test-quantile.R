@@ -28,9 +28,9 @@ test_that("each quantile is quantreg's on the instruments, with the stated covar
 
 test_that("quantile fits agree with the ivx package", {
   monthly <- reference_data("kms_monthly")
-  expect_cells(peer_cells("ivx_quantile"), count = 51, function(cell) {
-    fit <- quantile_fit(peer_formula(cell), monthly, cell$tau)
-    peer_figure(cell, slope = slopes(fit), se = errors(fit), joint_wald = wald_test(fit)$statistic)
+  expect_cells(package_cells("ivx_quantile"), count = 51, function(cell) {
+    fit <- quantile_fit(cell_formula(cell), monthly, cell$tau)
+    cell_figure(cell, slope = slopes(fit), se = errors(fit), joint_wald = wald_test(fit)$statistic)
   })
 })
 

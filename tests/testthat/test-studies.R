@@ -110,7 +110,7 @@ test_that("no forecast changes when later data change", {
   changed <- data
   changed[46:60, ] <- 100 * make_data(seed = 2)[46:60, ]
   methods <- c(
-    setdiff(names(vocabulary), c("ii", "cols", "jols", "quantile")),
+    setdiff(names(vocabulary), c("ii", "cols", "jols", "quantile", "panel")),
     list(predreg_method("ii", paths = 100), predreg_method("arm", order = "bic"))
   )
   for (method in methods) {

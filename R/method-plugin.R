@@ -1,25 +1,3 @@
-register_method("stambaugh", "Stambaugh's correction", order = 1, se = standard_errors, rank = 2)
-register_method(
-  "kothari_shanken", "Kothari-Shanken correction",
-  order = 1, se = standard_errors, rank = 3
-)
-register_method(
-  "cauchy_ols", "Cauchy plug-in with recursive demeaning (Kurozumi-Aono)",
-  order = 1, se = standard_errors, rank = 5
-)
-register_method(
-  "cauchy_gls", "Cauchy plug-in with recursive GLS demeaning (Kurozumi-Aono)",
-  order = 1, se = standard_errors, rank = 6
-)
-register_method(
-  "plugin_jackknife", "Jackknife plug-in (Kurozumi-Aono)",
-  order = 1, groups = 3, se = standard_errors, rank = 7
-)
-register_method(
-  "jackknife", "Grouped jackknife (Kurozumi-Aono)",
-  groups = 3, se = standard_errors, rank = 8
-)
-
 #' Plug-in and jackknife estimators
 #'
 #' `plugin_fit()` subtracts from least squares the error that a less biased estimate of the
@@ -51,25 +29,28 @@ plugin_fit <- function(formula, data,
                        ),
                        order = 1, groups = 3, subset = NULL, index = NULL,
                        se = c("classical", "robust"), ...) {
-  call <- match.call()
-  check_no_dots(..., call = call)
+  call <- matched_call(...)
   name <- check_choice(method, eval(formals(plugin_fit)$method), "method", call)
-  options <- list(order = order, se = se, groups = check_option("groups", groups, call))
-  method <- if (name == "jackknife") {
-    new_method("plugin_jackknife", options, call)
-  } else {
-    if (!missing(groups)) warn_of("groups", call)
-    new_method(name, options[c("order", "se")], call)
-  }
+  check_option("groups", groups, call)
+  if (name != "jackknife" && !missing(groups)) warn_of("groups", call)
+  method <- called_method(if (name == "jackknife") "plugin_jackknife" else name, call)
   fit_formula("plugin", method, formula, data, substitute(subset), index, call)
 }
 
-#' @rdname plugin_fit
-#' @export
-jackknife_fit <- function(formula, data, groups = 3, subset = NULL, index = NULL,
-                          se = c("classical", "robust"), ...) {
-  call <- match.call()
-  check_no_dots(..., call = call)
-  method <- new_method("jackknife", list(groups = groups, se = se), call)
-  fit_formula("jackknife", method, formula, data, substitute(subset), index, call)
-}
+register_method("stambaugh", "Stambaugh's correction", plugin_fit, c("order", "se"), rank = 2)
+register_method(
+  "kothari_shanken", "Kothari-Shanken correction", plugin_fit, c("order", "se"),
+  rank = 3
+)
+register_method(
+  "cauchy_ols", "Cauchy plug-in with recursive demeaning (Kurozumi-Aono)",
+  plugin_fit, c("order", "se"), rank = 5
+)
+register_method(
+  "cauchy_gls", "Cauchy plug-in with recursive GLS demeaning (Kurozumi-Aono)",
+  plugin_fit, c("order", "se"), rank = 6
+)
+register_method(
+  "plugin_jackknife", "Jackknife plug-in (Kurozumi-Aono)", plugin_fit, c("order", "groups", "se"),
+  rank = 7
+)

@@ -58,16 +58,16 @@ test_that("robust IVX equals its formulas, and says when it uses the scores alon
 
 test_that("robust IVX and its bootstrap agree with the ivx package", {
   monthly <- reference_data("kms_monthly")
-  expect_cells(peer_cells("ivx_robust"), count = 17, function(cell) {
-    fit <- ivx_fit(peer_formula(cell), monthly, se = "robust")
-    peer_figure(cell, slope = slopes(fit), se = errors(fit), joint_wald = wald_test(fit)$statistic)
+  expect_cells(package_cells("ivx_robust"), count = 17, function(cell) {
+    fit <- ivx_fit(cell_formula(cell), monthly, se = "robust")
+    cell_figure(cell, slope = slopes(fit), se = errors(fit), joint_wald = wald_test(fit)$statistic)
   })
   set.seed(1)
-  expect_drawn_cells(peer_cells("ivx_wild"), 4999, count = 11, function(cell) {
+  expect_drawn_cells(package_cells("ivx_wild"), 4999, count = 11, function(cell) {
     joint <- cell$statistic == "p_joint"
-    term <- all.vars(peer_formula(cell))[2 + endsWith(cell$statistic, "2")]
+    term <- all.vars(cell_formula(cell))[2 + endsWith(cell$statistic, "2")]
     ivx_test(
-      peer_formula(cell), monthly,
+      cell_formula(cell), monthly,
       null = if (joint) 0 else setNames(0, term), se = "classical", draws = 4999,
       alternative = if (joint) "two.sided" else "greater", calibration = "bootstrap",
       bootstrap = "residual"
@@ -149,58 +149,4 @@ test_that("the IVX bootstrap is the same on any threads, and on a plan's workers
   previous <- future::plan("multisession", workers = 2)
   withr::defer(future::plan(previous))
   expect_identical(test(1), alone)
-})
-
-test_that("Lewellen's test is the augmented regression at a fixed root, on its valid side", {
-  data <- make_data()
-  plain <- with(lagged(data), lm(y ~ x0 + I(x1 - 0.9999 * x0)))
-  test <- lewellen_test(y ~ x, data)
-  expect_same(c(test$estimate, test$stderr, test$statistic), coef(summary(plain))[2, 1:3])
-  expect_same(test$p.value, pt(test$statistic, 56, lower.tail = FALSE))
-  expect_same(test$conf.int, c(confint(plain, level = 0.9)[2, 1], Inf))
-  mirrored <- lewellen_test(y ~ I(-x), data)
-  expect_identical(c(test$alternative, mirrored$alternative), c("greater", "less"))
-  expect_same(mirrored$p.value, test$p.value)
-})
-
-test_that("the Q-test's interval follows its formulas at a higher order", {
-  data <- make_data(150, c(1.3, -0.33))
-  d <- lagged(data)
-  n <- d$n
-  test <- cy_test(y ~ x, data, order = 2)
-  root <- 1 - 7 / n
-  demeaned <- data$x - coef(lm(c(data$x[1], d$x1 - root * d$x0) ~ 0 + c(1, rep(1 - root, n))))
-  changes <- diff(data$x)
-  expect_same(
-    test$statistic, coef(summary(lm(changes[-1] ~ 0 + demeaned[2:n] + changes[-n])))[1, 3]
-  )
-
-  plain <- lm(d$y ~ d$x0)
-  first <- lm(d$x1 ~ d$x0)
-  adf <- lm(changes[-1] ~ d$x0[-1] + changes[-n])
-  sd_e <- sqrt(deviance(adf) / (n - 2))
-  across <- sum(resid(plain)[-1] * resid(adf)) / (n - 2)
-  omega <- sd_e / (1 - coef(adf)[[3]])
-  g <- across / (sd_e * omega)
-  delta <- across / (sd_e * sigma(plain))
-  centres <- coef(plain)[[2]] - g * (coef(first)[[2]] - 1 - rev(test$c_bonferroni) / n) +
-    (n - 2) / 2 * g * (omega^2 / sigma(first)^2 - 1) * vcov(first)[2, 2]
-  expect_same(test$delta, delta)
-  expect_same(
-    test$conf.int, centres + c(-1, 1) * qnorm(0.95) * sqrt((1 - delta^2) * vcov(plain)[2, 2])
-  )
-  expect_same(cy_test(y ~ I(-x), data, order = 2)$conf.int, -rev(test$conf.int))
-  expect_refusal(cy_test(y ~ x, data, conf.level = 0.95), "unsupported", "90%")
-})
-
-test_that("the Q-test keeps its size for a strongly stationary predictor", {
-  set.seed(1)
-  designs <- predreg_design(500, list(0.3, c(0.3, 0.3), c(-0.3, -0.3)), delta = -0.9)
-  study <- predreg_mc(designs, predreg_method("campbell_yogo", order = 2), 4000)
-  for (side in c("greater", "less")) {
-    rates <- summary(study, alternative = side)
-    expect_lt(max(rates$reject - 4 * rates$reject_se), 0.05)
-    expect_identical(rates$failed, integer(3))
-  }
-  expect_identical(summary(study)$reject, rep(NA_real_, 3))
 })

@@ -1,9 +1,3 @@
-register_method(
-  "campbell_yogo", "Bonferroni Q-test (Campbell-Yogo)",
-  order = 1, rank = 15, only_level = 0.05
-)
-register_method("lewellen", "Lewellen's test", rho = 0.9999, rank = 16)
-
 #' Campbell and Yogo's Bonferroni Q-test
 #'
 #' Finds an interval for the predictor's root from the DF-GLS statistic, and joins the slope's
@@ -39,8 +33,7 @@ register_method("lewellen", "Lewellen's test", rho = 0.9999, rank = 16)
 #' @export
 cy_test <- function(formula, data, order = 1, null = 0, conf.level = 0.9, subset = NULL,
                     index = NULL, ...) {
-  call <- match.call()
-  check_no_dots(..., call = call)
+  call <- matched_call(...)
   if (!isTRUE(all.equal(conf.level, 0.9))) {
     abort(
       "unsupported", "Campbell and Yogo's levels exist for a 90% interval only. For another level ",
@@ -48,7 +41,7 @@ cy_test <- function(formula, data, order = 1, null = 0, conf.level = 0.9, subset
       call = call
     )
   }
-  method <- test_method("campbell_yogo", list(order = order), formula, call)
+  method <- test_method("campbell_yogo", formula, call)
   sample <- test_sample(formula, data, substitute(subset), index, call)
   null <- null_values(null, names(sample$x), call)
   found <- run_test(sample, method, null, "two.sided", 0.9, call)
@@ -76,50 +69,7 @@ cy_test <- function(formula, data, order = 1, null = 0, conf.level = 0.9, subset
   )
 }
 
-#' Lewellen's test
-#'
-#' The augmented regression with the predictor's root fixed at the largest value thought possible.
-#'
-#' If the true root is at most `rho`, the test is conservative for a positive slope when the
-#' innovations' correlation is negative, and for a negative slope when it is positive. It is not
-#' valid on the other side, so the data choose the alternative and the interval is one-sided.
-#'
-#' @inheritParams reml_score
-#' @param rho The largest possible root.
-#' @param conf.level The level of the one-sided interval, or `NULL` for none.
-#' @param ... Not used: an error.
-#' @return An `htest` object, with `stderr` and `delta`. `cy_bound` is the interval's finite end as
-#'   Campbell and Yogo tabulate it: they take the innovations' covariance as known, and so use the
-#'   least-squares standard error times `sqrt(1 - delta^2)`, with a normal quantile. It is too tight
-#'   when the estimated root is far below `rho`.
-#' @references Lewellen, J. (2004). Predicting returns with financial ratios. *Journal of Financial
-#'   Economics*, 74.
-#' @family tests
-#' @examples
-#' lewellen_test(returns ~ dividend, us_stocks)
-#' @export
-lewellen_test <- function(formula, data, rho = 0.9999, null = 0, conf.level = 0.95, subset = NULL,
-                          index = NULL, ...) {
-  call <- match.call()
-  check_no_dots(..., call = call)
-  method <- new_method("lewellen", list(rho = rho), call)
-  level <- check_conf_level(conf.level, call)
-  sample <- test_sample(formula, data, substitute(subset), index, call)
-  check_first_order(formula, call)
-  null <- null_values(null, names(sample$x), call)
-  fit <- run_method("fit", sample, method, call)
-  alternative <- if (fit$delta > 0) "less" else "greater"
-  found <- run_test(sample, method, null, alternative, level, call)
-  new_test(
-    method_title(method), sample, found, null, alternative,
-    statistic = c(t = found$statistic), parameter = c(df = found$df),
-    stderr = sqrt(fit$vcov[4]), delta = fit$delta,
-    cy_bound = if (!is.null(level)) {
-      found$slopes + stats::qnorm(level, lower.tail = fit$delta > 0) * fit$naive_se
-    },
-    notes = sprintf(
-      "The test assumes that the predictor's root is at most %s. With delta at %.3f it is valid %s",
-      format(rho), fit$delta, "on this side only."
-    )
-  )
-}
+register_method(
+  "campbell_yogo", "Bonferroni Q-test (Campbell-Yogo)", cy_test, "order",
+  rank = 15, only_level = 0.05
+)

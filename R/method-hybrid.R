@@ -1,23 +1,3 @@
-register_method(
-  "hybrid", "Hybrid test (Harvey-Leybourne-Taylor)",
-  level = 0.05, only_level = function(method) method$level,
-  caution = function(method) safer_choice("in short samples and when volatility is uneven"),
-  checks = list(level = function(value, name, call) {
-    levels <- c(0.1, 0.05, 0.025, 0.01)
-    at <- if (is_number(value)) which(abs(levels - value) < 1e-9)
-    if (length(at) == 0) {
-      refuse(name, paste(listed(levels, "or"), "(the paper has no others)"), value, call)
-    }
-    levels[at]
-  })
-)
-register_method(
-  "jansson_moreira", "Conditional test (Jansson-Moreira)",
-  caution = function(method) {
-    safer_choice("when volatility is uneven or the predictor starts far from its mean")
-  }
-)
-
 #' Harvey, Leybourne and Taylor's hybrid test
 #'
 #' A one-sided test for one predictor that needs only t-ratios. A unit-root statistic decides
@@ -47,10 +27,9 @@ register_method(
 #' @export
 hybrid_test <- function(formula, data, alternative = c("greater", "less"), level = 0.05, null = 0,
                         subset = NULL, index = NULL, ...) {
-  call <- match.call()
-  check_no_dots(..., call = call)
+  call <- matched_call(...)
   alternative <- check_choice(alternative, c("greater", "less"), "alternative", call)
-  method <- new_method("hybrid", list(level = level), call)
+  method <- called_method("hybrid", call)
   sample <- test_sample(formula, data, substitute(subset), index, call)
   null <- null_values(null, names(sample$x), call)
   found <- run_method("hybrid", sample, method, call, null = null[[1]], alternative = alternative)
@@ -76,48 +55,17 @@ hybrid_test <- function(formula, data, alternative = c("greater", "less"), level
   )
 }
 
-#' Jansson and Moreira's conditional test
-#'
-#' Judges the slope's score given statistics that are sufficient for the root of one AR(1) predictor
-#' near a unit root. So it needs no bound on the root, and allows a mildly explosive one. The price
-#' is power, which is low unless the root is very near one.
-#'
-#' The p-value is an integral of a conditional density, computed to about five decimals. The
-#' two-sided one is twice the smaller tail. There is no interval.
-#'
-#' @section Published tables:
-#' ```{r, echo = FALSE, results = "asis"}
-#' source("data-raw/peer_tables.R", local = TRUE)
-#' jansson_moreira_agreement()
-#' ```
-#'
-#' @inheritParams hybrid_test
-#' @return An `htest` object, with the score as its statistic, the least-squares slope as
-#'   `estimate`, and `delta`.
-#' @references Jansson, M. and Moreira, M. J. (2006). Optimal inference in regression models with
-#'   nearly integrated regressors. *Econometrica*, 74, 681-714.
-#' @inheritSection predreg_peers Size
-#' @family tests
-#' @examples
-#' jansson_moreira_test(returns ~ dividend, us_stocks, alternative = "greater")
-#' @export
-jansson_moreira_test <- function(formula, data, null = 0,
-                                 alternative = c("two.sided", "greater", "less"), subset = NULL,
-                                 index = NULL, ...) {
-  call <- match.call()
-  check_no_dots(..., call = call)
-  alternative <- check_alternative(alternative, call)
-  method <- new_method("jansson_moreira", list(), call)
-  sample <- test_sample(formula, data, substitute(subset), index, call)
-  check_first_order(formula, call)
-  null <- null_values(null, names(sample$x), call)
-  found <- run_test(sample, method, null, alternative, NULL, call)
-  new_test(
-    method_title(method), sample, found, null, alternative,
-    statistic = c(score = found$statistic), delta = found$delta,
-    notes = c(
-      "The test assumes an AR(1) predictor. The estimate is that of least squares.",
-      method_fact(method, "caution")
-    )
-  )
+check_hybrid_level <- function(value, name, call) {
+  levels <- c(0.1, 0.05, 0.025, 0.01)
+  at <- if (is_number(value)) which(abs(levels - value) < 1e-9)
+  if (length(at) == 0) {
+    refuse(name, paste(listed(levels, "or"), "(the paper has no others)"), value, call)
+  }
+  levels[at]
 }
+
+register_method(
+  "hybrid", "Hybrid test (Harvey-Leybourne-Taylor)", hybrid_test, "level",
+  checks = list(level = check_hybrid_level), only_level = function(method) method$level,
+  caution = function(method) safer_choice("in short samples and when volatility is uneven")
+)

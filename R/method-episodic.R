@@ -1,16 +1,3 @@
-register_method(
-  "episodic", "Episodic IVX test",
-  scheme = c("rolling", "forward", "backward"), window = 0.2, se = c("classical", "robust"),
-  bootstrap = c("both", "fixed", "residual"), draws = 999, random = TRUE,
-  caution = function(method) episodic_caution(method),
-  checks = list(window = function(value, name, call) {
-    if (!is_number(value) || value <= 0 || (value >= 1 && value != floor(value)) || value == 1) {
-      refuse(name, "a share of the sample below 1, or a whole number of rows", value, call)
-    }
-    as.double(value)
-  })
-)
-
 #' Was there predictability at any time?
 #'
 #' Computes the IVX statistic in many windows, and tests the most extreme one against the same
@@ -59,8 +46,7 @@ episodic_test <- function(formula, data, scheme = c("rolling", "forward", "backw
                           alternative = c("two.sided", "greater", "less"), draws = 999,
                           se = c("classical", "robust"), bootstrap = c("both", "fixed", "residual"),
                           null = 0, level = 0.05, subset = NULL, index = NULL, ...) {
-  call <- match.call()
-  check_no_dots(..., call = call)
+  call <- matched_call(...)
   alternative <- check_alternative(alternative, call)
   options <- list(scheme = scheme, window = window, bootstrap = bootstrap, draws = draws)
   method <- new_method("episodic", options, call)
@@ -147,3 +133,16 @@ plot.predreg_episodic <- function(x, ...) {
   )
   invisible(x)
 }
+
+check_episode <- function(value, name, call) {
+  if (!is_number(value) || value <= 0 || (value >= 1 && value != floor(value)) || value == 1) {
+    refuse(name, "a share of the sample below 1, or a whole number of rows", value, call)
+  }
+  as.double(value)
+}
+
+register_method(
+  "episodic", "Episodic IVX test",
+  episodic_test, c("scheme", "window", "se", "bootstrap", "draws"),
+  checks = list(window = check_episode), random = TRUE, caution = episodic_caution
+)

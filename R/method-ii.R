@@ -1,9 +1,3 @@
-register_method(
-  "ii", "Indirect inference (Kuo-Chen)",
-  order = 1, paths = 10000, se = standard_errors, rank = 11,
-  random = function(method) is.finite(method$paths)
-)
-
 #' Indirect inference
 #'
 #' Finds the AR coefficients whose simulated least-squares estimates average to the observed ones,
@@ -28,8 +22,11 @@ register_method(
 #' @export
 ii_fit <- function(formula, data, order = 1, paths = 10000, subset = NULL, index = NULL,
                    se = c("classical", "robust"), ...) {
-  call <- match.call()
-  check_no_dots(..., call = call)
-  method <- new_method("ii", list(order = order, paths = paths, se = se), call)
-  fit_formula("ii", method, formula, data, substitute(subset), index, call)
+  call <- matched_call(...)
+  fit_formula("ii", called_method("ii", call), formula, data, substitute(subset), index, call)
 }
+
+register_method(
+  "ii", "Indirect inference (Kuo-Chen)", ii_fit, c("order", "paths", "se"),
+  rank = 11, random = function(method) is.finite(method$paths)
+)

@@ -1,19 +1,3 @@
-register_likelihood <- function(name, title, ...) {
-  register_method(
-    name, title,
-    order = 1, dynamics = c("var", "diagonal"), start = c("stationary", "mean"), ...
-  )
-}
-
-register_likelihood(
-  "reml", "Restricted maximum likelihood (Chen-Deo)",
-  se = standard_errors, rank = 9
-)
-register_likelihood(
-  "reml_corrected", "Bias-corrected restricted maximum likelihood (Chen-Deo)",
-  se = standard_errors, rank = 10
-)
-
 #' Restricted maximum likelihood
 #'
 #' Maximises the likelihood of the data's differences from their means. The intercepts, which cause
@@ -48,10 +32,16 @@ reml_fit <- function(formula, data, order = 1, dynamics = c("var", "diagonal"),
                      start = c("stationary", "mean"), correct = FALSE, subset = NULL,
                      index = NULL,
                      se = c("classical", "robust"), ...) {
-  call <- match.call()
-  check_no_dots(..., call = call)
+  call <- matched_call(...)
   name <- if (check_flag(correct, "correct", call)) "reml_corrected" else "reml"
-  options <- list(order = order, dynamics = dynamics, start = start, se = se)
-  method <- new_method(name, options, call)
-  fit_formula("reml", method, formula, data, substitute(subset), index, call)
+  fit_formula("reml", called_method(name, call), formula, data, substitute(subset), index, call)
 }
+
+register_method(
+  "reml", "Restricted maximum likelihood (Chen-Deo)",
+  reml_fit, c("order", "dynamics", "start", "se"), rank = 9
+)
+register_method(
+  "reml_corrected", "Bias-corrected restricted maximum likelihood (Chen-Deo)",
+  reml_fit, c("order", "dynamics", "start", "se"), rank = 10
+)

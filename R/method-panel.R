@@ -74,8 +74,7 @@ panel_titles <- list(
 panel_fit <- function(formula, data, unit, index = NULL,
                       method = c("corrected", "backward", "recursive", "ivxj", "within"),
                       cluster = NULL, subset = NULL, ...) {
-  call <- match.call()
-  check_no_dots(..., call = call)
+  call <- matched_call(...)
   name <- check_choice(method, names(panel_titles), "method", call)
   subset <- substitute(subset)
   # A column's name without its quotes is refused like any other wrong value.
@@ -137,7 +136,7 @@ panel_periods <- function(units) {
 
 panel_cluster <- function(cluster, name, periods, call) {
   if (!is.null(cluster)) {
-    return(check_choice(cluster, c("both", "unit", "none"), "cluster", call))
+    return(check_option("cluster", cluster, call, vocabulary$panel))
   }
   switch(name, ivxj = "none", recursive = "unit", if (is.null(periods)) "unit" else "both")
 }
@@ -211,3 +210,20 @@ dropped_caution <- function(dropped, unit) {
     )
   }
 }
+
+print_panel_details <- function(fit, digits) {
+  cat("\n")
+  figures <- cbind("Fixed effects" = fit$ols, "Correlation (delta)" = fit$delta)
+  print(cbind(figures, "Common root" = fit[["root"]]), digits = digits)
+}
+
+register_method(
+  "panel", "Panel predictive regression",
+  options = c("estimator", "cluster"), panel = TRUE,
+  own = list(estimator = eval(formals(panel_fit)$method), cluster = c("both", "unit", "none")),
+  slopes = list(
+    reason = "A panel fit estimates the common slopes alone, not the units' own lines",
+    print = print_panel_details,
+    glance = function(fit) list(units = length(fit$units), root = fit[["root"]], delta = fit$delta)
+  )
+)

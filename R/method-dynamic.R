@@ -1,12 +1,3 @@
-register_method(
-  "cols", "Corrected least squares (Kiviet-Phillips)",
-  se = standard_errors, dynamic = TRUE
-)
-register_method(
-  "jols", "Jackknifed least squares (Kiviet-Phillips)",
-  block = 1, se = standard_errors, dynamic = TRUE
-)
-
 #' Bias reduction with a lagged response
 #'
 #' Estimators for `y[t] = a + gamma y[t-1] + b x[t] + u[t]`, with fixed regressors, factors and
@@ -32,20 +23,16 @@ register_method(
 #' @export
 cols_fit <- function(formula, data, subset = NULL, index = NULL,
                      se = c("classical", "robust"), ...) {
-  call <- match.call()
-  check_no_dots(..., call = call)
-  method <- new_method("cols", list(se = se), call)
-  fit_formula("cols", method, formula, data, substitute(subset), index, call)
+  call <- matched_call(...)
+  fit_formula("cols", called_method("cols", call), formula, data, substitute(subset), index, call)
 }
 
 #' @rdname cols_fit
 #' @export
 jols_fit <- function(formula, data, block = 1, subset = NULL, index = NULL,
                      se = c("classical", "robust"), ...) {
-  call <- match.call()
-  check_no_dots(..., call = call)
-  method <- new_method("jols", list(block = block, se = se), call)
-  fit_formula("jols", method, formula, data, substitute(subset), index, call)
+  call <- matched_call(...)
+  fit_formula("jols", called_method("jols", call), formula, data, substitute(subset), index, call)
 }
 
 #' The small-sigma bias of a dynamic regression
@@ -92,3 +79,9 @@ regressor_matrix <- function(x, call) {
 }
 
 default_names <- function(count) if (count == 1) "x" else sprintf("x%d", seq_len(count))
+
+register_method("cols", "Corrected least squares (Kiviet-Phillips)", cols_fit, "se", dynamic = TRUE)
+register_method(
+  "jols", "Jackknifed least squares (Kiviet-Phillips)", jols_fit, c("block", "se"),
+  dynamic = TRUE
+)

@@ -1,10 +1,3 @@
-register_method(
-  "arm", "Augmented regression (Amihud-Hurvich)",
-  dynamics = c("var", "diagonal"), order = 1, lags = 1,
-  ar_method = c("kendall2", "kendall1", "burg", "symmetric", "yule_walker"),
-  se = standard_errors, rank = 4
-)
-
 #' The augmented regression of Amihud and Hurvich
 #'
 #' Corrects the bias of the predictor's autoregression, and adds its corrected residual to the
@@ -45,10 +38,11 @@ arm_fit <- function(formula, data, dynamics = c("var", "diagonal"), order = 1, l
                     ar_method = c("kendall2", "kendall1", "burg", "symmetric", "yule_walker"),
                     subset = NULL, index = NULL,
                     se = c("classical", "robust"), ...) {
-  call <- match.call()
-  check_no_dots(..., call = call)
-  options <- list(dynamics = dynamics, order = order, lags = lags, ar_method = ar_method, se = se)
-  fit_formula(
-    "arm", new_method("arm", options, call), formula, data, substitute(subset), index, call
-  )
+  call <- matched_call(...)
+  fit_formula("arm", called_method("arm", call), formula, data, substitute(subset), index, call)
 }
+
+register_method(
+  "arm", "Augmented regression (Amihud-Hurvich)",
+  arm_fit, c("dynamics", "order", "lags", "ar_method", "se"), rank = 4
+)

@@ -1,11 +1,3 @@
-register_method(
-  "quantile", "IVX quantile regression (Lee)",
-  tau = 0.5, exponent = 0.95, se = c("classical", "robust", "bootstrap"), draws = 999,
-  random = function(method) identical(method$se, "bootstrap"),
-  caution = function(method) quantile_size_caution(method),
-  checks = list(tau = check_level, exponent = check_level)
-)
-
 #' IVX quantile regression
 #'
 #' Tests whether the predictors move a quantile of the response, such as its lower tail. The
@@ -51,8 +43,7 @@ register_method(
 #' @export
 quantile_fit <- function(formula, data, tau = 0.5, exponent = 0.95, subset = NULL, index = NULL,
                          se = c("classical", "robust", "bootstrap"), draws = 999, ...) {
-  call <- match.call()
-  check_no_dots(..., call = call)
+  call <- matched_call(...)
   tau <- check_quantiles(tau, call)
   method <- new_method("quantile", list(exponent = exponent, se = se, draws = draws), call)
   if (method$se != "bootstrap" && !missing(draws)) {
@@ -181,3 +172,20 @@ plot.predreg_quantile <- function(x, term = 1, level = 0.95, ...) {
   )
   invisible(x)
 }
+
+print_quantile_details <- function(fit, digits) {
+  cat("\nCorrelation of each predictor's innovation with being above the quantile:\n")
+  print(fit$correlation, digits = digits)
+}
+
+register_method(
+  "quantile", "IVX quantile regression (Lee)", quantile_fit, c("tau", "exponent", "se", "draws"),
+  checks = list(tau = check_level, exponent = check_level),
+  random = function(method) identical(method$se, "bootstrap"), caution = quantile_size_caution,
+  slopes = list(
+    reason = paste(
+      "A quantile fit's slopes are on instruments: they test for predictability, and fit no line"
+    ),
+    print = print_quantile_details, glance = function(fit) fit["tau"]
+  )
+)

@@ -1,9 +1,37 @@
-register_method(
-  "ivx_bootstrap", "Wild bootstrap IVX test",
-  horizon = 1, se = c("robust", "classical"), bootstrap = c("both", "fixed", "residual"),
-  draws = 999, rank = 14.5, random = TRUE, per_period = TRUE,
-  caution = function(method) ivx_bootstrap_caution(method)
-)
+#' IVX estimation
+#'
+#' Instruments each predictor by a less persistent series built from its own changes. Its tests
+#' need no knowledge of whether the predictors are stationary, and it takes several predictors at
+#' any horizon. [ivx_test()] gives the joint test, and a bootstrap that is more accurate.
+#'
+#' At a longer horizon, sums of the response are regressed on sums of the predictors, and the
+#' coefficients are per period. As in the paper, the variance uses the residuals of each predictor
+#' on its own lag *without* an intercept. So adding a constant to a predictor leaves the slopes as
+#' they are but moves their standard errors a little.
+#'
+#' The robust covariance is that of Demetrescu et al. (2023), extended here to longer horizons. It
+#' subtracts a small-sample term, and the difference can fail to be positive definite when
+#' volatility falls over the sample. The term is then left out, and the fit has the flag
+#' `"indefinite"`.
+#'
+#' @inheritParams ols_fit
+#' @param se `"classical"` assumes constant volatility, and `"robust"` does not.
+#' @param ... Not used: an error.
+#' @return A [predreg_fit].
+#' @references Kostakis, A., Magdalinos, T. and Stamatogiannis, M. P. (2015). Robust econometric
+#'   inference for stock return predictability. *Review of Financial Studies*, 28, 1506-1553.
+#'
+#'   Demetrescu, M., Georgiev, I., Rodrigues, P. M. M. and Taylor, A. M. R. (2023). Extensions to
+#'   IVX methods of inference for return predictability. *Journal of Econometrics*, 237.
+#' @family estimators
+#' @examples
+#' coef(summary(ivx_fit(returns ~ dividend, us_stocks, horizon = 12)))
+#' @export
+ivx_fit <- function(formula, data, horizon = 1, subset = NULL, index = NULL,
+                    se = c("classical", "robust"), ...) {
+  call <- matched_call(...)
+  fit_formula("ivx", called_method("ivx", call), formula, data, substitute(subset), index, call)
+}
 
 #' The IVX test
 #'
@@ -51,8 +79,7 @@ ivx_test <- function(formula, data, horizon = 1, null = 0,
                      calibration = c("chisq", "bootstrap"), draws = 999, conf.level = 0.95,
                      subset = NULL, index = NULL, se = NULL,
                      bootstrap = c("both", "fixed", "residual"), ...) {
-  call <- match.call()
-  check_no_dots(..., call = call)
+  call <- matched_call(...)
   alternative <- check_alternative(alternative, call)
   drawn <- check_choice(calibration, c("chisq", "bootstrap"), "calibration", call) != "chisq"
   given <- intersect(c("draws", "bootstrap"), names(call))
@@ -60,7 +87,7 @@ ivx_test <- function(formula, data, horizon = 1, null = 0,
     abort("argument", quoted(given[1]), " is for `calibration = \"bootstrap\"`.", call = call)
   }
   options <- c(list(horizon = horizon), if (drawn) list(bootstrap = bootstrap, draws = draws))
-  method <- test_method(if (drawn) "ivx_bootstrap" else "ivx", options, formula, call)
+  method <- test_method(if (drawn) "ivx_bootstrap" else "ivx", formula, call, options = options)
   method <- with_chosen_se(method, se, formula, call)
   level <- check_conf_level(conf.level, call)
   # This test takes a fit at any horizon.
@@ -79,16 +106,6 @@ ivx_test <- function(formula, data, horizon = 1, null = 0,
     parameter = c(df = if (df > 1 && !drawn) df, horizon = method$horizon),
     flags = found$flags, notes = ivx_notes(method, found, alternative)
   )
-}
-
-# The method with the errors asked for, or else with the robust ones of a fit.
-with_chosen_se <- function(method, se, formula, call) {
-  robust <- !missing(formula) && inherits(formula, "predreg_fit") &&
-    identical(formula$method[["se"]], "robust")
-  if (!is.null(se) || robust) {
-    method$se <- check_option("se", se %||% "robust", call, vocabulary[[method$name]])
-  }
-  method
 }
 
 bootstrap_label <- function(method) {
@@ -134,3 +151,13 @@ safer_choice <- function(where, limit = NULL) {
     " is reml_rlrt() with `calibration = \"bootstrap\"`."
   )
 }
+
+register_method(
+  "ivx", "IVX (Kostakis-Magdalinos-Stamatogiannis)", ivx_fit, c("horizon", "se"),
+  rank = 12, per_period = TRUE
+)
+register_method(
+  "ivx_bootstrap", "Wild bootstrap IVX test", ivx_test, c("horizon", "se", "bootstrap", "draws"),
+  own = list(se = c("robust", "classical")), rank = 14.5, random = TRUE, per_period = TRUE,
+  caution = ivx_bootstrap_caution
+)

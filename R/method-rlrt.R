@@ -1,14 +1,3 @@
-register_likelihood(
-  "rlrt", "Restricted likelihood ratio test",
-  calibration = c("chisq", "bartlett"), rank = 13
-)
-register_likelihood(
-  "rlrt_bootstrap", "Bootstrap restricted likelihood ratio test",
-  draws = 999, max_root = 1, weighting = c("none", "volatility"), rank = 14, random = TRUE
-)
-register_method("score", "Restricted likelihood score test", start = c("stationary", "mean"))
-register_method("lrt", "Ordinary likelihood ratio test")
-
 #' The restricted likelihood ratio test
 #'
 #' Tests the slopes of a predictive regression, with an interval found by inverting the test.
@@ -84,13 +73,10 @@ reml_rlrt <- function(formula, data, order = 1, dynamics = c("var", "diagonal"),
                       calibration = c("chisq", "bartlett", "bootstrap"), draws = 999,
                       conf.level = 0.95, subset = NULL, index = NULL, max_root = 1,
                       weighting = c("none", "volatility"), ...) {
-  call <- match.call()
-  check_no_dots(..., call = call)
+  call <- matched_call(...)
   alternative <- check_alternative(alternative, call)
   calibration <- check_choice(calibration, c("chisq", "bartlett", "bootstrap"), "calibration", call)
-  options <- list(order = order, dynamics = dynamics, start = start)
-  drawn <- list(draws = draws, max_root = max_root, weighting = weighting)
-  method <- rlrt_method(calibration, options, drawn, formula, call)
+  method <- rlrt_method(calibration, formula, call, environment())
   level <- check_conf_level(conf.level, call)
   sample <- test_sample(formula, data, substitute(subset), index, call)
   null <- null_values(null, names(sample$x), call)
@@ -111,20 +97,20 @@ reml_rlrt <- function(formula, data, order = 1, dynamics = c("var", "diagonal"),
   })
 }
 
-rlrt_method <- function(calibration, options, drawn, formula, call) {
+rlrt_method <- function(calibration, formula, call, frame) {
   if (calibration == "bootstrap") {
     if ("start" %in% names(call)) warn_start(call)
-    return(test_method("rlrt_bootstrap", c(options, drawn), formula, call))
+    return(test_method("rlrt_bootstrap", formula, call, frame))
   }
-  checked <- given_options(new_method("rlrt_bootstrap", drawn, call))
-  if (checked$max_root != 1 || checked$weighting != "none") {
+  drawn <- new_method("rlrt_bootstrap", mget(c("draws", "max_root", "weighting"), frame), call)
+  if (drawn$max_root != 1 || drawn$weighting != "none") {
     abort(
       "argument", "`max_root` and `weighting` are for `calibration = \"bootstrap\"`.",
       call = call
     )
   }
   if ("draws" %in% names(call)) warn_of("draws", call)
-  test_method("rlrt", c(options, calibration = calibration), formula, call)
+  test_method("rlrt", formula, call, frame)
 }
 
 warn_start <- function(call) {
@@ -172,49 +158,6 @@ sides_note <- function(alternative) {
   }
 }
 
-#' The restricted likelihood score test
-#'
-#' The score test for the slope on one AR(1) predictor, with the expected information of Chen and
-#' Deo's (31). It is here for comparison: near a unit root [reml_rlrt()] has the better size. If the
-#' root estimated under the null is one, it is held there in the information too.
-#'
-#' @inheritParams reml_rlrt
-#' @param null The slope under the null.
-#' @param ... Not used: an error.
-#' @return An `htest` object.
-#' @inherit reml_fit references
-#' @family tests
-#' @examples
-#' reml_score(returns ~ dividend, us_stocks)
-#' @export
-reml_score <- function(formula, data, start = c("stationary", "mean"), null = 0,
-                       alternative = c("two.sided", "greater", "less"), subset = NULL,
-                       index = NULL, ...) {
-  call <- match.call()
-  check_no_dots(..., call = call)
-  alternative <- check_alternative(alternative, call)
-  method <- test_method("score", list(start = start), formula, call)
-  sample <- test_sample(formula, data, substitute(subset), index, call)
-  check_first_order(formula, call)
-  null <- null_values(null, names(sample$x), call)
-  found <- run_test(sample, method, null, alternative, NULL, call)
-  new_test(
-    method_title(method), sample, found, null, alternative,
-    statistic = c(score = found$statistic^2), parameter = c(df = 1), signed_root = found$statistic,
-    notes = bound_note(found)
-  )
-}
-
-check_first_order <- function(fit, call) {
-  if (inherits(fit, "predreg_fit") && fit$order > 1) {
-    abort(
-      "unsupported", "This test is for an AR(1) predictor, and the fit has order ", fit$order,
-      ". Use reml_rlrt().",
-      call = call
-    )
-  }
-}
-
 #' Local power of the restricted likelihood tests
 #'
 #' Chen and Deo's Theorem 4: the probability that the two-sided likelihood ratio, Wald and score
@@ -249,3 +192,15 @@ reml_power <- function(n, ar, beta, delta, level = 0.05, ...) {
     score = power[3, ]
   )
 }
+
+register_method(
+  "rlrt", "Restricted likelihood ratio test",
+  reml_rlrt, c("order", "dynamics", "start", "calibration"),
+  own = list(calibration = setdiff(eval(formals(reml_rlrt)$calibration), "bootstrap")), rank = 13
+)
+register_method(
+  "rlrt_bootstrap", "Bootstrap restricted likelihood ratio test",
+  reml_rlrt, c("order", "dynamics", "start", "draws", "max_root", "weighting"),
+  rank = 14, random = TRUE
+)
+register_method("lrt", "Ordinary likelihood ratio test")

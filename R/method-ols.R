@@ -1,9 +1,3 @@
-register_method(
-  "ols", "Least squares",
-  horizon = 1, se = c("classical", "hodrick", "robust", "newey_west", "hansen_hodrick"),
-  correct = FALSE, rank = 1
-)
-
 #' Least squares on a lagged predictor
 #'
 #' The baseline: [lm()] on the lagged data, with the checks and the printout of the other fits.
@@ -43,9 +37,9 @@ register_method(
 ols_fit <- function(formula, data, horizon = 1,
                     se = c("classical", "hodrick", "robust", "newey_west", "hansen_hodrick"),
                     subset = NULL, index = NULL, correct = FALSE, ...) {
-  call <- match.call()
-  check_no_dots(..., call = call)
+  call <- matched_call(...)
   if (identical(se, "h")) se <- "hodrick"
-  method <- new_method("ols", list(horizon = horizon, se = se, correct = correct), call)
-  fit_formula("ols", method, formula, data, substitute(subset), index, call)
+  fit_formula("ols", called_method("ols", call), formula, data, substitute(subset), index, call)
 }
+
+register_method("ols", "Least squares", ols_fit, c("horizon", "se", "correct"), rank = 1)

@@ -1,0 +1,51 @@
+#' Jansson and Moreira's conditional test
+#'
+#' Judges the slope's score given statistics that are sufficient for the root of one AR(1) predictor
+#' near a unit root. So it needs no bound on the root, and allows a mildly explosive one. The price
+#' is power, which is low unless the root is very near one.
+#'
+#' The p-value is an integral of a conditional density, computed to about five decimals. The
+#' two-sided one is twice the smaller tail. There is no interval.
+#'
+#' @section Published tables:
+#' ```{r, echo = FALSE, results = "asis"}
+#' source("data-raw/peer_tables.R", local = TRUE)
+#' jansson_moreira_agreement()
+#' ```
+#'
+#' @inheritParams hybrid_test
+#' @return An `htest` object, with the score as its statistic, the least-squares slope as
+#'   `estimate`, and `delta`.
+#' @references Jansson, M. and Moreira, M. J. (2006). Optimal inference in regression models with
+#'   nearly integrated regressors. *Econometrica*, 74, 681-714.
+#' @inheritSection predreg_peers Size
+#' @family tests
+#' @examples
+#' jansson_moreira_test(returns ~ dividend, us_stocks, alternative = "greater")
+#' @export
+jansson_moreira_test <- function(formula, data, null = 0,
+                                 alternative = c("two.sided", "greater", "less"), subset = NULL,
+                                 index = NULL, ...) {
+  call <- matched_call(...)
+  alternative <- check_alternative(alternative, call)
+  method <- new_method("jansson_moreira", list(), call)
+  sample <- test_sample(formula, data, substitute(subset), index, call)
+  check_first_order(formula, call)
+  null <- null_values(null, names(sample$x), call)
+  found <- run_test(sample, method, null, alternative, NULL, call)
+  new_test(
+    method_title(method), sample, found, null, alternative,
+    statistic = c(score = found$statistic), delta = found$delta,
+    notes = c(
+      "The test assumes an AR(1) predictor. The estimate is that of least squares.",
+      method_fact(method, "caution")
+    )
+  )
+}
+
+register_method(
+  "jansson_moreira", "Conditional test (Jansson-Moreira)",
+  caution = function(method) {
+    safer_choice("when volatility is uneven or the predictor starts far from its mean")
+  }
+)

@@ -1,0 +1,11 @@
+test_that("Lewellen's test is the augmented regression at a fixed root, on its valid side", {
+  data <- make_data()
+  plain <- with(lagged(data), lm(y ~ x0 + I(x1 - 0.9999 * x0)))
+  test <- lewellen_test(y ~ x, data)
+  expect_same(c(test$estimate, test$stderr, test$statistic), coef(summary(plain))[2, 1:3])
+  expect_same(test$p.value, pt(test$statistic, 56, lower.tail = FALSE))
+  expect_same(test$conf.int, c(confint(plain, level = 0.9)[2, 1], Inf))
+  mirrored <- lewellen_test(y ~ I(-x), data)
+  expect_identical(c(test$alternative, mirrored$alternative), c("greater", "less"))
+  expect_same(mirrored$p.value, test$p.value)
+})
