@@ -2,6 +2,9 @@
 
 # Runs a task. A failure is raised as the user's error, with the names that `sample` holds.
 core <- function(task, input, call = NULL, sample = input$sample, progress = NULL) {
+  if (task != "span" && is_paired(input[["sample"]])) {
+    return(paired_answer(task, input, call))
+  }
   answer <- .Call(C_request, task, input, progress)
   if (!is.null(answer[["error"]])) {
     abort(answer$error, name_variables(answer$message, sample), call = call)

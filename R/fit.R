@@ -62,7 +62,8 @@ NULL
 # What every estimator does. `subset` is an expression.
 fit_formula <- function(kind, method, formula, data, subset, index, call) {
   dynamic <- is_dynamic(method)
-  sample <- checked_sample(formula, data, subset, index, call, dynamic)
+  rowwise <- method$name == "ols"
+  sample <- checked_sample(formula, data, subset, index, call, dynamic, rowwise = rowwise)
   with_dynamics(method, sample, call, function(method) new_fit(kind, method, sample, call))
 }
 

@@ -1,7 +1,8 @@
 # A sample of many predictors, each with its own span.
 
-# A sample with every candidate. One that cannot be read is all NA, and has its message in `errors`.
-candidate_sample <- function(formula, data, subset, index, dynamic, call) {
+# A sample with every candidate. One that cannot be read is all NA, and has its message in `errors`,
+# unless the sample is for forecasts, which are `causal`.
+candidate_sample <- function(formula, data, subset, index, dynamic, call, causal = FALSE) {
   input <- read_input(formula, data, index, call)
   terms <- candidate_terms(input, call)
   frame <- ordered_frame(input, subset, call)
@@ -17,11 +18,14 @@ candidate_sample <- function(formula, data, subset, index, dynamic, call) {
     x[[at]] <- tryCatch(
       term_column(terms[[at]], list(variables = variables, size = frame$size, env = env), call),
       predreg_error = function(error) {
+        if (causal) stop(error)
         errors[[as.character(at)]] <<- conditionMessage(error)
         rep(NA_real_, frame$size)
       }
     )
   }
+  check_codes(term_parts(terms, input$formula), frame, call)
+  if (causal) check_causal(term_parts(terms, input$formula), input, frame, call)
   sample <- frame_sample(frame, stats::setNames(x, names), dynamic, call)
   list(sample = sample, errors = errors, frame = frame)
 }

@@ -25,7 +25,7 @@ is_plain_column <- function(value, size) {
 }
 
 model_frame <- function(terms, frame, call, factors, rows) {
-  parts <- as.list(attr(terms, "variables"))[-1]
+  parts <- term_parts(terms)
   for (part in parts) check_no_text(part, frame, call)
   fitted <- !is.null(attr(terms, "predvars"))
   model <- raw_frame(terms, parts, frame, call)
@@ -70,10 +70,6 @@ used_levels <- function(value, rows, call) {
   if (identical(present, levels(value))) value else factor(value, present)
 }
 
-evaluate <- function(expression, variables, env, what, call) {
-  as_formula_error(eval(expression, variables, env), what, call)
-}
-
 as_formula_error <- function(code, what, call) {
   withCallingHandlers(code, error = function(error) {
     abort("formula", what, " cannot be evaluated: ", conditionMessage(error), call = call)
@@ -81,7 +77,7 @@ as_formula_error <- function(code, what, call) {
 }
 
 term_value <- function(term, frame, call) {
-  evaluate(term, frame$variables, frame$env, quoted(term_names(list(term))), call)
+  as_formula_error(eval(term, frame$variables, frame$env), quoted(term_names(list(term))), call)
 }
 
 # One term as one numeric column.
@@ -118,26 +114,25 @@ is_text <- function(value) is.character(value) || is.factor(value)
 
 looks_numeric <- function(values) {
   values <- unique(trimws(iconv(as.character(values), to = "ASCII", sub = "")))
-  values <- values[!is.na(values) & values != ""]
-  length(values) > 0 && mean(grepl("^[-+($ ]*[0-9.,' ]*[0-9][eE0-9+-]*[%) ]*$", values)) > 0.5
+  values <- values[!tolower(values) %in% c(NA, blank_cells)]
+  length(values) > 0 && mean(grepl("^[-+($ ]*[0-9.,' ]*[0-9]([eE].[0-9]*)?[-%) ]*$", values)) > 0.5
 }
 
 refuse_text <- function(name, values, call) {
-  values <- as.character(values)
-  odd <- !is.na(values) & !grepl("^ *[-+]?[0-9]*[.]?[0-9]* *$", values, useBytes = TRUE)
-  value <- c(values[odd], values[!is.na(values)], NA)[1]
-  remedy <- if (looks_numeric(values)) {
-    paste0(
-      "Convert it to numbers: remove thousands separators and % signs with gsub(), or read ",
-      "decimal commas with `dec = \",\"`, and then use as.numeric() on the text."
-    )
-  } else {
+  values <- as.character(values[!is.na(values)])
+  odd <- values[is.na(suppressWarnings(as.numeric(values)))]
+  marked <- grep("[0-9]", odd, value = TRUE, useBytes = TRUE)
+  value <- encodeString(c(marked, odd, values, NA)[1], quote = "\"")
+  remedy <- if (!looks_numeric(values)) {
     "Give numbers instead, such as a 0/1 column, or leave it out."
+  } else if (length(marked)) {
+    "Remove thousands separators and % signs with gsub(), or read decimal commas with dec = \",\"."
+  } else if (length(odd)) {
+    paste0("If that marks a missing value, read the file with `na.strings = ", value, "`.")
+  } else {
+    "Convert it with as.numeric(as.character())."
   }
-  abort(
-    "text", quoted(name), " holds text, such as ", encodeString(value, quote = "\""), ". ", remedy,
-    call = call
-  )
+  abort("text", quoted(name), " holds text, such as ", value, ". ", remedy, call = call)
 }
 
 # Numbers held as text would turn into NA, factor codes or dummies, so they are refused unless the
@@ -155,13 +150,44 @@ check_no_text <- function(expression, frame, call) {
   }
 }
 
-# A factor of a few whole numbers is a real factor, and as.numeric() reads clean text.
+# Dates compare, a factor of a few whole numbers is a factor, and as.numeric() reads clean text.
 is_harmless <- function(values, expression) {
+  if (any(all.names(expression) %in% comparisons) && !is.null(compared_time(values, NULL))) {
+    return(TRUE)
+  }
   if (is.factor(values) && !"as.character" %in% all.names(expression)) {
     return(nlevels(values) <= length(values) / 2 && all(grepl("^[0-9]+$", levels(values))))
   }
-  values <- as.character(values)
-  lost <- values[is.na(suppressWarnings(as.numeric(values)))]
+  lost <- values[is.na(suppressWarnings(as.numeric(as.character(values))))]
   any(c("as.numeric", "as.double") %in% all.names(expression)) &&
     !any(grepl("[0-9]", lost, useBytes = TRUE))
+}
+
+# What files write for a missing value. It counts as a code if it lies far from the other values.
+missing_codes <- c(-0.9999, -99, -99.9, -99.99, c(-1, 1) %o% c(999, 999.9, 999.99, 10^(4:7) - 1))
+
+check_codes <- function(parts, frame, call) {
+  names <- all.names(as.expression(parts))
+  cleaned <- any(names %in% c("replace", "ifelse", "if_else", "na_if"))
+  for (at in if (!cleaned) which(names(frame$variables) %in% names)) {
+    values <- frame$variables[[at]]
+    rows <- if (is.numeric(values) && length(values) == frame$size) coded_rows(values, frame$kept)
+    if (length(rows) == 0) next
+    abort(
+      "missing", quoted(names(frame$variables)[at]), " is ", values[rows[1]], " in ",
+      describe_row(frame$time, rows[1]), ", far from its other values. Files use that for a ",
+      "missing value: set it to NA in all its rows (", length(rows), "). If it is a real value, ",
+      "change the column's units.", call = call
+    )
+  }
+}
+
+coded_rows <- function(values, kept) {
+  if (!is.null(kept)) values[!kept] <- NA
+  ends <- c(min(values, 0, na.rm = TRUE), max(values, 0, na.rm = TRUE))
+  code <- ends[signif(ends, 7) %in% missing_codes][1]
+  rest <- if (!is.na(code)) values[which(values != code)]
+  if (!is.na(code) && !isTRUE(min(abs(rest - code), Inf) <= 2 * stats::sd(rest))) {
+    which(values == code)
+  }
 }

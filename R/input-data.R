@@ -27,7 +27,10 @@ data_source <- function(data, index, call, used = NULL) {
 data_columns <- function(data, call) {
   if (is.list(data)) {
     size <- if (is.data.frame(data)) .row_names_info(data, 2L)
-    return(list(columns = .subset(data, seq_along(unclass(data))), size = size))
+    columns <- .subset(data, seq_along(unclass(data)))
+    # plm may hold a panel's units and periods apart from its columns.
+    if (inherits(data, "pdata.frame")) columns[names(attr(data, "index"))] <- attr(data, "index")
+    return(list(columns = columns, size = size, look_ahead = attr(data, "look_ahead", TRUE)))
   }
   if (is.null(data) || is.environment(data)) {
     return(list(columns = list()))
@@ -46,12 +49,8 @@ data_columns <- function(data, call) {
 }
 
 all_by_value <- function(columns, call) {
-  at <- 0L
-  for (column in columns) {
-    at <- at + 1L
-    if (is.object(column)) columns[[at]] <- by_value(column, call)
-  }
-  columns
+  at <- vapply(columns, is.object, NA, USE.NAMES = FALSE)
+  replace(columns, at, lapply(columns[at], by_value, call))
 }
 
 # Plain numbers for classes whose stored numbers, or whose arithmetic, would mislead.

@@ -12,22 +12,20 @@ check_formula <- function(formula, env, call) {
 }
 
 check_functions <- function(formula, call) {
-  functions <- all.names(formula)
-  shifts <- intersect(functions, c("lag", "L", "Lag", "shift", "lead"))
-  # A column may have one of these names.
-  uses <- function(names, name) sum(names == name)
-  called <- vapply(shifts, function(name) {
-    uses(functions, name) > uses(all.vars(formula, unique = FALSE), name)
-  }, NA)
-  if (any(called)) {
+  # A column may have one of these names, so only calls count.
+  is_called <- function(name) {
+    sum(all.names(formula) == name) > sum(all.vars(formula, unique = FALSE) == name)
+  }
+  shifts <- Filter(is_called, intersect(all.names(formula), c("lag", "L", "Lag", "shift", "lead")))
+  if (length(shifts)) {
     abort(
-      "lag", "Remove `", shifts[called][1], "()` from the formula: predreg does the lagging, so ",
+      "lag", "Remove `", shifts[1], "()` from the formula: predreg does the lagging, so ",
       "`y ~ x` already means y[t] on x[t-1] (in cols_fit() and jols_fit(), on y[t-1] and x[t]). ",
       "Note that stats::lag() on a plain vector silently does nothing.",
       call = call
     )
   }
-  if (uses(functions, "offset") > uses(all.vars(formula, unique = FALSE), "offset")) {
+  if (is_called("offset")) {
     abort(
       "formula", "An offset is not supported. Subtract it from the response, or test a value ",
       "other than zero with `null`.",
@@ -96,12 +94,8 @@ bare_terms <- function(formula, source) {
 # R's own reading of the right-hand side, in which `.` stands for `others`.
 formula_terms <- function(formula, others, call) {
   dot <- list(. = call("(", sum_of(lapply(others, as.symbol))))
-  terms <- tryCatch(
-    stats::terms(one_sided(do.call(substitute, list(formula[[3]], dot)))),
-    error = function(error) {
-      abort("formula", "The formula cannot be read: ", conditionMessage(error), call = call)
-    }
-  )
+  right <- one_sided(do.call(substitute, list(formula[[3]], dot)))
+  terms <- as_formula_error(stats::terms(right), "The formula", call)
   if (attr(terms, "intercept") == 0) {
     abort(
       "formula", "Every method here assumes an intercept. Remove `- 1` or `+ 0` from the formula.",
@@ -121,6 +115,11 @@ as_terms <- function(terms) {
   if (inherits(terms, "terms")) terms else stats::terms(one_sided(sum_of(terms)))
 }
 
+# The expressions that the model evaluates: the response, and the variables of the terms.
+term_parts <- function(terms, formula = NULL) {
+  c(formula[[2]], if (inherits(terms, "terms")) as.list(attr(terms, "variables"))[-1] else terms)
+}
+
 one_sided <- function(right) eval(call("~", right), baseenv())
 
 # Names as lm() gives them.
@@ -135,9 +134,5 @@ term_names <- function(terms) {
 }
 
 term_text <- function(terms) {
-  text <- character(length(terms))
-  for (at in seq_along(terms)) {
-    text[at] <- if (is.symbol(terms[[at]])) as.character(terms[[at]]) else deparse1(terms[[at]])
-  }
-  text
+  vapply(terms, function(term) if (is.symbol(term)) as.character(term) else deparse1(term), "")
 }

@@ -1,24 +1,111 @@
 #' Accept missing periods
 #'
 #' A skipped period is normally an error, because the row after it would be paired with a predictor
-#' that is more than one period old. Where the hole is real, as when an exchange was closed, give
-#' `index = allow_gaps()` to any function. The rows are still sorted and labelled, a repeated period
-#' is still an error, and the printout counts the gaps that were spliced.
+#' that is more than one period old. Give `index = allow_gaps()` to accept gaps in one of two ways.
+#' The rows are still sorted, a repeated period is still an error, and printouts count the gaps.
+#'
+#' `splice = FALSE` lags first, and loses only the rows that straddle a skipped period, a missing
+#' or infinite value, or a hole in `subset`, as in a regime or a panel. It works in [ols_fit()]
+#' (one period, classical or robust errors), and in [panel_fit()] with `"backward"` (then the
+#' default), `"recursive"` or `"within"`. The other methods follow the predictor from period to
+#' period, and refuse. Choose among days with `subset`: a few absent ones look like holidays.
+#'
+#' `splice = TRUE` joins the two sides of a skipped period, as when an exchange was closed.
 #'
 #' @param index The column or columns that hold the time. By default they are looked for.
+#' @param splice Whether the row before a gap is the lag of the row after it.
 #' @param ... Not used. An argument that the function does not have is an error.
 #' @return A value for the argument `index`.
 #' @seealso [predreg_input]
 #' @examples
+#' outside_war <- allow_gaps(splice = FALSE)
+#' ols_fit(returns ~ dividend, us_stocks, subset = !date %in% 1942:1945, index = outside_war)
 #' arm_fit(returns ~ dividend, us_stocks[-(100:103), ], index = allow_gaps())
 #' @export
-allow_gaps <- function(index = NULL, ...) {
+allow_gaps <- function(index = NULL, splice = TRUE, ...) {
   call <- sys.call()
   check_no_dots(..., call = call)
   if (!is.null(index) && !are_index_names(index)) {
     refuse("index", "the name of a column, or NULL", index, call)
   }
-  structure(list(columns = index, gaps = TRUE), class = "predreg_index")
+  check_flag(splice, "splice", call)
+  structure(list(columns = index, splice = splice), class = "predreg_index")
+}
+
+lag_first <- paste(
+  "In ols_fit() and panel_fit(), `index = allow_gaps(splice = FALSE)` loses only the rows that",
+  "straddle it."
+)
+
+# The pairs y[t], x[t-1] that straddle no gap, with `x` moved so that lagging gives just those. It
+# is then no series, which `breaks`, the number of gaps, records.
+paired_rows <- function(sample, parts, frame, call) {
+  check_repeats(sample$time, call)
+  skips <- gap_positions(time_at(frame$time, which(!is.na(frame$time$counts))))
+  after <- if (length(skips)) (skips[1] + 1):frame$size
+  for (part in if (length(skips)) Filter(Negate(is_row_by_row), parts)) {
+    if (holds_on(after, frozen(part, frame), frame, part)) next
+    abort(
+      "gap", quoted(deparse1(part)), " would reach across a gap. Keep every period in `data`, and ",
+      "choose among them with `subset`.", call = call
+    )
+  }
+  rows <- match(sample$time$rows, frame$time$rows)
+  lags <- Reduce(`&`, lapply(sample$x, is.finite), !rows %in% skips)
+  at <- which(lags & c(diff(rows) == 1 & is.finite(sample$y[-1]), FALSE))
+  if (length(at) == 0) abort("too_few_rows", "No two usable rows are adjacent.", call = call)
+  sample$time <- time_at(sample$time, c(at[1], at + 1))
+  if (any(diff(at) > 1)) sample$time$breaks <- sum(diff(at) > 1)
+  sample$y <- sample$y[c(at[1], at + 1)]
+  sample$x <- lapply(sample$x, function(x) x[c(at, max(at) + !is_paired(sample))])
+  sample
+}
+
+is_paired <- function(sample) !is.null(sample$time$breaks)
+
+# Refuses paired rows to a method that takes them for a series.
+check_unbroken <- function(sample, call, what = paste0(deparse(call[[1]])[1], "()")) {
+  if (is_paired(sample)) {
+    abort(
+      "unsupported", what, " follows the series from period to period, so it cannot skip gaps. ",
+      "Use one unbroken stretch, or a method that ?allow_gaps lists.", call = call
+    )
+  }
+}
+
+# Of paired rows the core may be asked only for one-period least squares, and nothing that it says
+# of the predictor's dynamics or of serial correlation holds.
+paired_answer <- function(task, input, call) {
+  method <- input$method
+  plain <- identical(method$name, "ols") && method$horizon == 1 && !method$correct &&
+    method$se %in% c("classical", "robust") && task %in% c("fit", "infer")
+  if (!plain && task != "diagnose") check_unbroken(input$sample, call, "This method")
+  input$sample$time$breaks <- NULL
+  answer <- core(task, input, call)
+  answer$flags <- answer$flags[0]
+  answer[!grepl("^(ar|root|phi)(_|$)|^delta$|serial$|^predictors$", names(answer))]
+}
+
+# Drops the rows before the series start and after they end. A hole between may have another cause.
+trimmed <- function(sample, call) {
+  if (is.finite(sum(sample$y, vapply(sample$x, sum, 0)))) {
+    return(sample)
+  }
+  remedy <- paste(lag_first, "Otherwise fill it in, or use `subset` to keep one side of it.")
+  explain <- function(error) {
+    check_repeats(sample$time, call)
+    filled <- has_values(sample)
+    empty <- which(!filled & cumsum(filled) > 0 & rev(cumsum(rev(filled))) > 0)
+    words <- if (length(empty) && !is.null(sample$time$kind)) {
+      paste0(
+        "Every variable is missing in ", describe_row(sample$time, empty[1]), ". If that is no ",
+        "period of the series, as a holiday is not, drop such empty rows with na.omit(). ", remedy
+      )
+    }
+    abort("missing", words %||% sub("Dropping that row.*", remedy, error$message), call = call)
+  }
+  span <- tryCatch(core("span", list(sample = sample), call)$span, predreg_error_missing = explain)
+  sample_rows(sample, span[1]:span[2])
 }
 
 # Refuses rows that are not consecutive periods.
@@ -30,8 +117,7 @@ check_rows <- function(time, frame, call) {
     if (length(hole)) {
       abort(
         "gap", "`subset` leaves out ", describe_row(frame$time, hole[1]), ", inside the sample. ",
-        "Lagging across the hole would splice the series. Choose consecutive periods.",
-        call = call
+        lag_first, " Otherwise choose consecutive periods.", call = call
       )
     }
   }
@@ -43,15 +129,7 @@ check_consecutive <- function(time, call, remedy = NULL) {
   if (length(time$counts) < 2 || isTRUE(time$consecutive)) {
     return(invisible())
   }
-  index <- function() trimws(paste("The time index", if (!is.null(time$name)) index_words(time)))
-  at <- match(0, diff(time$counts))
-  if (!is.na(at)) {
-    abort(
-      "repeated", index(), " repeats ", time_labels(time, at), " (rows ", time$rows[at], " and ",
-      time$rows[at + 1], "). ", remedy %||% repeat_remedy(time),
-      call = call
-    )
-  }
+  check_repeats(time, call, remedy)
   at <- if (!isTRUE(time$spliced)) gap_positions(time)
   if (length(at)) {
     step <- usual_step(time)
@@ -61,32 +139,40 @@ check_consecutive <- function(time, call, remedy = NULL) {
       time_labels(time, at[1], ahead = step)
     }
     abort(
-      "gap", index(), " skips ", skipped, ": it goes from ", describe_span(time, at[1], at[1] + 1),
-      ". Lagging across the gap would splice the series. ", remedy %||% paste(
-        "Add the missing rows, use `subset` to keep one side of it, or accept the splice with",
-        "`index = allow_gaps()`."
-      ),
-      call = call
+      "gap", the_index(time), " skips ", skipped, ": it goes from ",
+      describe_span(time, at[1], at[1] + 1), ". ", remedy %||% paste(
+        lag_first, "Otherwise add the missing rows, keep one side with `subset`, or join the sides",
+        "with `allow_gaps()`. If the index is not the time, use `index = FALSE`."
+      ), call = call
     )
   }
+}
+
+the_index <- function(time) trimws(paste("The time index", toString(index_words(time))))
+
+# `key` is what must not repeat, and `time$unit` a column that tells the repeats apart.
+check_repeats <- function(time, call, remedy = NULL, key = time$counts) {
+  at <- anyDuplicated(key, incomparables = NA)
+  if (at == 0) {
+    return(invisible())
+  }
+  remedy <- remedy %||% paste(
+    if (is_stacked(key)) {
+      series <- if (!is.null(time$unit)) paste(", with a series for each", quoted(time$unit))
+      paste0("If the data are a panel", series, ", use panel_fit(), or keep one with `subset`.")
+    } else {
+      "Keep one row for each period."
+    },
+    "Otherwise name a finer `index`, or use `index = FALSE` to take the rows as they stand."
+  )
+  abort(
+    "repeated", the_index(time), " repeats ", time_labels(time, at), " (rows ",
+    time$rows[match(key[at], key)], " and ", time$rows[at], "). ", remedy, call = call
+  )
 }
 
 # Whether periods repeat throughout, rather than by a slip.
 is_stacked <- function(counts) mean(duplicated(counts[!is.na(counts)])) > 0.25
-
-repeat_remedy <- function(time) {
-  others <- "name a finer `index`, or use `index = FALSE` to take the rows as they stand."
-  if (!is_stacked(time$counts)) {
-    paste("Keep one row for each period,", others)
-  } else if (is.null(time$unit)) {
-    paste("If the data are a panel of stacked units, use panel_fit(). Otherwise", others)
-  } else {
-    paste0(
-      "The data are a panel, with a series for each ", quoted(time$unit), ". Use panel_fit(), or ",
-      "`subset` to keep one series. If they are one series after all, ", others
-    )
-  }
-}
 
 # The distance between consecutive rows, or NA for days, which need only increase. Quarters may be
 # coded as every third month, but nothing is coded as every other year.
@@ -103,6 +189,9 @@ usual_step <- function(time) {
 
 # The rows that a gap follows. Markets have closed for up to about two weeks in ordinary times.
 gap_positions <- function(time) {
+  if (length(time$counts) < 2) {
+    return(NULL)
+  }
   steps <- diff(time$counts)
   step <- usual_step(time)
   which(steps > if (!is.na(step)) {

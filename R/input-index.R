@@ -5,7 +5,7 @@ index_names <- c("year", "yyyy", "yyyyq", "yyyymm", "date", "time")
 
 are_index_names <- function(index) is.character(index) && length(index) %in% 1:3 && !anyNA(index)
 
-# The argument `index` as a list: its `columns`, whether to `use` one, and whether to accept `gaps`.
+# The argument `index` as a list: its `columns`, whether to `use` one, and whether to `splice` gaps.
 check_index <- function(index, call) {
   if (is.null(index) || inherits(index, "predreg_index")) {
     return(unclass(index))
@@ -30,7 +30,8 @@ find_index <- function(columns, index, used, call, quiet = FALSE) {
   if (isFALSE(index$use) || quiet) {
     return(found)
   }
-  time <- if (is.null(index$columns)) finest_time(times) else asked_time(columns, index, call)
+  units <- if (is_string(index$unit)) columns[[index$unit]]
+  time <- if (length(index$columns)) asked_time(columns, index, call) else finest_time(times, units)
   if (!is.null(time)) {
     found$names <- c(found$names, time$covers)
     found$notes <- c(unit_rows_above(columns, time), time$unread)
@@ -68,7 +69,7 @@ asked_time <- function(columns, index, call) {
   time <- column_time(at[1], columns, at[-1], index$spelling)
   if (is.null(time$kind)) {
     remedy <- if (length(at) > 1) {
-      "Name a year, then a quarter, month or week, and perhaps a day."
+      "Name a year, a quarter, month or week, and perhaps a day. A panel's units go in `unit`."
     } else {
       "Convert it with as.Date()."
     }
@@ -84,13 +85,40 @@ column_time <- function(at, columns, parts = NULL, spelling = NULL) {
   name <- names(columns)[at]
   time <- read_time(column, name, spelling)
   faults <- time$unread[!are_notes(time, column)]
-  if (!is.null(time$kind) && length(faults) == 0) time <- with_parts(time, columns, at, parts)
-  if (is.null(time$kind) || length(faults)) {
-    rows <- utils::head(if (length(faults)) faults else which(!is.na(column)), 2)
-    dated <- isTRUE(time$ambiguous) || (is_calendar(time) && length(faults) < length(column) / 10)
-    time <- list(examples = as.character(column[rows]), dated = dated && any(column != column[1]))
+  mixed <- if (!is_calendar(time) || length(faults)) largest_table(column, name)
+  if (length(mixed) == 0 && length(faults) == 0) time <- with_parts(time, columns, at, parts)
+  if (is.null(time$kind) || length(faults)) time <- unread_time(time, column, faults)
+  c(mixed %||% time, list(name = name, covers = time$columns %||% name))
+}
+
+unread_time <- function(time, column, faults) {
+  rows <- utils::head(if (length(faults)) faults else which(!is.na(column)), 2)
+  dated <- isTRUE(time$ambiguous) || (is_calendar(time) && length(faults) < length(column) / 10)
+  dated <- (dated && any(column != column[1])) || length(time$examples) || are_labels(column)
+  list(examples = time$examples %||% as.character(column[rows]), dated = dated)
+}
+
+# Whether text looks like periods: nearly all of it has a year, or two digits and a recurring word.
+are_labels <- function(column) {
+  cells <- if (is_text(column)) iconv(unique(as.character(column)), to = "ASCII", sub = "?")
+  has <- function(pattern) mean(grepl(sprintf("(^|[^0-9])%s($|[^0-9])", pattern), cells)) > 0.8
+  length(cells) > 4 && !looks_numeric(cells) && (has("(1[5-9]|20)[0-9]{2}") ||
+    has("[0-9]{2}") && length(unique(gsub("[0-9]", "", cells))) %in% c(2, 4, 12))
+}
+
+# If tables of several frequencies are stacked, the time of the longest. The rest have none.
+largest_table <- function(column, name) {
+  cells <- if (is_text(column) || is.numeric(column) && is_whole(column)) unique(column)
+  form <- gsub("[a-z]+|(?<!9)99?(?!9)", "_", trimws(shape_of(cells)), TRUE, TRUE, useBytes = TRUE)
+  frequency <- vapply(if (length(unique(form)) %in% 2:12) split(cells, form), function(cells) {
+    time <- read_time(cells)
+    if (is_calendar(time) && is_run(time)) time$frequency else NA
+  }, 0)[form][match(column, cells)]
+  sizes <- table(frequency)
+  if (length(sizes) > 1 && sum(sizes) > 0.8 * length(column)) {
+    time <- read_time(replace(column, !frequency %in% names(which.max(sizes)), NA), name)
+    c(time, mixed = paste(quoted(name), "mixes frequencies. Keep only the rows of one."))
   }
-  c(time, list(name = name, covers = time$columns %||% name))
 }
 
 # Which unread cells are words above or below the dates, rather than mistyped dates.
@@ -128,6 +156,8 @@ unasked_time <- function(at, columns, used) {
   time <- column_time(at, columns)
   is_time <- if (is.null(time$kind)) {
     declared || isTRUE(time$dated)
+  } else if (!is.null(time$mixed)) {
+    TRUE
   } else if (declared) {
     trend <- name %in% used && is_coarse(time, columns)
     !trend && (!is.numeric(column) || is_named_time(time, column, name %in% used))
@@ -194,38 +224,41 @@ is_coarse <- function(time, columns) {
     is.null(unit_column(columns, time))
 }
 
-# The finest index wins; of two as fine, the one that has dates; and then the first.
-finest_time <- function(times) {
+# The index that tells most of a unit's rows apart wins. Of two about as fine it is the one with a
+# name such as `date`, then the one that has dates, then the more regular.
+finest_time <- function(times, units = NULL) {
   times <- times[lengths(times) > 0]
   read <- times[lengths(lapply(times, `[[`, "kind")) > 0]
   if (length(read) > 1) {
-    rank <- function(time) length(unique(time$counts)) + is_calendar(time) / 2
+    rank <- function(time) {
+      named <- is_calendar(time) && tolower(time$name) %in% index_names
+      rows <- length(unique(row_key(time$counts, units)))
+      rows * (1 + named / 4) + is_calendar(time) / 2 + is_run(time) / 4
+    }
     read <- read[which.max(vapply(read, rank, 0))]
   }
   if (length(read) == 0 && length(times) > 0) {
-    inform(
-      "index", unreadable(times[[1]]), ", so the rows keep their order. Convert it with as.Date()."
-    )
+    inform("index", unreadable(times[[1]]), ", so the rows keep their order. Give it as a Date.")
   }
   if (length(read)) read[[1]]
 }
 
-# The column that tells stacked series apart, if there is one.
-unit_column <- function(columns, time) {
-  known <- which(!is.na(time$counts))
-  if (!is.null(time$columns)) columns <- columns[!names(columns) %in% time$columns]
-  if (length(known) == 0 || !is_stacked(time$counts)) {
-    return(NULL)
+# One value for each pair of a period and a unit.
+row_key <- function(counts, units) {
+  match(counts, counts, incomparables = NA) + match(units %||% 0, units, 0) * 2^26
+}
+
+# The column that tells apart the rows that share a `key`, if there is one.
+unit_column <- function(columns, time, key = if (isTRUE(is_stacked(time$counts))) time$counts) {
+  known <- which(!is.na(key))
+  tells_apart <- function(name) {
+    column <- columns[[name]]
+    is.atomic(column) && length(column) == length(key) &&
+      length(unique(column[known])) <= length(known) / 2 &&
+      !anyDuplicated(row_key(key[known], column[known]))
   }
-  tells_apart <- function(column) {
-    if (!is.atomic(column) || length(column) != length(time$counts)) {
-      return(FALSE)
-    }
-    units <- match(column[known], unique(column[known]))
-    max(units) <= length(known) / 2 && !anyDuplicated(complex(0, time$counts[known], units))
-  }
-  numeric <- vapply(columns, is.numeric, NA)
-  Find(function(name) tells_apart(columns[[name]]), names(columns)[order(numeric)])
+  names <- names(columns)[order(vapply(columns, is.numeric, NA))]
+  if (length(known)) Find(tells_apart, setdiff(names, time$columns))
 }
 
 # Row names label the rows, and are their time if they read as periods.

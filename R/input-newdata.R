@@ -3,16 +3,13 @@
 new_regressors <- function(fit, newdata, call) {
   old <- fit$sample
   frame <- new_frame(old, newdata, call)
-  time <- frame$time
   step <- if (isTRUE(old$time$kind %in% c("period", "step"))) usual_step(old$time) else 1
-  if (!is.null(time$kind)) frame <- suppressMessages(sort_frame(frame))
   new <- regressor_columns(old$terms, frame, call, old$dynamic)
   if (old$dynamic) new$y <- term_column(old$outcome %||% old$formula[[2]], frame, call)
   check_anchored(old, new, frame$time, call)
   regressors <- origin_regressors(fit, new, function(shift) neighbours(frame$time, shift, step))
-  regressors <- regressors[order(frame$time$rows), , drop = FALSE]
-  rownames(regressors) <- time_labels(time, ahead = step)
-  regressors
+  rownames(regressors) <- time_labels(frame$time, ahead = step)
+  regressors[order(frame$time$rows), , drop = FALSE]
 }
 
 # The rows of `data` that hold a fit's responses, or NULL if `data` does not hold its sample.
@@ -20,7 +17,8 @@ fitted_rows <- function(fit, data, call) {
   old <- fit$sample
   # The response alone must do if a predictor came from elsewhere.
   needed <- setdiff(formula_names(as_terms(old$terms), globalenv()), kept_constants(old$formula))
-  if (!all(needed %in% (colnames(data) %||% names(data)))) old[c("x", "terms")] <- list(list())
+  own <- all(needed %in% (colnames(data) %||% names(data))) && !is_paired(old)
+  if (!own) old[c("x", "terms")] <- list(list())
   new <- if (!is.null(data)) tryCatch(rebuilt(old, data, call), predreg_error = function(e) NULL)
   if (is.null(new)) {
     return(NULL)
@@ -32,7 +30,6 @@ fitted_rows <- function(fit, data, call) {
 
 rebuilt <- function(old, data, call) {
   frame <- suppressMessages(new_frame(old, data, call, response = TRUE))
-  if (!is.null(frame$time$kind)) frame <- suppressMessages(sort_frame(frame))
   new <- regressor_columns(old$terms, frame, call, old$dynamic)
   list(x = new$x, y = term_column(old$formula[[2]], frame, call), time = frame$time)
 }
@@ -52,10 +49,12 @@ new_frame <- function(old, newdata, call, response = old$dynamic) {
   if (length(absent)) {
     abort("data", "`newdata` has no column ", quoted(absent[1]), ". Add it.", call = call)
   }
-  list(
-    variables = source_variables(source, wanted, env, call), size = source$size, env = env,
+  frame <- list(
+    variables = source_variables(source, wanted, env, call), size = source$size,
+    env = comparing_periods(env, old$time, old$formula),
     time = at_frequency(c(source$time, list(rows = seq_len(source$size))), old$time)
   )
+  if (is.null(frame$time$kind)) frame else suppressMessages(sort_frame(frame))
 }
 
 # New rows are dated as the fit's were, if they have its index.

@@ -15,7 +15,10 @@ panel_sample <- function(formula, data, unit, index, subset, call, least = 3) {
   kept <- if (!is.null(subset)) subset_rows(subset, input, everything, call)
   if (!is.null(kept)) groups <- Filter(function(rows) any(kept[rows]), groups)
   variables <- source_variables(source, used_names(input), input$env, call)
-  warn_summaries(terms, input, variables, groups, call)
+  whole <- list(variables = variables, size = source$size, env = input$env)
+  for (part in term_parts(terms, input$formula)) check_no_text(part, whole, call)
+  check_unit_repeats(source$columns, unit, everything, kept, call)
+  warn_summaries(term_parts(terms, input$formula), whole, groups, call)
   input$source$notes <- NULL
   sorted <- NULL
   samples <- withCallingHandlers(
@@ -34,6 +37,17 @@ panel_sample <- function(formula, data, unit, index, subset, call, least = 3) {
   samples <- without_short_units(samples, unit, least, call)
   check_same_steps(samples, unit, call)
   samples
+}
+
+check_unit_repeats <- function(columns, unit, time, kept, call) {
+  key <- replace(row_key(time$counts, columns[[unit]]), !(kept %||% TRUE), NA)
+  at <- if (!is.null(time$kind)) anyDuplicated(key, incomparables = NA) else 0
+  other <- if (at > 0) unit_column(columns, time, key)
+  if (at > 0) check_repeats(time, call, key = key, paste0(
+    "Both are of ", quoted(unit), " \"", columns[[unit]][at], "\"",
+    if (length(other)) paste(", and differ in", quoted(other)),
+    ". Keep one row for each unit and period with `subset`, or name a finer `index`."
+  ))
 }
 
 # Units may date the same month or week on different days, which together look like daily data.
@@ -79,11 +93,8 @@ check_same_steps <- function(samples, unit, call) {
 }
 
 # A term such as scale(x) would mean something else in each unit.
-warn_summaries <- function(terms, input, variables, groups, call) {
-  parts <- if (inherits(terms, "terms")) as.list(attr(terms, "variables"))[-1]
-  parts <- if (length(groups) > 1) c(parts, input$formula[[2]])
-  whole <- list(variables = variables, size = input$source$size, env = input$env)
-  for (part in Filter(is.call, parts)) {
+warn_summaries <- function(parts, whole, groups, call) {
+  for (part in if (length(groups) > 1) Filter(Negate(is_row_by_row), parts)) {
     one <- frame_rows(whole, groups[[which.max(lengths(groups))]])
     values <- lapply(list(part, frozen(part, whole)), function(form) c(quiet_value(form, one)))
     if (length(values[[1]]) == length(values[[2]]) && !are_equal(values[[1]], values[[2]])) {
@@ -119,13 +130,14 @@ unit_rows <- function(source, unit, call) {
 
 # One unit's sample, or NULL if it is too short. An error names the unit.
 unit_sample <- function(input, terms, kept, label, least, call) {
-  withCallingHandlers(
+  tryCatch(
     {
       frame <- ordered_frame(input, kept, call)
       # A term such as poly() may fail on a few rows.
       x <- if (frame$size >= least) regressor_columns(terms, frame, call)$x
-      if (usable_rows(frame, x) >= least) built_sample(input, terms, frame, FALSE, FALSE, call)
+      if (usable_rows(frame, x) >= least) built_sample(input, terms, frame, FALSE, call)
     },
+    predreg_error_too_few_rows = function(error) NULL,
     predreg_error = function(error) {
       error$message <- paste0("In ", label, ": ", error$message)
       stop(error)
@@ -140,7 +152,7 @@ usable_rows <- function(frame, x) {
 }
 
 without_short_units <- function(samples, unit, least, call) {
-  short <- lengths(samples) == 0
+  short <- lengths(lapply(samples, `[[`, "y")) < least
   if (all(short)) {
     abort(
       "too_few_rows", "No ", quoted(unit), " has ", least, " usable rows. Check `unit`, `data` ",
@@ -156,4 +168,28 @@ without_short_units <- function(samples, unit, least, call) {
     )
   }
   structure(samples[!short], dropped = dropped)
+}
+
+# The period of each regression row, numbered from zero, or NULL if that cannot be known. A period
+# is as long as a unit's step, so markets that close at different hours share their day, and fiscal
+# years that end in different months their year.
+panel_periods <- function(units, call) {
+  time <- units[[1]]$time
+  rows <- lengths(lapply(units, `[[`, "y")) - 1
+  if (is.null(time$kind)) {
+    whole <- all(rows == rows[1]) && !any(vapply(units, is_paired, NA))
+    return(if (whole) sequence(rows) - 1)
+  }
+  step <- min(vapply(units, function(one) unit_step(one$time), 0))
+  daily <- time$kind == "day" && step > 0.75
+  counts <- unlist(lapply(units, function(one) one$time[[if (daily) "days" else "counts"]][-1]))
+  counts <- floor(counts / (if (daily && step < 7) 1 else step) + 1e-3 * (step < 0.75))
+  periods <- match(counts, unique(counts))
+  if (length(units) > 2 && mean(tabulate(periods)[periods] == 1) > 0.5) {
+    warn(
+      "index", "Most rows share their period with no other unit, so clustering by period does ",
+      "little. If the units cover the same periods, name an `index` that shows it.", call = call
+    )
+  }
+  periods - 1
 }

@@ -30,6 +30,12 @@ found_parts <- function(years, columns, at) {
       return(time)
     }
   }
+  # A part that cannot be read, such as a week 53 that the year lacks, is no unit of a panel.
+  part <- unit_column(columns, list(counts = years))
+  if (isTRUE(kinds[part] %in% c("m", "q", "w"))) {
+    last <- max(which(xtfrm(columns[[part]]) == max(xtfrm(columns[[part]]), na.rm = TRUE)))
+    list(examples = paste(years[last], part, columns[[part]][last]))
+  }
 }
 
 joined_with_day <- function(years, columns, at, day) {

@@ -58,41 +58,65 @@ counts_reached <- function(value, counts, frequency) {
 
 # 196502 and "1965-02" are February, unless the index writes its quarters in that way.
 value_spelling <- function(value, time) {
-  quarter <- identical(shape_of(value), time$spelling$shape) ||
-    (identical(time$frequency, 4) && grepl("^[0-9]{4}([.:-]|:0)[1-4]$", value))
+  quarter <- identical(shape_of(value[1]), time$spelling$shape) ||
+    (identical(time$frequency, 4) && grepl("^[0-9]{4}([.:-]|:0)[1-4]$", value[1]))
   list(order = time$spelling$order, frequency = if (quarter) 4 else 12)
 }
 
-# A child of `env` in which a date can be compared with a period. R itself would take the 1990 of
-# `date >= 1990` for a count of days, and so for a day in 1975.
-comparing_periods <- function(env) {
-  names <- c("<", "<=", ">", ">=", "==", "!=", "%in%")
-  operators <- lapply(stats::setNames(nm = names), function(name) {
+comparisons <- c("<", "<=", ">", ">=", "==", "!=", "%in%")
+
+# A child of `env` in which dates compare as time, unless `formula` compares nothing. R itself would
+# take the 1990 of `date >= 1990` for a count of days, and would compare text by the alphabet.
+comparing_periods <- function(env, index = NULL, formula = NULL) {
+  if (!is.null(formula) && !any(all.names(formula) %in% comparisons)) {
+    return(env)
+  }
+  index <- index[c("name", "spelling")]
+  operators <- lapply(stats::setNames(nm = comparisons), function(name) {
     operator <- get0(name, env, "function") %||% get(name, baseenv())
     function(left, right) {
-      pair <- in_periods(left, right) %||% rev(in_periods(right, left)) %||% list(left, right)
+      pair <- list(left, right)
+      named <- as.character(sys.call()[2:3]) %in% index$name
+      at <- order(!named, -lengths(pair))
+      time <- compared_time(pair[[at[1]]], if (any(named)) index)
+      if (!is.null(time)) pair[at] <- in_periods(pair[[at[1]]], time, pair[[at[2]]], name)
       operator(pair[[1]], pair[[2]])
     }
   })
   list2env(operators, parent = env)
 }
 
-# Dates and written periods as counts of those periods, or NULL if they are not that.
-in_periods <- function(dates, written) {
-  if (!inherits(dates, c("Date", "POSIXt")) || !may_name_periods(written)) {
-    return(NULL)
-  }
-  time <- read_time(written, spelling = list(frequency = 12))
-  days <- class_time(dates)$days
-  if (is.null(time$days) && is_calendar_period(time)) {
-    list(period_holding(days, time$frequency), time$counts)
-  } else if (is.numeric(written) && !is.null(time$days)) {
-    list(floor(days), time$days)
+# The time in the values of the `index`, or in others that would be read as one.
+compared_time <- function(values, index) {
+  declared <- !is.null(index) || is_declared(values, "")
+  time <- if (declared || may_be_time(values)) read_time(values, spelling = index$spelling)
+  dated <- is_calendar(time) && length(time$unread) < length(values) / 2
+  if (dated && (declared || has_time_pattern(time, values, FALSE))) time
+}
+
+# Dates and written periods, each as counts of those periods.
+in_periods <- function(dates, time, value, operator) {
+  written <- if (!is_same_scale(dates, value)) read_time(value, "", value_spelling(value, time))
+  days <- first_day(time)
+  if (all(lengths(list(written$days, days)) > 0)) {
+    list(if (is_whole(written$days)) floor(days) else days, written$days)
+  } else if (is_calendar_period(written) && !is.null(days)) {
+    list(period_holding(days, written$frequency), written$counts)
+  } else if (isTRUE(written$frequency %in% c(1, time$frequency))) {
+    list(time$counts %/% (time$frequency / written$frequency), written$counts)
+  } else if (is_text(dates) && operator %in% comparisons[1:4] && !grepl("^[0-9]{4}.", value[1])) {
+    stop(shown(value), " is not a period, such as 1990 or \"1990-12\".")
+  } else {
+    list(dates, value)
   }
 }
 
-# A number of five digits is left to be a count of days.
-may_name_periods <- function(written) {
-  coded <- function() is.numeric(written) && all(written < 1e4 | (written > 1e5 & written < 3e7))
-  !is.object(written) && !anyNA(written) && (is.character(written) || coded())
+# R's own comparison is right for two classes of time, and for two numbers of one form. Beside a
+# Date, a number of five digits is a count of days.
+is_same_scale <- function(dates, value) {
+  if (is.numeric(value) && !all(value %in% 1000:2999)) {
+    digits <- if (is.numeric(dates)) floor(log10(max(dates, 1, na.rm = TRUE))) else 4
+    return(!is_text(dates) && all(floor(log10(abs(value))) == digits, na.rm = TRUE))
+  }
+  inherits(dates, time_classes) && inherits(value, time_classes)
 }

@@ -46,21 +46,50 @@ row_by_row <- c(
   "get", "ifelse", "log", "log10", "log1p", "pmax", "pmin", "sqrt"
 )
 
+is_row_by_row <- function(term) all(all.names(term) %in% c(row_by_row, all.vars(term)))
+
 # A form of the term that gives its values from either half of the rows, or NULL if there is none.
 portable_term <- function(term, frame) {
-  if (all(all.names(term) %in% c(row_by_row, all.vars(term)))) {
+  if (is_row_by_row(term)) {
     return(term)
   }
-  whole <- quiet_value(term, frame)
   halves <- list(seq_len(frame$size %/% 2), (frame$size %/% 2 + 1):frame$size)
-  agrees <- function(rows, form) {
-    part <- quiet_value(form, frame_rows(frame, rows))
-    # A moving window is missing at its edge, in new data too.
-    known <- !is.na(as.vector(part))
-    expected <- as.vector(take_rows(whole, rows, frame$size))
-    length(known) == length(expected) && are_equal(as.vector(part)[known], expected[known])
+  # A moving window is missing at its edge, in new data too.
+  agrees <- function(form) all(vapply(halves, holds_on, NA, form, frame, term, known = TRUE))
+  Find(agrees, list(frozen(term, frame), term))
+}
+
+# Whether `form` gives from some rows alone what `term` has there, or has where it is `known`.
+holds_on <- function(rows, form, frame, term = form, known = FALSE) {
+  part <- as.vector(quiet_value(form, frame_rows(frame, rows)))
+  whole <- as.vector(take_rows(quiet_value(term, frame), rows, frame$size))
+  at <- !known | !is.na(part)
+  length(part) == length(whole) && are_equal(part[at], whole[at])
+}
+
+# Refuses a term whose early values change when the later rows are taken away. A filled-in value
+# shows its source only if the rows end in its hole.
+check_causal <- function(parts, input, frame, call) {
+  for (part in Filter(Negate(is_row_by_row), parts)) {
+    named <- Filter(is.atomic, frame$variables[formula_names(part, frame$env)])
+    holes <- lapply(named, function(x) utils::tail(which(diff(is.na(c(x))) == -1), 3))
+    ends <- c(frame$size %/% 2, frame$size - 1, unlist(holes))
+    # A term may fail on a few rows for no fault of its own.
+    holds <- function(rows) {
+      holds_on(rows, part, frame) || is.null(quiet_value(part, frame_rows(frame, rows)))
+    }
+    if (!all(vapply(lapply(ends[ends < frame$size], seq_len), holds, NA))) {
+      abort(
+        "formula", quoted(deparse1(part)), " depends on later rows, which a forecaster could not ",
+        "have known. Build it from past values alone.", call = call
+      )
+    }
   }
-  Find(function(form) all(vapply(halves, agrees, NA, form)), list(frozen(term, frame), term))
+  # subset() and merge() drop the mark of read_goyal_welch(), but not the file's other columns.
+  theirs <- any(tolower(names(input$source$columns)) %in% c("d12", "premium", "premium_crsp"))
+  marked <- c(input$source$look_ahead, if (theirs) look_ahead_columns)
+  marked <- intersect(marked, unlist(lapply(parts, formula_names, input$env)))
+  if (length(marked)) warn("look_ahead", look_ahead_words(marked), call = call)
 }
 
 are_equal <- function(left, right) identical(left, right) || isTRUE(all.equal(left, right))

@@ -15,9 +15,10 @@ ordered_frame <- function(input, subset, call) {
     abort("data", "The time index and the response differ in length.", call = call)
   }
   time$rows <- time$rows %||% seq_len(size)
-  time$spliced <- input$index$gaps
+  time$spliced <- input$index$splice
   kept <- if (!is.null(subset)) subset_rows(subset, input, time, call)
-  frame <- list(variables = variables, size = size, time = time, env = input$env, kept = kept)
+  env <- comparing_periods(input$env, time, input$formula)
+  frame <- list(variables = variables, size = size, time = time, env = env, kept = kept)
   if (length(source$notes)) frame <- frame_rows(frame, seq_len(size)[-source$notes])
   if (!isTRUE(time$consecutive) && !isFALSE(is.unsorted(frame$time$counts, strictly = TRUE))) {
     frame <- sort_frame(frame)
@@ -36,18 +37,16 @@ used_names <- function(input) {
 response_size <- function(response, variables, env, call) {
   named <- variables[match(formula_names(response, env), names(variables), 0L)]
   sizes <- vapply(Filter(function(value) is.atomic(value) || is.object(value), named), NROW, 0)
-  size <- if (any(sizes > 1)) {
-    max(sizes)
-  } else {
-    NROW(evaluate(response, variables, env, quoted(deparse1(response)), call))
-  }
+  frame <- list(variables = variables, env = env)
+  size <- if (any(sizes > 1)) max(sizes) else NROW(term_value(response, frame, call))
   check_limit(size, "rows", call)
   size
 }
 
 subset_rows <- function(subset, input, time, call) {
   size <- length(time$rows)
-  chosen <- evaluate(subset, input$source$columns, comparing_periods(input$env), "`subset`", call)
+  env <- comparing_periods(input$env, time)
+  chosen <- as_formula_error(eval(subset, input$source$columns, env), "`subset`", call)
   if (is.character(chosen)) chosen <- match(chosen, time$labels %||% time$rows)
   if (is.null(chosen) || (is.logical(chosen) && length(chosen) %in% c(1, size))) {
     return(rep_len((chosen %||% TRUE) %in% TRUE, size))
@@ -104,12 +103,11 @@ frame_sample <- function(frame, x, dynamic, call) {
   if (!is.null(frame$kept)) sample <- sample_rows(sample, which(frame$kept))
   if (anyNA(sample$time$counts)) {
     undated <- is.na(sample$time$counts)
-    filled <- Reduce(`|`, lapply(c(list(sample$y), sample$x), Negate(is.na)))
+    filled <- has_values(sample)
     if (any(undated & filled)) {
       abort(
         "index", "Row ", sample$time$rows[undated & filled][1], " has data but no time in the ",
-        "index. Fill it in, or drop the row.",
-        call = call
+        "index. ", sample$time$mixed %||% "Fill it in, or drop the row.", call = call
       )
     }
     sample <- sample_rows(sample, which(!undated))
@@ -119,6 +117,8 @@ frame_sample <- function(frame, x, dynamic, call) {
   }
   sample
 }
+
+has_values <- function(sample) Reduce(`|`, lapply(c(list(sample$y), sample$x), Negate(is.na)))
 
 sample_rows <- function(sample, at) {
   if (length(at) < length(sample$y)) {

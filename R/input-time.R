@@ -21,7 +21,8 @@ read_time <- function(values, name = "", spelling = NULL) {
     return(class_time(values))
   }
   if (is_text(values)) {
-    return(written_time(list(text = as.character(values)), name, spelling))
+    time <- written_time(list(text = as.character(values)), name, spelling)
+    return(in_instants(time, 86400 * time$days - zone_seconds(values)))
   }
   if (is.numeric(values) && is.null(dim(values))) {
     stata_time(values, spelling) %||% written_time(list(codes = as.double(values)), name, spelling)
@@ -35,10 +36,22 @@ class_time <- function(values) {
   if (inherits(values, "POSIXt")) {
     clock <- as.POSIXlt(values)
     seconds <- clock$hour * 3600 + clock$min * 60 + clock$sec
-    return(date_time(as.double(as.Date(clock)) + seconds / 86400))
+    return(in_instants(date_time(as.double(as.Date(clock)) + seconds / 86400), as.double(values)))
   }
   frequency <- if (inherits(values, "yearmon")) 12 else 4
   period_time(round(unclass(values) * frequency), frequency)
+}
+
+# Within a day the wall clock can run backwards, so the rows are counted by their true `seconds`.
+in_instants <- function(time, seconds) {
+  within <- identical(time$kind, "day") && !is_whole(time$days)
+  if (within) replace(time, "counts", list(seconds / 86400)) else time
+}
+
+zone_seconds <- function(text) {
+  zone <- sub("^.*:[0-9.]+ ?([-+][0-9]{2}):?([0-9]{2})$|^.*$", "0\\1\\2", text, useBytes = TRUE)
+  zone <- as.double(sub("^0([-+])", "\\1", zone))
+  3600 * trunc(zone / 100) + 60 * (zone - 100 * trunc(zone / 100))
 }
 
 written_time <- function(input, name, spelling) {
@@ -46,7 +59,7 @@ written_time <- function(input, name, spelling) {
   values <- input$codes %||% time$numbers
   if (is.null(time$kind) && any(is.finite(values))) {
     values[!is.finite(values)] <- NA
-    whole <- all(values == floor(values), na.rm = TRUE)
+    whole <- is_whole(values)
     plain <- list(kind = if (whole && tolower(name) != "date") "step" else "clock", counts = values)
     return(c((if (whole) serial_time(values, spelling)) %||% plain, list(unread = time$unread)))
   }
@@ -70,6 +83,8 @@ serial_time <- function(values, spelling) {
 are_weekdays <- function(days) {
   length(days) >= 40 && !any(days %% 7 %in% 2:3) && mean(abs(diff(days)) == 1) > 0.7
 }
+
+is_whole <- function(values) all(values == floor(values), na.rm = TRUE)
 
 shape_of <- function(value) gsub("[0-9]", "9", as.character(value), useBytes = TRUE)
 
@@ -180,14 +195,14 @@ index_words <- function(time) {
   }
 }
 
-# For a printout: what put the rows in order.
-describe_index <- function(time) {
-  if (is.null(time$kind)) {
-    return("none, so the rows are taken to run from oldest to newest")
-  }
-  gaps <- if (isTRUE(time$spliced)) length(gap_positions(time)) else 0
+# For a printout: what put the rows in order, and the gaps in the `times` of all units.
+describe_index <- function(time, times = list(time)) {
+  count <- function(one) one$breaks %||% if (isTRUE(one$spliced)) length(gap_positions(one)) else 0
+  gaps <- sum(vapply(times, count, 0))
+  none <- if (is.null(time$kind)) "none, so the rows are taken to run from oldest to newest"
+  how <- if (isTRUE(time$spliced)) ", spliced across " else ", with no lag taken across "
   paste0(
-    index_words(time) %||% "the series' own",
-    if (gaps > 0) paste0(", spliced across ", with_commas(gaps), if (gaps > 1) " gaps" else " gap")
+    none %||% index_words(time) %||% "the series' own",
+    if (gaps > 0) paste0(how, with_commas(gaps), if (gaps > 1) " gaps" else " gap")
   )
 }

@@ -9,7 +9,8 @@
 #' @section The time index:
 #' A `ts`, `zoo` or `xts` object brings its own. In a data frame it is the column named by `index`,
 #' or else any column, or the row names, whose contents read as periods. Of several the finest is
-#' used. Printouts name it, and it is not part of `y ~ .`, though a formula may name it as a trend.
+#' used, and of two as fine the one with a name such as `date`. Printouts name it. It is not part of
+#' `y ~ .`, though a formula may name it as a trend.
 #' **Without an index, rows are taken to run from oldest to newest.**
 #'
 #' | Kind | Examples |
@@ -25,25 +26,28 @@
 #' Numbers count as time only if they have one of these forms in every row and step from period to
 #' period, so an ordinary variable is left alone. A column named `date`, `time` or `year` may also
 #' just count the rows. The whole column settles whether the day or the month comes first, and years
-#' of two digits are taken to end before 2050. An index that cannot be read without guessing is an
-#' error if you named it, and otherwise leaves the rows in their order, with a message.
+#' of two digits are taken to end before 2050. Labels that look like periods but cannot be read
+#' without guessing are an error if you named them, and otherwise leave the rows in their order,
+#' with a message.
 #'
 #' Rows are put in time order, with a message if they were not. Rows of codes, units or notes above
 #' or below the data, such as `Transform:` in FRED-MD, are left out with a message. A repeated
-#' period is an error; for stacked units use [panel_fit()]. So is a skipped week, month, quarter or
-#' year inside the sample, or more than 20 days missing from daily data, unless you [allow_gaps()].
+#' period is an error (for stacked units use [panel_fit()]), and so is a column that mixes
+#' frequencies. So is a skipped week, month, quarter or year inside the sample, or more than 20 days
+#' missing from daily data, unless you [allow_gaps()].
 #'
 #' @section Terms:
 #' Terms are built as in [lm()], after sorting and before `subset`. In [predict()], a summary such
 #' as the mean in `I(x - mean(x))` keeps the value that it had in the fit. A term such as
 #' `cumsum(x)`, which cannot be rebuilt from a few rows, needs `newdata` that include the fit's.
-#' 64-bit integers and labelled columns are read by value.
+#' In a forecast no term may depend on later rows, as `scale(y)` or an interpolation does. 64-bit
+#' integers and labelled columns are read by value, and dplyr's groups are ignored with a warning.
 #'
 #' @section Missing values:
 #' Rows before a series starts or after it ends are trimmed, and printouts show the span used. The
 #' first row needs only the predictors (in a dynamic regression, only the response); the last needs
 #' every variable. A missing or infinite value inside the span is an error, and so is a `subset`
-#' with a hole.
+#' with a hole; see [allow_gaps()]. So is a code such as -99.99 or 9999 far from the other values.
 #'
 #' @section Errors:
 #' Every error has the class `predreg_error` and one of `predreg_error_` followed by `argument`,
@@ -55,8 +59,8 @@
 #' @param formula A formula such as `returns ~ dividend`, meaning `returns[t]` on `dividend[t-1]`.
 #' @param data A data frame, matrix, `ts`, `zoo` or `xts` object with one row for each period.
 #'   Variables not in it are taken from the formula's environment.
-#' @param subset The rows to use, as in [lm()]. They must be consecutive periods. A date can be
-#'   compared with a period: `date <= 1990` and `date <= "1990-12"` both end with that year.
+#' @param subset The rows to use, as in [lm()]. They must be consecutive periods. Dates compare as
+#'   time, however they are written: `date <= 1990` and `date <= "1990-12"` both end with that year.
 #' @param index The name of the column that holds the time, or of several, as in
 #'   `c("year", "month")`. By default it is looked for; `FALSE` takes the rows as they stand, and
 #'   [allow_gaps()] accepts missing periods. See [predreg_input].
@@ -70,12 +74,17 @@
 #' @name predreg_input
 NULL
 
-# The one way from `formula, data, subset, index` to a sample. `subset` is an expression.
-checked_sample <- function(formula, data, subset, index, call, dynamic = FALSE, causal = FALSE) {
+# The one way from `formula, data, subset, index` to a sample. `subset` is an expression. A forecast
+# is `causal`, and a method that is `rowwise` can take the rows of paired_rows().
+checked_sample <- function(formula, data, subset, index, call, dynamic = FALSE, causal = FALSE,
+                           rowwise = FALSE) {
   input <- read_input(formula, data, index, call)
   terms <- model_terms(input$formula, input$source, call)
-  if (causal) warn_look_ahead(data, terms, input$env, call)
-  built_sample(input, terms, ordered_frame(input, subset, call), dynamic, causal, call)
+  frame <- ordered_frame(input, subset, call)
+  sample <- built_sample(input, terms, frame, dynamic, call)
+  if (causal) check_causal(term_parts(terms, input$formula), input, frame, call)
+  if (!rowwise) check_unbroken(sample, call)
+  sample
 }
 
 read_input <- function(formula, data, index, call, unit = NULL) {
@@ -86,17 +95,27 @@ read_input <- function(formula, data, index, call, unit = NULL) {
   names <- formula_names(formula, env)
   index <- c(check_index(index, call), list(unit = unit))
   source <- data_source(data, index, call, names)
+  groups <- if (inherits(data, "grouped_df")) setdiff(names(attr(data, "groups")), c(".rows", unit))
+  if (length(groups) && nrow(attr(data, "groups")) > 1) {
+    warn(
+      "argument", "The grouping of `data` by ", listed(quoted(groups)), " is ignored, and all its ",
+      "rows are fitted together. Use ungroup(), or group_map() for a fit to each.", call = call
+    )
+  }
   list(formula = formula, env = env, names = names, source = source, index = index)
 }
 
-built_sample <- function(input, terms, frame, dynamic, causal, call) {
+built_sample <- function(input, terms, frame, dynamic, call) {
   regressors <- regressor_columns(terms, frame, call, factors = dynamic)
   if (length(regressors$x) == 0 && !dynamic) {
     abort("formula", "The formula needs a predictor, as in `returns ~ dividend`.", call = call)
   }
-  if (causal) check_causal(terms, frame, regressors$x, call)
-  sample <- trimmed(frame_sample(frame, regressors$x, dynamic, call), call)
-  check_rows(sample$time, frame, call)
+  parts <- term_parts(terms, input$formula)
+  check_codes(parts, frame, call)
+  sample <- frame_sample(frame, regressors$x, dynamic, call)
+  if (isFALSE(input$index$splice) && !dynamic) sample <- paired_rows(sample, parts, frame, call)
+  sample <- trimmed(sample, call)
+  if (!is_paired(sample)) check_rows(sample$time, frame, call)
   if (length(attr(regressors$terms, "levels")) && length(sample$y) < frame$size) {
     # As in lm(), a factor has the levels that the sample has.
     rows <- match(sample$time$rows, frame$time$rows)
@@ -106,41 +125,6 @@ built_sample <- function(input, terms, frame, dynamic, causal, call) {
   outcome <- if (dynamic) input$formula[[2]]
   sample$formula <- portable_formula(input, input$source$size %||% frame$size)
   c(sample, portable_terms(regressors$terms, outcome, frame))
-}
-
-trimmed <- function(sample, call) {
-  total <- sum(sample$y)
-  for (column in sample$x) total <- total + sum(column)
-  if (is.finite(total)) {
-    return(sample)
-  }
-  span <- core("span", list(sample = sample), call)$span
-  sample_rows(sample, span[1]:span[2])
-}
-
-# Refuses a term whose early values change when the later rows are taken away.
-check_causal <- function(terms, frame, x, call) {
-  for (rows in lapply(c(frame$size %/% 2, frame$size - 1), seq_len)) {
-    early <- tryCatch(
-      regressor_columns(terms, frame_rows(frame, rows), call)$x,
-      predreg_error = function(error) list()
-    )
-    same <- vapply(names(early), function(name) identical(early[[name]], x[[name]][rows]), NA)
-    if (!all(same)) {
-      abort(
-        "formula", quoted(names(early)[!same][1]), " depends on later rows, which a forecaster ",
-        "could not have known. Build it from past values alone.",
-        call = call
-      )
-    }
-  }
-}
-
-# read_goyal_welch() marks the columns that were fitted on the whole sample.
-warn_look_ahead <- function(data, terms, env, call) {
-  marked <- if (!missing(data)) attr(data, "look_ahead", TRUE)
-  marked <- intersect(marked, formula_names(as_terms(terms), env))
-  if (length(marked)) warn("look_ahead", look_ahead_words(marked), call = call)
 }
 
 # One series for ar_order() and ar_rlrt(), as a sample with no response.

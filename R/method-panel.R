@@ -83,8 +83,10 @@ panel_fit <- function(formula, data, unit, index = NULL,
   sample <- units[[1]][c("formula", "terms", "response", "x", "dynamic")]
   sample$x <- lapply(sample$x, function(values) double())
   check_same_columns(units, unit, call)
-  if (missing(method) && length(sample$x) > 1) name <- "backward"
-  periods <- panel_periods(units)
+  paired <- Find(is_paired, units)
+  if (missing(method) && (length(sample$x) > 1 || length(paired))) name <- "backward"
+  if (name %in% c("corrected", "ivxj")) check_unbroken(paired, call, dQuote(name, FALSE))
+  periods <- panel_periods(units, call)
   cluster <- panel_cluster(cluster, name, periods, call)
   input <- list(units = units, estimator = name, cluster = cluster, periods = periods)
   found <- core("panel", input, call, sample)
@@ -95,6 +97,7 @@ panel_fit <- function(formula, data, unit, index = NULL,
     )
   }
   if (length(broken)) warn("numerical", broken, call = call)
+  if (length(paired)) found$delta[] <- NA
   names(found$ols) <- names(found$delta) <- names(sample$x)
   rows <- vapply(units, function(one) length(one$y) - 1L, 0L)
   method <- list(name = paste0("panel_", name), cluster = cluster)
@@ -122,18 +125,6 @@ check_same_columns <- function(units, unit, call) {
   }
 }
 
-# The period of each regression row, numbered from zero, or NULL if that cannot be known.
-panel_periods <- function(units) {
-  if (is.null(units[[1]]$time$kind)) {
-    rows <- lengths(lapply(units, `[[`, "y")) - 1
-    return(if (all(rows == rows[1])) sequence(rows) - 1)
-  }
-  counts <- unlist(lapply(units, function(one) one$time$counts[-1]), use.names = FALSE)
-  # Fiscal years that end in different months share their year.
-  if (units[[1]]$time$kind == "period") counts <- counts %/% unit_step(units[[1]]$time)
-  match(counts, unique(counts)) - 1
-}
-
 panel_cluster <- function(cluster, name, periods, call) {
   if (!is.null(cluster)) {
     return(check_option("cluster", cluster, call, vocabulary$panel))
@@ -154,7 +145,7 @@ panel_heading <- function(units, unit, rows, cluster) {
       with_commas(length(rows)), " units", span, " (", with_commas(sum(rows)), " regression rows, ",
       paste(with_commas(unique(range(rows))), collapse = " to "), " in each)"
     ),
-    Index = describe_index(units[[1]]$time),
+    Index = describe_index(units[[1]]$time, lapply(units, `[[`, "time")),
     Errors = switch(cluster,
       both = "clustered by unit and by period",
       unit = "clustered by unit",

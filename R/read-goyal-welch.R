@@ -44,7 +44,7 @@
 #' @section Predictors that look ahead:
 #' `cay`, `pce`, `ogap`, `sntm`, `fbm`, `tchi` and `shtint` are fitted on the whole sample, so a
 #' forecaster could not have known them. A message and the attribute `look_ahead` name those that
-#' the file has, and [predreg_oos()] warns if it is given one.
+#' the file has, and [predreg_oos()] warns if it is given one, also after [subset()] or [merge()].
 #'
 #' @section Forms of the file:
 #' Text files may use commas, semicolons or tabs; decimal points or commas; thousands separators,

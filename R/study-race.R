@@ -132,17 +132,9 @@ race_methods <- function(methods, call) {
 
 # The sample, from the first row that any predictor has to the last, and each one's span in it.
 race_field <- function(formula, data, subset, index, call) {
-  candidates <- candidate_sample(formula, data, subset, index, FALSE, call)
+  candidates <- candidate_sample(formula, data, subset, index, FALSE, call, causal = TRUE)
   sample <- candidates$sample
   terms <- names(sample$x)
-  # Reading a term on its own raises its fault, or finds that it looks ahead.
-  for (at in which(terms != make.names(terms) | seq_along(terms) %in% names(candidates$errors))) {
-    alone <- stats::as.formula(formula, globalenv())
-    alone[[3]] <- tryCatch(str2lang(terms[at]), error = function(error) as.symbol(terms[at]))
-    suppressMessages(checked_sample(alone, data, subset, index, call, causal = TRUE))
-  }
-  marked <- intersect(attr(data, "look_ahead", TRUE), terms)
-  if (length(marked)) warn("look_ahead", look_ahead_words(marked), call = call)
   span <- function(x) core("span", list(sample = replace(sample, "x", list(x))), call)$span
   spans <- vapply(seq_along(terms), function(at) as.double(span(sample$x[at])), double(2))
   sample <- sample_rows(sample, min(spans):max(spans))

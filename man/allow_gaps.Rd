@@ -4,10 +4,12 @@
 \alias{allow_gaps}
 \title{Accept missing periods}
 \usage{
-allow_gaps(index = NULL, ...)
+allow_gaps(index = NULL, splice = TRUE, ...)
 }
 \arguments{
 \item{index}{The column or columns that hold the time. By default they are looked for.}
+
+\item{splice}{Whether the row before a gap is the lag of the row after it.}
 
 \item{...}{Not used. An argument that the function does not have is an error.}
 }
@@ -16,11 +18,21 @@ A value for the argument \code{index}.
 }
 \description{
 A skipped period is normally an error, because the row after it would be paired with a predictor
-that is more than one period old. Where the hole is real, as when an exchange was closed, give
-\code{index = allow_gaps()} to any function. The rows are still sorted and labelled, a repeated period
-is still an error, and the printout counts the gaps that were spliced.
+that is more than one period old. Give \code{index = allow_gaps()} to accept gaps in one of two ways.
+The rows are still sorted, a repeated period is still an error, and printouts count the gaps.
+}
+\details{
+\code{splice = FALSE} lags first, and loses only the rows that straddle a skipped period, a missing
+or infinite value, or a hole in \code{subset}, as in a regime or a panel. It works in \code{\link[=ols_fit]{ols_fit()}}
+(one period, classical or robust errors), and in \code{\link[=panel_fit]{panel_fit()}} with \code{"backward"} (then the
+default), \code{"recursive"} or \code{"within"}. The other methods follow the predictor from period to
+period, and refuse. Choose among days with \code{subset}: a few absent ones look like holidays.
+
+\code{splice = TRUE} joins the two sides of a skipped period, as when an exchange was closed.
 }
 \examples{
+outside_war <- allow_gaps(splice = FALSE)
+ols_fit(returns ~ dividend, us_stocks, subset = !date \%in\% 1942:1945, index = outside_war)
 arm_fit(returns ~ dividend, us_stocks[-(100:103), ], index = allow_gaps())
 }
 \seealso{

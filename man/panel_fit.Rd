@@ -36,8 +36,8 @@ published estimators keep their papers' errors: \code{"unit"} for \code{"recursi
 \code{"ivxj"}. With no index, units of equal length are taken to cover the same periods, and
 otherwise the default is \code{"unit"}.}
 
-\item{subset}{The rows to use, as in \code{\link[=lm]{lm()}}. They must be consecutive periods. A date can be
-compared with a period: \code{date <= 1990} and \code{date <= "1990-12"} both end with that year.}
+\item{subset}{The rows to use, as in \code{\link[=lm]{lm()}}. They must be consecutive periods. Dates compare as
+time, however they are written: \code{date <= 1990} and \code{date <= "1990-12"} both end with that year.}
 
 \item{...}{Not used: an error.}
 }

@@ -9,8 +9,8 @@
 \item{data}{A data frame, matrix, \code{ts}, \code{zoo} or \code{xts} object with one row for each period.
 Variables not in it are taken from the formula's environment.}
 
-\item{subset}{The rows to use, as in \code{\link[=lm]{lm()}}. They must be consecutive periods. A date can be
-compared with a period: \code{date <= 1990} and \code{date <= "1990-12"} both end with that year.}
+\item{subset}{The rows to use, as in \code{\link[=lm]{lm()}}. They must be consecutive periods. Dates compare as
+time, however they are written: \code{date <= 1990} and \code{date <= "1990-12"} both end with that year.}
 
 \item{index}{The name of the column that holds the time, or of several, as in
 \code{c("year", "month")}. By default it is looked for; \code{FALSE} takes the rows as they stand, and
@@ -30,7 +30,8 @@ in its row. In \code{\link[=cols_fit]{cols_fit()}} and \code{\link[=jols_fit]{jo
 
 A \code{ts}, \code{zoo} or \code{xts} object brings its own. In a data frame it is the column named by \code{index},
 or else any column, or the row names, whose contents read as periods. Of several the finest is
-used. Printouts name it, and it is not part of \code{y ~ .}, though a formula may name it as a trend.
+used, and of two as fine the one with a name such as \code{date}. Printouts name it. It is not part of
+\code{y ~ .}, though a formula may name it as a trend.
 \strong{Without an index, rows are taken to run from oldest to newest.}\tabular{ll}{
    Kind \tab Examples \cr
    Classes \tab \code{Date}, \code{POSIXct}, \code{yearmon}, \code{yearqtr}; Stata's time formats as haven leaves them \cr
@@ -46,13 +47,15 @@ used. Printouts name it, and it is not part of \code{y ~ .}, though a formula ma
 Numbers count as time only if they have one of these forms in every row and step from period to
 period, so an ordinary variable is left alone. A column named \code{date}, \code{time} or \code{year} may also
 just count the rows. The whole column settles whether the day or the month comes first, and years
-of two digits are taken to end before 2050. An index that cannot be read without guessing is an
-error if you named it, and otherwise leaves the rows in their order, with a message.
+of two digits are taken to end before 2050. Labels that look like periods but cannot be read
+without guessing are an error if you named them, and otherwise leave the rows in their order,
+with a message.
 
 Rows are put in time order, with a message if they were not. Rows of codes, units or notes above
 or below the data, such as \verb{Transform:} in FRED-MD, are left out with a message. A repeated
-period is an error; for stacked units use \code{\link[=panel_fit]{panel_fit()}}. So is a skipped week, month, quarter or
-year inside the sample, or more than 20 days missing from daily data, unless you \code{\link[=allow_gaps]{allow_gaps()}}.
+period is an error (for stacked units use \code{\link[=panel_fit]{panel_fit()}}), and so is a column that mixes
+frequencies. So is a skipped week, month, quarter or year inside the sample, or more than 20 days
+missing from daily data, unless you \code{\link[=allow_gaps]{allow_gaps()}}.
 }
 
 \section{Terms}{
@@ -60,7 +63,8 @@ year inside the sample, or more than 20 days missing from daily data, unless you
 Terms are built as in \code{\link[=lm]{lm()}}, after sorting and before \code{subset}. In \code{\link[=predict]{predict()}}, a summary such
 as the mean in \code{I(x - mean(x))} keeps the value that it had in the fit. A term such as
 \code{cumsum(x)}, which cannot be rebuilt from a few rows, needs \code{newdata} that include the fit's.
-64-bit integers and labelled columns are read by value.
+In a forecast no term may depend on later rows, as \code{scale(y)} or an interpolation does. 64-bit
+integers and labelled columns are read by value, and dplyr's groups are ignored with a warning.
 }
 
 \section{Missing values}{
@@ -68,7 +72,7 @@ as the mean in \code{I(x - mean(x))} keeps the value that it had in the fit. A t
 Rows before a series starts or after it ends are trimmed, and printouts show the span used. The
 first row needs only the predictors (in a dynamic regression, only the response); the last needs
 every variable. A missing or infinite value inside the span is an error, and so is a \code{subset}
-with a hole.
+with a hole; see \code{\link[=allow_gaps]{allow_gaps()}}. So is a code such as -99.99 or 9999 far from the other values.
 }
 
 \section{Errors}{

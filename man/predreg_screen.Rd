@@ -35,8 +35,8 @@ every fit.}
 
 \item{conf.level}{The level of the intervals, or \code{NULL} for none.}
 
-\item{subset}{The rows to use, as in \code{\link[=lm]{lm()}}. They must be consecutive periods. A date can be
-compared with a period: \code{date <= 1990} and \code{date <= "1990-12"} both end with that year.}
+\item{subset}{The rows to use, as in \code{\link[=lm]{lm()}}. They must be consecutive periods. Dates compare as
+time, however they are written: \code{date <= 1990} and \code{date <= "1990-12"} both end with that year.}
 
 \item{index}{The name of the column that holds the time, or of several, as in
 \code{c("year", "month")}. By default it is looked for; \code{FALSE} takes the rows as they stand, and

@@ -73,7 +73,7 @@ rows before \code{tbl} starts keep their own.
 
 \code{cay}, \code{pce}, \code{ogap}, \code{sntm}, \code{fbm}, \code{tchi} and \code{shtint} are fitted on the whole sample, so a
 forecaster could not have known them. A message and the attribute \code{look_ahead} name those that
-the file has, and \code{\link[=predreg_oos]{predreg_oos()}} warns if it is given one.
+the file has, and \code{\link[=predreg_oos]{predreg_oos()}} warns if it is given one, also after \code{\link[=subset]{subset()}} or \code{\link[=merge]{merge()}}.
 }
 
 \section{Forms of the file}{

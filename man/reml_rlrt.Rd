@@ -51,8 +51,8 @@ free, name them, as in \code{c(dp = 0)}, or give \code{NA} for the rest.}
 \item{conf.level}{The level of the interval, which is given when one slope is tested. \code{NULL} asks
 for none.}
 
-\item{subset}{The rows to use, as in \code{\link[=lm]{lm()}}. They must be consecutive periods. A date can be
-compared with a period: \code{date <= 1990} and \code{date <= "1990-12"} both end with that year.}
+\item{subset}{The rows to use, as in \code{\link[=lm]{lm()}}. They must be consecutive periods. Dates compare as
+time, however they are written: \code{date <= 1990} and \code{date <= "1990-12"} both end with that year.}
 
 \item{index}{The name of the column that holds the time, or of several, as in
 \code{c("year", "month")}. By default it is looked for; \code{FALSE} takes the rows as they stand, and

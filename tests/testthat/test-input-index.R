@@ -197,3 +197,78 @@ test_that("a date is compared with a period as a whole", {
   expect_identical(within(date >= 199701 & date < "2001Q1"), expected)
   expect_identical(within(date > 19961215 & date < as.Date("2001-01-15")), expected)
 })
+
+test_that("every spelling of the index compares as time, in `subset` and in a term", {
+  inside <- year %in% 1997:2000
+  expected <- coef(ols_fit(returns ~ dividend, values[inside, ]))
+  shifted <- ols_fit(returns ~ x, transform(values, x = dividend * (year > 1999)))
+  indexes <- list(
+    format(days), format(days, "%m/%d/%Y"), factor(format(days + 27, "%d.%m.%y")), days + 14,
+    paste(month.abb, year), 100 * year + month, as.integer(format(days, "%Y%m%d")),
+    year + month / 100, year + (month - 1) / 12, stata(420:539, "%tm"), as.double(days) + 25569
+  )
+  conditions <- expression(
+    when >= 1997 & when <= 2000, when %in% 1997:2000, "1996" < when & when <= "2000-12",
+    when > "1996Q4" & when < "Jan 2001", when > as.Date("1996-12-31") & when <= "2000-12-31"
+  )
+  for (when in indexes) {
+    data <- list2DF(c(list(when = when), values))
+    for (condition in conditions) {
+      fit <- eval(bquote(ols_fit(returns ~ ., data, subset = .(condition))))
+      expect_identical(coef(fit), expected)
+    }
+    fit <- ols_fit(returns ~ I(dividend * (when > 1999)), data)
+    expect_same(coef(fit), coef(shifted))
+    expect_same(predict(fit, rows_of(data, 60:61)), fitted(shifted)[60:61])
+  }
+  data <- cbind(values, when = 100 * year + month, level = 1990 + sin(1:120))
+  expect_equal(nobs(ols_fit(returns ~ dividend, data, subset = when < 199700)), 23)
+  expect_same(
+    coef(ols_fit(returns ~ I(level <= 1990), data)), coef(lm(returns[-1] ~ I(sin(1:119) < 0), data))
+  )
+  data$when <- format(days, "%m/%d/%Y")
+  expect_refusal(ols_fit(returns ~ dividend, data, subset = when > "soon"), "formula", "soon")
+  race <- predreg_race(returns ~ dividend, data, start = 2000, draws = 0)
+  expect_equal(tidy(summary(race, subset = when <= 2002))$nobs, 36)
+})
+
+test_that("tables of several frequencies are not one series", {
+  blocks <- list(
+    c(100 * year + month, 1995:2004), c(format(days, "%Y-%m"), 1995:2004),
+    c(paste(year, month.abb), paste0(years, " Q", 1:4)[1:10]),
+    c(paste0(month, "/1/", year), 1995:2004)
+  )
+  for (when in blocks) {
+    data <- cbind(when, us_stocks[1:130, -1])
+    expect_refusal(arm_fit(returns ~ dividend, data), "index", "Row 121.*`when` mixes frequencies")
+    expect_identical(coef(arm_fit(returns ~ dividend, data, subset = 1:120)), right)
+  }
+})
+
+test_that("labels that look like periods and cannot be read are named", {
+  spanish <- c("Ene", "Feb", "Mar", "Abr", "May", "Jun", "Jul", "Ago", "Sep", "Oct", "Nov", "Dic")
+  unread <- list(
+    data.frame(mes = sprintf("%s%02d", spanish, year %% 100)), data.frame(mes = spanish, year),
+    data.frame(name = sprintf("%d [YR%d]", 1871:1990, 1871:1990)),
+    data.frame(year = rep(2021:2023, c(53, 52, 15)), week = sequence(c(53, 52, 15)))
+  )
+  for (labels in unread) {
+    expect_message(fit <- arm_fit(returns ~ dividend, cbind(labels, values)), "keep their order")
+    expect_identical(coef(fit), right)
+  }
+  expect_silent(arm_fit(returns ~ dividend, cbind(values, id = paste0("row", 1:120))))
+})
+
+test_that("the column named as the date beats another as fine, and clocks may go back", {
+  set.seed(1)
+  data <- data.frame(revised = days[1] + sample(120), date = days, values)
+  expect_identical(coef(expect_silent(arm_fit(returns ~ dividend, data))), right)
+  names(data)[2] <- "month"
+  expect_identical(coef(expect_silent(arm_fit(returns ~ dividend, data))), right)
+  counted <- cbind(values, firms = sample(1900:2020)[-1])
+  expect_refusal(suppressMessages(arm_fit(returns ~ dividend, counted)), "gap", "index = FALSE")
+  clock <- as.POSIXct("2021-11-06", tz = "America/New_York") + 1500 * 1:120
+  for (time in list(clock, format(clock, "%Y-%m-%d %H:%M:%S%z"))) {
+    expect_identical(coef(expect_silent(arm_fit(returns ~ dividend, cbind(time, values)))), right)
+  }
+})

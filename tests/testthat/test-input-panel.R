@@ -97,3 +97,42 @@ test_that("a quarter is found in any of its spellings", {
     expect_identical(predreg_oos(y ~ x, data, start = start)$span, "1965 Q2 to 1999 Q4")
   }
 })
+
+test_that("units that are stamped at different hours share their periods", {
+  panel <- transform(monthly_panel(), date = 1:48)
+  expected <- vcov(panel_fit(y ~ x, panel, "id"))
+  start <- as.POSIXct("2021-10-04", tz = "America/New_York")
+  weekdays <- which(0:99 %% 7 < 5)[1:48]
+  stamps <- with(panel, list(
+    start + 86400 * weekdays + 3600 * (id + 2), start + 3600 * date + 60 * id,
+    start + 300 * date + id, 100 * date + id
+  ))
+  for (stamp in stamps) {
+    expect_equal(vcov(panel_fit(y ~ x, transform(panel, date = stamp), "id")), expected)
+  }
+  apart <- transform(panel, date = date + 48 * id)
+  expect_warning(panel_fit(y ~ x, apart, "id"), class = "predreg_warning_index")
+})
+
+test_that("a panel's refusals name the cause", {
+  panel <- cbind(monthly_panel(), format = "A")
+  twice <- rbind(panel, transform(panel[49:96, ], format = "B", y = NA))
+  expect_refusal(panel_fit(y ~ x, twice, "id"), "repeated", "`id` \"2\", and differ in `format`")
+  expect_identical(
+    coef(panel_fit(y ~ x, twice, "id", subset = format == "A")), coef(panel_fit(y ~ x, panel, "id"))
+  )
+  expect_refusal(panel_fit(y ~ x, panel, index = c("id", "date")), "index", "`unit`")
+  panel$y[100] <- "C"
+  expect_refusal(panel_fit(y ~ x, panel, "id"), "text", "na.strings = \"C\"")
+})
+
+test_that("units held outside the columns are not pooled in silence", {
+  for (package in c("plm", "dplyr")) skip_if_not_installed(package)
+  panel <- transform(monthly_panel(), date = 1951:1998)
+  hidden <- plm::pdata.frame(panel, c("id", "date"), drop.index = TRUE)
+  expect_refusal(ols_fit(y ~ x, hidden), "repeated", "panel.*`id`")
+  expect_equal(vcov(panel_fit(y ~ x, hidden, "id")), vcov(panel_fit(y ~ x, panel, "id")))
+  expect_silent(panel_fit(y ~ x, dplyr::group_by(panel, id), "id"))
+  grouped <- dplyr::group_by(one, late = date > "1932-06-01")
+  expect_warning(ols_fit(returns ~ dividend, grouped), "`late`", class = "predreg_warning_argument")
+})

@@ -298,3 +298,34 @@ test_that("a screen's candidates are those of terms()", {
   expect_warning(ols_fit(y ~ . - note - x5, data), "`x5`", class = "predreg_warning_formula")
   expect_refusal(screened(y ~ x1 * x2), "formula", "candidates")
 })
+
+test_that("a code for a missing value is not a number", {
+  for (code in c(-99.99, -999, 9999)) {
+    data <- transform(stocks, returns = replace(returns, 1:5, code))
+    pattern <- paste0("`returns` is ", code, " in 1931-01")
+    expect_refusal(arm_fit(returns ~ dividend, data), "missing", pattern)
+    expect_refusal(predreg_screen(dividend ~ I(returns / 100), data), "missing", pattern)
+    expected <- coef(arm_fit(returns ~ dividend, stocks[-(1:5), ]))
+    expect_identical(coef(arm_fit(returns ~ dividend, data, subset = -(1:5))), expected)
+  }
+  near <- transform(stocks, spread = replace(round(90 * sin(1:120)), 7, -99))
+  expect_same(coef(ols_fit(returns ~ spread, near)), coef(lm(returns[-1] ~ spread[-120], near)))
+  for (code in c(".", "ND")) {
+    data <- transform(stocks, dividend = replace(dividend, 1:3, code))
+    expect_refusal(arm_fit(returns ~ dividend, data), "text", paste0("na.strings = \"", code))
+  }
+})
+
+test_that("no term of a forecast sees later rows, on either side", {
+  filled <- function(x) approx(x, xout = seq_along(x), rule = 2)$y
+  carried <- function(x) approx(x, xout = seq_along(x), rule = 2, method = "constant")$y
+  data <- transform(stocks, x = replace(dividend, 80:81, NA))
+  formulas <- c(scale(returns) ~ dividend, c(returns[-1], NA) ~ dividend, returns ~ filled(x))
+  for (f in list(predreg_oos, predreg_race)) {
+    for (formula in formulas) expect_refusal(f(formula, data), "formula", "later rows")
+    expect_silent(f(returns ~ carried(x), data, draws = 0))
+  }
+  theirs <- subset(transform(stocks, premium = returns, ogap = dividend), date > "1932-01-01")
+  expect_warning(predreg_oos(premium ~ I(2 * ogap), theirs), class = "predreg_warning_look_ahead")
+  expect_silent(predreg_oos(returns ~ pce, transform(stocks, pce = dividend)))
+})
