@@ -102,8 +102,13 @@ test_that("workers of a future plan give the identical result, and a dead one an
   withr::defer(future::plan("sequential"))
   future::plan("multisession", workers = 2)
   expect_identical(run(), alone)
-  tools::pskill(future::value(future::future(Sys.getpid())), tools::SIGKILL)
-  expect_refusal(run(), "worker")
+  # future may replace a worker that dies while idle, so this one dies at its next task.
+  future::value(future::future({
+    die <- quote(tools::pskill(Sys.getpid(), tools::SIGKILL))
+    suppressMessages(trace("core", die, print = FALSE, where = asNamespace("predreg")))
+  }))
+  # Recent versions of future.apply also warn that they cancel the other tasks.
+  expect_refusal(suppressWarnings(run()), "worker")
 })
 
 # Published figures, each with its standard error. They agree within four standard errors of the

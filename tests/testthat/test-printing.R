@@ -9,11 +9,16 @@ test_that("printouts read well", {
 })
 
 test_that("errors read well", {
-  expect_snapshot(error = TRUE, {
-    arm_fit(returns ~ dividend, us_stocks[-5, ])
-    arm_fit(returns ~ lag(dividend), us_stocks)
-    arm_fit(returns ~ dividend, us_stocks, dynamics = "full")
-    ii_fit(returns ~ dividend, us_stocks, paths = 1e9)
+  # Versions of testthat lay out an error differently.
+  refusal <- function(code) {
+    error <- tryCatch(code, error = identity)
+    writeLines(c(class(error)[1], conditionMessage(error)))
+  }
+  expect_snapshot({
+    refusal(arm_fit(returns ~ dividend, us_stocks[-5, ]))
+    refusal(arm_fit(returns ~ lag(dividend), us_stocks))
+    refusal(arm_fit(returns ~ dividend, us_stocks, dynamics = "full"))
+    refusal(ii_fit(returns ~ dividend, us_stocks, paths = 1e9))
   })
 })
 
