@@ -140,10 +140,8 @@ refuse_text <- function(name, values, call) {
 check_no_text <- function(expression, frame, call) {
   named <- frame$variables[match(formula_names(expression, frame$env), names(frame$variables), 0L)]
   text <- named[vapply(named, is_text, NA)]
-  if (!length(text) || any(c("gsub", "sub", "chartr", "parse_number") %in% all.names(expression))) {
-    return(invisible())
-  }
-  for (name in names(text)) {
+  cleaned <- any(c("gsub", "sub", "chartr", "parse_number") %in% all.names(expression))
+  for (name in if (!cleaned) names(text)) {
     values <- text[[name]]
     numeric <- length(values) == frame$size && looks_numeric(values)
     if (numeric && !is_harmless(values, expression)) refuse_text(name, values, call)
@@ -169,25 +167,19 @@ missing_codes <- c(-0.9999, -99, -99.9, -99.99, c(-1, 1) %o% c(999, 999.9, 999.9
 check_codes <- function(parts, frame, call) {
   names <- all.names(as.expression(parts))
   cleaned <- any(names %in% c("replace", "ifelse", "if_else", "na_if"))
-  for (at in if (!cleaned) which(names(frame$variables) %in% names)) {
-    values <- frame$variables[[at]]
-    rows <- if (is.numeric(values) && length(values) == frame$size) coded_rows(values, frame$kept)
-    if (length(rows) == 0) next
+  columns <- frame$variables[names(frame$variables) %in% names & !cleaned]
+  columns <- columns[vapply(columns, is.numeric, NA) & lengths(columns) == frame$size]
+  if (!is.null(frame$kept)) columns <- lapply(columns, replace, !frame$kept, NA)
+  ends <- c(vapply(columns, min, 0, 0, na.rm = TRUE), vapply(columns, max, 0, 0, na.rm = TRUE))
+  for (at in which(signif(ends, 7) %in% missing_codes)) {
+    values <- columns[[names(ends)[at]]]
+    rows <- which(values == ends[at])
+    away <- abs(values[-rows] - ends[at])
+    if (isTRUE(min(away, Inf, na.rm = TRUE) <= 2 * stats::sd(away, TRUE))) next
     abort(
-      "missing", quoted(names(frame$variables)[at]), " is ", values[rows[1]], " in ",
-      describe_row(frame$time, rows[1]), ", far from its other values. Files use that for a ",
-      "missing value: set it to NA in all its rows (", length(rows), "). If it is a real value, ",
-      "change the column's units.", call = call
+      "missing", quoted(names(ends)[at]), " is ", ends[at], ", far from its other values, in ",
+      describe_row(frame$time, rows[1]), " and ", length(rows) - 1, " more. Files use that for a ",
+      "missing value: set it to NA. If it is real, change the column's units.", call = call
     )
-  }
-}
-
-coded_rows <- function(values, kept) {
-  if (!is.null(kept)) values[!kept] <- NA
-  ends <- c(min(values, 0, na.rm = TRUE), max(values, 0, na.rm = TRUE))
-  code <- ends[signif(ends, 7) %in% missing_codes][1]
-  rest <- if (!is.na(code)) values[which(values != code)]
-  if (!is.na(code) && !isTRUE(min(abs(rest - code), Inf) <= 2 * stats::sd(rest))) {
-    which(values == code)
   }
 }

@@ -37,19 +37,14 @@ check_functions <- function(formula, call) {
 # The variables that an expression names, itself or through get().
 formula_names <- function(expression, env) {
   # all.vars() is quadratic in the number of names, which a screen would feel.
-  names <- all.vars(expression, unique = FALSE)
-  if (any(all.names(expression) == "get")) names <- c(names, fetched_names(expression, env))
-  unique(names)
+  unique(c(all.vars(expression, unique = FALSE), fetched_names(expression, env)))
 }
 
 fetched_names <- function(expression, env) {
-  if (!is.call(expression)) {
-    return(NULL)
+  if (is.call(expression) && any(all.names(expression) == "get")) {
+    name <- if (deparse1(expression[[1]]) == "get") quiet_value(expression[[2]], list(env = env))
+    if (is_string(name)) name else unlist(lapply(as.list(expression), fetched_names, env))
   }
-  name <- if (identical(expression[[1]], quote(get))) {
-    tryCatch(eval(expression[[2]], env), error = function(error) NULL)
-  }
-  if (is_string(name)) name else unlist(lapply(as.list(expression), fetched_names, env))
 }
 
 dot_names <- function(formula, source) {

@@ -64,8 +64,9 @@ paired_rows <- function(sample, parts, frame, call) {
 is_paired <- function(sample) !is.null(sample$time$breaks)
 
 # Refuses paired rows to a method that takes them for a series.
-check_unbroken <- function(sample, call, what = paste0(deparse(call[[1]])[1], "()")) {
+check_unbroken <- function(sample, call, what = NULL) {
   if (is_paired(sample)) {
+    what <- c(what, if (is.language(call[[1]])) paste0(deparse1(call[[1]]), "()"), "This method")[1]
     abort(
       "unsupported", what, " follows the series from period to period, so it cannot skip gaps. ",
       "Use one unbroken stretch, or a method that ?allow_gaps lists.", call = call
@@ -110,26 +111,21 @@ trimmed <- function(sample, call) {
 
 # Refuses rows that are not consecutive periods.
 check_rows <- function(time, frame, call) {
-  if (!is.null(frame$kept)) {
-    all <- frame$time$counts %||% frame$time$rows
-    used <- time$counts %||% time$rows
-    hole <- which(all > used[1] & all < used[length(used)] & !frame$kept)
-    if (length(hole)) {
-      abort(
-        "gap", "`subset` leaves out ", describe_row(frame$time, hole[1]), ", inside the sample. ",
-        lag_first, " Otherwise choose consecutive periods.", call = call
-      )
-    }
+  all <- frame$time$counts %||% frame$time$rows
+  used <- time$counts %||% time$rows
+  hole <- if (length(frame$kept)) which(all > used[1] & all < used[length(used)] & !frame$kept)
+  if (length(hole)) {
+    abort(
+      "gap", "`subset` leaves out ", describe_row(frame$time, hole[1]), ", inside the sample. ",
+      lag_first, " Otherwise choose consecutive periods.", call = call
+    )
   }
   check_consecutive(time, call)
 }
 
 # Refuses a repeated or skipped period in rows that are in time order.
 check_consecutive <- function(time, call, remedy = NULL) {
-  if (length(time$counts) < 2 || isTRUE(time$consecutive)) {
-    return(invisible())
-  }
-  check_repeats(time, call, remedy)
+  if (!isTRUE(time$consecutive)) check_repeats(time, call, remedy)
   at <- if (!isTRUE(time$spliced)) gap_positions(time)
   if (length(at)) {
     step <- usual_step(time)
@@ -153,22 +149,17 @@ the_index <- function(time) trimws(paste("The time index", toString(index_words(
 # `key` is what must not repeat, and `time$unit` a column that tells the repeats apart.
 check_repeats <- function(time, call, remedy = NULL, key = time$counts) {
   at <- anyDuplicated(key, incomparables = NA)
-  if (at == 0) {
-    return(invisible())
+  if (at > 0) {
+    series <- if (!is.null(time$unit)) paste(", with a series for each", quoted(time$unit))
+    panel <- paste0("If the data are a panel", series, ", use panel_fit(), or keep one series.")
+    abort(
+      "repeated", the_index(time), " repeats ", time_labels(time, at), " (rows ",
+      time$rows[match(key[at], key)], " and ", time$rows[at], "). ", remedy %||% paste(
+        if (is_stacked(key)) panel else "Keep one row for each period.",
+        "Otherwise name a finer `index`, or use `index = FALSE` to take the rows as they stand."
+      ), call = call
+    )
   }
-  remedy <- remedy %||% paste(
-    if (is_stacked(key)) {
-      series <- if (!is.null(time$unit)) paste(", with a series for each", quoted(time$unit))
-      paste0("If the data are a panel", series, ", use panel_fit(), or keep one with `subset`.")
-    } else {
-      "Keep one row for each period."
-    },
-    "Otherwise name a finer `index`, or use `index = FALSE` to take the rows as they stand."
-  )
-  abort(
-    "repeated", the_index(time), " repeats ", time_labels(time, at), " (rows ",
-    time$rows[match(key[at], key)], " and ", time$rows[at], "). ", remedy, call = call
-  )
 }
 
 # Whether periods repeat throughout, rather than by a slip.
@@ -189,7 +180,7 @@ usual_step <- function(time) {
 
 # The rows that a gap follows. Markets have closed for up to about two weeks in ordinary times.
 gap_positions <- function(time) {
-  if (length(time$counts) < 2) {
+  if (length(time$counts) < 2 || isTRUE(time$consecutive)) {
     return(NULL)
   }
   steps <- diff(time$counts)

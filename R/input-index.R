@@ -18,7 +18,8 @@ check_index <- function(index, call) {
 
 # Gives the `time`, the rows that are `notes`, and the `names` of the columns that tell the time.
 find_index <- function(columns, index, used, call, quiet = FALSE) {
-  at <- possible_times(columns)
+  named <- tolower(names(columns)) %in% index_names
+  at <- which(named | vapply(columns[seq_along(named)], may_be_time, NA, USE.NAMES = FALSE))
   at <- at[!names(columns)[at] %in% c(if (is_string(index$unit)) index$unit, index$columns)]
   times <- lapply(at, unasked_time, columns, used)
   if (isFALSE(index$use)) {
@@ -32,26 +33,18 @@ find_index <- function(columns, index, used, call, quiet = FALSE) {
   }
   units <- if (is_string(index$unit)) columns[[index$unit]]
   time <- if (length(index$columns)) asked_time(columns, index, call) else finest_time(times, units)
-  if (!is.null(time)) {
-    found$names <- c(found$names, time$covers)
-    found$notes <- c(unit_rows_above(columns, time), time$unread)
-    time[c("unread", "covers")] <- NULL
-    if (!isTRUE(time$consecutive)) time$unit <- unit_column(columns, time)
-    found$time <- time
-  }
-  found
+  if (!is.null(time) && !isTRUE(time$consecutive)) time$unit <- unit_column(columns, time)
+  list(
+    names = c(found$names, time$covers), notes = c(unit_rows_above(columns, time), time$unread),
+    time = time[setdiff(names(time), c("unread", "covers"))]
+  )
 }
 
 is_declared <- function(column, name) {
   tolower(name) %in% index_names || inherits(column, time_classes) || !is.null(stata_format(column))
 }
 
-# A quick look at each column, which rules out nearly all the ordinary ones.
-possible_times <- function(columns) {
-  named <- match(tolower(names(columns)), index_names, 0L) > 0L
-  which(named | vapply(columns[seq_along(named)], may_be_time, NA, USE.NAMES = FALSE))
-}
-
+# A quick look at a column, which rules out nearly all the ordinary ones.
 may_be_time <- function(column) {
   if (!is.numeric(column) || !is.null(attributes(column))) {
     return(is.atomic(column) || inherits(column, "POSIXlt"))
@@ -68,11 +61,8 @@ asked_time <- function(columns, index, call) {
   if (anyNA(at)) refuse("index", "the name of a column of `data`, or FALSE", index$columns, call)
   time <- column_time(at[1], columns, at[-1], index$spelling)
   if (is.null(time$kind)) {
-    remedy <- if (length(at) > 1) {
-      "Name a year, a quarter, month or week, and perhaps a day. A panel's units go in `unit`."
-    } else {
-      "Convert it with as.Date()."
-    }
+    parts <- "Name a year, a quarter, month or week, and perhaps a day. Units go in `unit`."
+    remedy <- if (length(at) > 1) parts else "Convert it with as.Date()."
     abort("index", unreadable(time), ". ", remedy, call = call)
   }
   time
@@ -115,7 +105,9 @@ largest_table <- function(column, name) {
     if (is_calendar(time) && is_run(time)) time$frequency else NA
   }, 0)[form][match(column, cells)]
   sizes <- table(frequency)
-  if (length(sizes) > 1 && sum(sizes) > 0.8 * length(column)) {
+  # A few years under coded months are too few to show a frequency of their own.
+  strays <- all(is.numeric(column), !1 %in% frequency, any(cells %in% 1500:2099))
+  if (length(sizes) + strays > 1 && sum(sizes) > 0.8 * length(column)) {
     time <- read_time(replace(column, !frequency %in% names(which.max(sizes)), NA), name)
     c(time, mixed = paste(quoted(name), "mixes frequencies. Keep only the rows of one."))
   }
@@ -156,8 +148,6 @@ unasked_time <- function(at, columns, used) {
   time <- column_time(at, columns)
   is_time <- if (is.null(time$kind)) {
     declared || isTRUE(time$dated)
-  } else if (!is.null(time$mixed)) {
-    TRUE
   } else if (declared) {
     trend <- name %in% used && is_coarse(time, columns)
     !trend && (!is.numeric(column) || is_named_time(time, column, name %in% used))
@@ -165,34 +155,24 @@ unasked_time <- function(at, columns, used) {
     is_calendar(time) && has_time_pattern(time, column, name %in% used) &&
       (isTRUE(time$consecutive) || !(is_sparse(time, columns) || is_coarse(time, columns)))
   }
-  if (is_time) time
+  if (is_time || !is.null(time$mixed)) time
 }
 
 # Numbers in no order are a measurement, such as a waiting time, whatever their name.
 is_named_time <- function(time, column, used) {
-  counts <- time$counts
   is_code <- is_calendar(time) && (tolower(time$name) != "time" || !is.null(stata_format(column)))
-  is_code || !is.unsorted(counts, TRUE) || !is.unsorted(-counts, TRUE) || is_run(time) ||
-    (!used && is_run(time, sort(counts)))
+  is_code || !is.unsorted(time$counts, TRUE) || !is.unsorted(-time$counts, TRUE) ||
+    is_run(time) || (!used && is_run(time, sort(time$counts)))
 }
 
 has_time_pattern <- function(time, column, used) {
-  if (isTRUE(time$consecutive) && length(time$counts) > 4) {
-    return(TRUE)
-  }
   known <- which(!is.na(time$counts))
-  if (length(known) < 0.9 * (max(known) - min(known))) {
-    return(FALSE)
-  }
-  counts <- time$counts[known]
-  values <- if (is.numeric(column)) column[known] else converted(column[known])
-  !is.numeric(values) || are_codes(values, time, counts, used)
-}
-
-are_codes <- function(values, time, counts, used) {
+  values <- if (is.numeric(column)) column[known] else if (is_text(column)) converted(column[known])
   # No measurement ends in a valid quarter, month or day twenty times over.
-  is_code <- min(values) > 1e4 && length(unique(values)) >= 20
-  is_code || is_run(time) || (!used && !anyDuplicated(counts) && is_run(time, sort(counts)))
+  is_code <- !is.numeric(values) || (min(values) > 1e4 && length(unique(values)) >= 20)
+  shuffled <- !used && !anyDuplicated(time$counts[known])
+  length(known) >= 0.9 * diff(range(known)) &&
+    (is_code || is_run(time, if (shuffled) sort(time$counts) else time$counts) || is_run(time))
 }
 
 # Whether the rows, when they move at all, nearly always move one period in one direction.
@@ -229,14 +209,12 @@ is_coarse <- function(time, columns) {
 finest_time <- function(times, units = NULL) {
   times <- times[lengths(times) > 0]
   read <- times[lengths(lapply(times, `[[`, "kind")) > 0]
-  if (length(read) > 1) {
-    rank <- function(time) {
-      named <- is_calendar(time) && tolower(time$name) %in% index_names
-      rows <- length(unique(row_key(time$counts, units)))
-      rows * (1 + named / 4) + is_calendar(time) / 2 + is_run(time) / 4
-    }
-    read <- read[which.max(vapply(read, rank, 0))]
+  rank <- function(time) {
+    named <- is_calendar(time) && tolower(time$name) %in% index_names
+    rows <- length(unique(row_key(time$counts, units)))
+    rows * (1 + named / 4) + is_calendar(time) / 2 + is_run(time) / 4
   }
+  if (length(read) > 1) read <- read[which.max(vapply(read, rank, 0))]
   if (length(read) == 0 && length(times) > 0) {
     inform("index", unreadable(times[[1]]), ", so the rows keep their order. Give it as a Date.")
   }

@@ -2,14 +2,12 @@
 
 new_regressors <- function(fit, newdata, call) {
   old <- fit$sample
-  frame <- new_frame(old, newdata, call)
+  new <- new_sample(old, newdata, if (old$dynamic) old$outcome %||% old$formula[[2]], call)
   step <- if (isTRUE(old$time$kind %in% c("period", "step"))) usual_step(old$time) else 1
-  new <- regressor_columns(old$terms, frame, call, old$dynamic)
-  if (old$dynamic) new$y <- term_column(old$outcome %||% old$formula[[2]], frame, call)
-  check_anchored(old, new, frame$time, call)
-  regressors <- origin_regressors(fit, new, function(shift) neighbours(frame$time, shift, step))
-  rownames(regressors) <- time_labels(frame$time, ahead = step)
-  regressors[order(frame$time$rows), , drop = FALSE]
+  check_anchored(old, new, call)
+  regressors <- origin_regressors(fit, new, function(shift) neighbours(new$time, shift, step))
+  rownames(regressors) <- time_labels(new$time, ahead = step)
+  regressors[order(new$time$rows), , drop = FALSE]
 }
 
 # The rows of `data` that hold a fit's responses, or NULL if `data` does not hold its sample.
@@ -19,7 +17,8 @@ fitted_rows <- function(fit, data, call) {
   needed <- setdiff(formula_names(as_terms(old$terms), globalenv()), kept_constants(old$formula))
   own <- all(needed %in% (colnames(data) %||% names(data))) && !is_paired(old)
   if (!own) old[c("x", "terms")] <- list(list())
-  new <- if (!is.null(data)) tryCatch(rebuilt(old, data, call), predreg_error = function(e) NULL)
+  rebuilt <- function() suppressMessages(new_sample(old, data, old$formula[[2]], call))
+  new <- if (!is.null(data)) tryCatch(rebuilt(), predreg_error = function(error) NULL)
   if (is.null(new)) {
     return(NULL)
   }
@@ -28,22 +27,16 @@ fitted_rows <- function(fit, data, call) {
   if (!is.null(at)) new$time$rows[at[response_rows(fit)]]
 }
 
-rebuilt <- function(old, data, call) {
-  frame <- suppressMessages(new_frame(old, data, call, response = TRUE))
-  new <- regressor_columns(old$terms, frame, call, old$dynamic)
-  list(x = new$x, y = term_column(old$formula[[2]], frame, call), time = frame$time)
-}
-
 are_same_columns <- function(ours, theirs, at) {
   agree <- function(ours, theirs) are_equal(ours[!is.na(ours)], theirs[at][!is.na(ours)])
   length(ours) == length(theirs) && all(mapply(agree, ours, theirs))
 }
 
-new_frame <- function(old, newdata, call, response = old$dynamic) {
+# The `x` and `time` of new rows, and their `y` if an expression for the `response` is given.
+new_sample <- function(old, newdata, response, call) {
   if (is.vector(newdata)) newdata <- as.data.frame(as.list(newdata), optional = TRUE)
   env <- environment(old$formula)
-  wanted <- formula_names(as_terms(old$terms), env)
-  if (response) wanted <- union(wanted, formula_names(old$formula[[2]], env))
+  wanted <- union(formula_names(as_terms(old$terms), env), formula_names(response, env))
   source <- new_source(newdata, old$time, wanted, call)
   absent <- setdiff(wanted, c(names(source$columns), kept_constants(old$formula)))
   if (length(absent)) {
@@ -54,7 +47,9 @@ new_frame <- function(old, newdata, call, response = old$dynamic) {
     env = comparing_periods(env, old$time, old$formula),
     time = at_frequency(c(source$time, list(rows = seq_len(source$size))), old$time)
   )
-  if (is.null(frame$time$kind)) frame else suppressMessages(sort_frame(frame))
+  if (!is.null(frame$time$kind)) frame <- suppressMessages(sort_frame(frame))
+  x <- regressor_columns(old$terms, frame, call, old$dynamic)$x
+  list(x = x, y = if (!is.null(response)) term_column(response, frame, call), time = frame$time)
 }
 
 # New rows are dated as the fit's were, if they have its index.
@@ -70,12 +65,10 @@ new_source <- function(newdata, time, used, call) {
 }
 
 # A term that depends on all the rows is right only if it comes out as it did on the fit's rows.
-check_anchored <- function(old, new, time, call) {
-  if (length(old$anchored) == 0) {
-    return(invisible())
-  }
+check_anchored <- function(old, new, call) {
   columns <- function(sample) c(sample$x, if (old$dynamic) list(sample$y))
-  if (!are_same_columns(columns(old), columns(new), matching_periods(old$time, time))) {
+  at <- if (length(old$anchored)) matching_periods(old$time, new$time)
+  if (length(at) && !are_same_columns(columns(old), columns(new), at)) {
     abort(
       "formula", quoted(old$anchored[1]), " depends on the other rows, so `newdata` would give it ",
       "another meaning. Start `newdata` with the fit's own rows, or make the term a column of the ",

@@ -67,18 +67,14 @@ at_own_frequency <- function(time, groups) {
   replace(time, c("kind", "frequency"), own[c("kind", "frequency")])
 }
 
-# The distance between one unit's rows.
-unit_step <- function(time) {
-  if (time$kind %in% c("day", "clock")) stats::median(diff(time$counts)) else usual_step(time)
-}
-
 # A unit that is regular on its own may still skip periods that the others have.
 check_same_steps <- function(samples, unit, call) {
   time <- samples[[1]]$time
   if (is.null(time$kind) || isTRUE(time$spliced)) {
     return(invisible())
   }
-  steps <- vapply(samples, function(one) unit_step(one$time), 0)
+  step <- if (time$kind %in% c("day", "clock")) function(time) stats::median(diff(time$counts))
+  steps <- vapply(lapply(samples, `[[`, "time"), step %||% usual_step, 0)
   slack <- if (time$kind == "day") 4 else if (time$kind == "clock") 1.6 else 1
   if (max(steps) > slack * min(steps)) {
     ends <- c(which.max(steps), which.min(steps))
@@ -171,7 +167,7 @@ without_short_units <- function(samples, unit, least, call) {
 }
 
 # The period of each regression row, numbered from zero, or NULL if that cannot be known. A period
-# is as long as a unit's step, so markets that close at different hours share their day, and fiscal
+# is as long as the least step, so markets that close at different hours share their day, and fiscal
 # years that end in different months their year.
 panel_periods <- function(units, call) {
   time <- units[[1]]$time
@@ -180,10 +176,11 @@ panel_periods <- function(units, call) {
     whole <- all(rows == rows[1]) && !any(vapply(units, is_paired, NA))
     return(if (whole) sequence(rows) - 1)
   }
-  step <- min(vapply(units, function(one) unit_step(one$time), 0))
-  daily <- time$kind == "day" && step > 0.75
+  step <- min(vapply(units, function(one) min(diff(one$time$counts)), 0))
+  daily <- time$kind == "day" && step > 0.75 && step < 7
   counts <- unlist(lapply(units, function(one) one$time[[if (daily) "days" else "counts"]][-1]))
-  counts <- floor(counts / (if (daily && step < 7) 1 else step) + 1e-3 * (step < 0.75))
+  # Seconds are whole, so that rounding cannot move a stamp into the period before.
+  counts <- round(86400 * counts) %/% if (daily) 86400 else max(round(86400 * step), 1)
   periods <- match(counts, unique(counts))
   if (length(units) > 2 && mean(tabulate(periods)[periods] == 1) > 0.5) {
     warn(

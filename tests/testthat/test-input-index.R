@@ -236,7 +236,7 @@ test_that("tables of several frequencies are not one series", {
   blocks <- list(
     c(100 * year + month, 1995:2004), c(format(days, "%Y-%m"), 1995:2004),
     c(paste(year, month.abb), paste0(years, " Q", 1:4)[1:10]),
-    c(paste0(month, "/1/", year), 1995:2004)
+    c(paste0(month, "/1/", year), 1995:2004), c(100 * year + month, rep(1995:1996, 5))
   )
   for (when in blocks) {
     data <- cbind(when, us_stocks[1:130, -1])
