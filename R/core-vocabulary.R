@@ -4,7 +4,7 @@ vocabulary <- list()
 # The `options` are arguments of the exported function `from`, which states their defaults; a vector
 # of words lists an option's choices, the default first. `own` states those that it cannot.
 # `checks` has a function of the value, its name and the call for any option that `check_option()`
-# does not know. Each fact in `...` is a value, or a function of the method.
+# does not know. `...` are the facts in which it differs from `usual_facts`.
 register_method <- function(name, title, from = NULL, options = NULL, own = list(), checks = list(),
                             ...) {
   stated <- if (length(options)) lapply(formals(from)[setdiff(options, names(own))], eval)
@@ -28,7 +28,11 @@ usual_facts <- list(
   per_period = FALSE,
   # For a fit with no line: the `reason`, and what it adds to a summary's `print` and to `glance`.
   slopes = NULL,
-  caution = NULL
+  # Whether its p-values assume constant volatility, and whether it models the predictor.
+  homoskedastic = function(method) (method[["se"]] %||% "classical") == "classical",
+  autoregression = TRUE,
+  # Its own rule for cautions, a function of a new_case(), and the `notes` of a fit's summary.
+  cautions = NULL, notes = function(fit) NULL
 )
 
 # A fact that a method's registration gives as a value, or as a function of the method.
@@ -162,7 +166,7 @@ for_predictors <- function(method, count, call) {
 }
 
 fall_back <- function(method, reason, call) {
-  warn("dynamics", reason, ", so the dynamics are diagonal. ", diagonal_caution, call = call)
+  warn("dynamics", reason, ", so the dynamics are diagonal. ", diagonal_finding, call = call)
   method$dynamics <- "diagonal"
   method$by_default <- NULL
   method

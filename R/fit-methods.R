@@ -120,8 +120,7 @@ confint.predreg_fit <- function(object, parm, level = 0.95, vcov = NULL, ...) {
     )
     ends[at > 1, ] <- matrix(found$interval, ncol = 2, byrow = TRUE)
   }
-  caution <- if (is.null(vcov)) hodrick_remark(object$method)
-  if (length(caution)) inform("hodrick", caution)
+  if (is.null(vcov)) inform_of_intervals(object)
   percents <- format(100 * tails, trim = TRUE, scientific = FALSE, digits = 3)
   dimnames(ends) <- list(terms[at], paste(percents, "%"))
   ends
@@ -145,8 +144,6 @@ with_vcov <- function(.fit, .vcov, .call, ...) {
   if (isS4(given)) given <- as.matrix(given)
   .fit$vcov <- checked_vcov(given, names(.fit$coefficients), .call)
   .fit$supplied_vcov <- TRUE
-  # The caution is about the fit's own standard errors.
-  .fit$flags <- setdiff(.fit$flags, "overlapping")
   .fit
 }
 

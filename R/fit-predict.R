@@ -45,8 +45,7 @@ predict.predreg_fit <- function(object, newdata = NULL,
   column <- function(j) stats::setNames(rows[, j], rownames(regressors))
   forecast <- column(1)
   if (interval != "none") {
-    caution <- hodrick_remark(object$method)
-    if (length(caution)) inform("hodrick", caution)
+    inform_of_intervals(object)
     width <- column(if (interval == "prediction") 4 else 3)
     forecast <- cbind(fit = forecast, lwr = forecast - width, upr = forecast + width)
   }

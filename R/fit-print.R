@@ -12,6 +12,11 @@
 #' already: the response's correlation with the *next* row's innovation is above 0.3, twice that
 #' with its own, and four standard errors.
 #'
+#' The same cautions go with a method's p-values wherever they are printed: in tests, tables,
+#' screens, rolling windows and [predreg()]. A screen checks the data of the 20 predictors that it
+#' prints first, and rolling windows check the whole sample. With your own `vcov`, the cautions on
+#' the method's standard errors are left out.
+#'
 #' @param object,x A fit, or its summary.
 #' @param digits The significant digits to print.
 #' @param signif.stars Whether to mark p-values with stars.
@@ -33,7 +38,10 @@ summary.predreg_fit <- function(object, vcov = NULL, ...) {
     coefficients = coefficient_table(object), sigma = stats::sigma(object),
     r.squared = goodness(object)$r.squared,
     serial = serial_table(found), fit = object,
-    remarks = c(flag_remarks(object), method_remarks(object), data_remarks(object, found))
+    remarks = unique(c(
+      vocabulary[[object$method$name]]$notes(object),
+      caution_text(fit_cautions(object, "two.sided", found))
+    ))
   )
   public <- intersect(c("call", "ols", "ar", "phi", "delta"), names(object))
   structure(c(summary, unclass(object)[public]), class = "summary.predreg_fit")
@@ -54,15 +62,6 @@ coefficient_table <- function(fit) {
     "Estimate", "Std. Error", paste(letter, "value"), sprintf("Pr(>|%s|)", letter)
   )
   table
-}
-
-diagnose <- function(fit) {
-  # Sums of responses overlap by construction, so the one-period regression is checked.
-  if (horizon_of(fit) > 1) fit <- new_fit("ols", as_method("ols"), fit$sample, NULL)
-  core("diagnose", list(
-    sample = fit$sample, residuals = fit$residuals, lags = fit$method[["lags"]] %||% 1,
-    order = fit$order
-  ))
 }
 
 # The regression as it is fitted, with its lags.
@@ -130,18 +129,13 @@ print_fit_heading <- function(fit) {
   cat("\nCoefficients:\n")
 }
 
-print_remarks <- function(remarks) {
-  if (length(remarks)) cat("\n")
-  paragraphs(remarks, "Note: ")
-}
-
 #' @rdname summary.predreg_fit
 #' @export
 print.predreg_fit <- function(x, digits = max(3L, getOption("digits") - 3L), ...) {
   warn_unused(..., call = sys.call(), quiet = print_arguments)
   print_fit_heading(x)
   print.default(format(x$coefficients, digits = digits), print.gap = 2L, quote = FALSE)
-  print_remarks(c(flag_remarks(x), method_cautions(x)))
+  print_remarks(caution_text(fit_cautions(x)))
   cat("\n")
   invisible(x)
 }

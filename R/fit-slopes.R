@@ -1,9 +1,9 @@
 # Fits that have coefficients and a covariance but no one fitted line: quantiles and panels.
 
-new_slopes_fit <- function(kind, found, terms, method, sample, call, ...) {
+new_slopes_fit <- function(kind, found, terms, method, sample, call, cautions, ...) {
   names(found$coefficients) <- terms
   found$vcov <- matrix(found$vcov, length(terms), dimnames = list(terms, terms))
-  fit <- c(found, list(
+  fit <- c(found, caution_fields(cautions), list(
     ..., flags = character(), method = method, sample = sample, call = portable_call(call),
     format = 1L
   ))
@@ -47,11 +47,11 @@ slopes_wald_test <- function(fit, null, call) {
   tested <- !is.na(null)
   exact <- is.finite(fit$df.residual)
   new_test(
-    paste("Wald test:", fit$title), NULL,
+    paste("Wald test:", fit$title), NULL, NULL,
     list(slopes = fit$coefficients[slopes], tested = tested, p.value = found$p.value), null,
     "two.sided", stats::setNames(found$statistic, if (exact) "F" else "Wald"),
     parameter = c(df = sum(tested), "denom df" = if (exact) fit$df.residual),
-    model = fit$about[["Model"]], notes = fit$cautions
+    model = fit$about[["Model"]], cautions = fit_cautions(fit)
   )
 }
 
@@ -80,7 +80,8 @@ summary.predreg_slopes <- function(object, vcov = NULL, ...) {
   }
   table <- coefficient_table(object)
   table[, 4] <- object[["p.values"]] %||% table[, 4]
-  summary <- list(coefficients = table, remarks = object$cautions, call = object$call, fit = object)
+  remarks <- caution_text(fit_cautions(object))
+  summary <- list(coefficients = table, remarks = remarks, call = object$call, fit = object)
   structure(summary, class = "summary.predreg_slopes")
 }
 
@@ -100,7 +101,7 @@ print.predreg_slopes <- function(x, digits = max(3L, getOption("digits") - 3L), 
   } else {
     print.default(format(x$coefficients, digits = digits), print.gap = 2L, quote = FALSE)
   }
-  print_remarks(x$cautions)
+  print_remarks(caution_text(fit_cautions(x)))
   cat("\n")
   invisible(x)
 }

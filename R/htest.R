@@ -75,23 +75,41 @@ run_test <- function(sample, method, null, alternative, level, call) {
   c(found, list(tested = tested, level = level))
 }
 
-new_test <- function(title, sample, found, null, alternative, statistic, ..., notes = NULL,
-                     model = NULL) {
+# The `cautions` that need no look at the data are stored. The others cost as much as a quick test,
+# so the test keeps its `case`, and test_cautions() finds them when they are wanted.
+new_test <- function(title, method, sample, found, null, alternative, statistic, ..., notes = NULL,
+                     model = NULL, cautions = NULL) {
   estimate <- found$slopes[found$tested]
   null <- null[found$tested]
   names(estimate) <- names(null)
   names(null) <- sprintf("slope of %s", plain_name(names(null)))
+  case <- if (length(method)) {
+    found$flags <- found$flags[found$flags == "indefinite"]
+    cautions <- method_cautions(new_case(method, sample, found, alternative))
+    sample[c("formula", "terms")] <- NULL
+    new_case(method, sample, list(order = found[["order"]]), alternative)
+  }
   test <- list(
     statistic = statistic, p.value = found$p.value, alternative = alternative, method = title,
     data.name = model %||% sprintf(
       "%s, %s", model_text(sample), describe_span(sample$time, 1, length(sample$y))
     ),
-    null.value = null, estimate = estimate, notes = notes,
-    index = if (length(sample)) describe_index(sample$time), ...
+    null.value = null, estimate = estimate, notes = c(notes, caution_text(cautions)),
+    index = if (length(sample)) describe_index(sample$time), ..., caution_records = cautions,
+    case = case
   )
   if (!is.null(found$level)) test$conf.int <- `attr<-`(found$interval, "conf.level", found$level)
   class(test) <- c("predreg_test", "htest")
   test
+}
+
+test_cautions <- function(test) {
+  case <- test[["case"]]
+  if (is.null(case)) {
+    return(test[["caution_records"]])
+  }
+  case$checks <- diagnose_sample(case$sample, case$result$order %||% case$method[["order"]])
+  with_findings(test$caution_records, data_cautions(case))
 }
 
 #' @export
@@ -102,8 +120,10 @@ print.predreg_test <- function(x, ...) {
   class(shown) <- "htest"
   warn_unmatched(setdiff(dot_labels(...), print_arguments), function(prefix) NULL, sys.call())
   print(shown, ...)
-  paragraphs(x$notes, "Note: ")
-  if (length(x$notes)) cat("\n")
+  notes <- setdiff(x$notes, caution_text(x[["caution_records"]]))
+  notes <- c(notes, caution_text(test_cautions(x)))
+  paragraphs(notes, "Note: ")
+  if (length(notes)) cat("\n")
   invisible(x)
 }
 
@@ -148,10 +168,11 @@ wald_test <- function(fit, null = 0, ...) {
   value <- if (df == 1) found$statistic^2 else found$statistic
   exact <- is.finite(found$df)
   new_test(
-    paste("Wald test:", method_title(fit$method)), fit$sample, found, null, "two.sided",
+    paste("Wald test:", method_title(fit$method)), NULL, fit$sample, found, null, "two.sided",
     statistic = stats::setNames(value, if (exact) "F" else "Wald"),
     parameter = if (exact) c("num df" = df, "denom df" = found$df) else c(df = df),
-    notes = diagonal_remark(fit$method, fit$sample), model = model_text(fit$sample, fit$method)
+    model = model_text(fit$sample, fit$method),
+    cautions = fit_cautions(fit, "two.sided", diagnose(fit))
   )
 }
 

@@ -49,7 +49,7 @@ cy_test <- function(formula, data, order = 1, null = 0, conf.level = 0.9, subset
   roots <- 1 + found[["c"]] / found$nobs
   reject <- unname(null < found$interval[1] || null > found$interval[2])
   new_test(
-    method_title(method), sample, found, null, "two.sided",
+    method_title(method), method, sample, found, null, "two.sided",
     statistic = c("DF-GLS" = found$dfgls), parameter = c(order = found$order),
     reject = reject, delta = found$delta, c_interval = found[["c"]], root_interval = roots,
     c_bonferroni = found$c_narrowed,
@@ -61,15 +61,20 @@ cy_test <- function(formula, data, order = 1, null = 0, conf.level = 0.9, subset
       sprintf(
         "The 95%% interval for the root is %.4f to %.4f (c from %.2f to %.2f), and delta is %.3f.",
         roots[1], roots[2], found[["c"]][1], found[["c"]][2], found$delta
-      ),
-      if (found[["c"]][1] >= 5) {
-        "The predictor is more explosive than the test allows, so the interval is not valid."
-      }
+      )
     )
   )
 }
 
 register_method(
   "campbell_yogo", "Bonferroni Q-test (Campbell-Yogo)", cy_test, "order",
-  rank = 15, only_level = 0.05
+  rank = 15, only_level = 0.05,
+  cautions = function(case) {
+    if (isTRUE(case$result[["c"]][1] >= 5)) {
+      test_caution(
+        case, "explosive",
+        "The predictor is more explosive than the test allows, so the interval is not valid."
+      )
+    }
+  }
 )

@@ -80,8 +80,36 @@ regressor_matrix <- function(x, call) {
 
 default_names <- function(count) if (count == 1) "x" else sprintf("x%d", seq_len(count))
 
-register_method("cols", "Corrected least squares (Kiviet-Phillips)", cols_fit, "se", dynamic = TRUE)
+iec_reading <- function(fit) {
+  reading <- if (fit$iec < 0.2) {
+    "below 0.20, where Kiviet and Phillips find that COLS works well"
+  } else if (fit$iec <= 0.25) {
+    "between 0.20 and 0.25, near where Kiviet and Phillips find that COLS starts to overcorrect"
+  } else {
+    "above 0.25, where Kiviet and Phillips find that COLS overcorrects"
+  }
+  paste0("The indicator IEC is ", format(fit$iec, digits = 3), ", ", reading, ".")
+}
+
+dynamic_cautions <- function(case) {
+  c(
+    if (case$method$name == "cols" && isTRUE(case$result[["iec"]] > 0.25)) {
+      caution("iec", "estimate", iec_reading(case$result))
+    },
+    if (!is.null(case$alternative)) {
+      test_caution(case, "borrowed_errors", c(
+        "The standard errors are those of least squares: Kiviet and Phillips give none for this",
+        "estimator."
+      ))
+    }
+  )
+}
+
+register_method(
+  "cols", "Corrected least squares (Kiviet-Phillips)", cols_fit, "se",
+  dynamic = TRUE, cautions = dynamic_cautions, notes = iec_reading
+)
 register_method(
   "jols", "Jackknifed least squares (Kiviet-Phillips)", jols_fit, c("block", "se"),
-  dynamic = TRUE
+  dynamic = TRUE, cautions = dynamic_cautions, notes = iec_reading
 )

@@ -69,12 +69,12 @@ episodic_test <- function(formula, data, scheme = c("rolling", "forward", "backw
       "Episodic IVX test (%s windows, %s errors, %s draws)",
       method$scheme, method$se, with_commas(method$draws)
     ),
-    sample, list(slopes = unlist(best[-(1:3)]), tested = tested, p.value = found$p.value), null,
-    alternative,
+    method, sample, list(slopes = unlist(best[-(1:3)]), tested = tested, p.value = found$p.value),
+    null, alternative,
     statistic = stats::setNames(statistic, if (length(tested) == 1) name else "max Wald"),
     parameter = c(windows = nrow(path)), path = path, strongest = best, critical = found$critical,
     level = level, scheme = method$scheme, dated = !is.null(sample$time$kind),
-    notes = episodic_notes(found, sample, method)
+    notes = episodic_notes(found, sample)
   )
   class(test) <- c("predreg_episodic", class(test))
   test
@@ -87,7 +87,7 @@ episodic_path <- function(found, sample) {
   stats::setNames(path, make.unique(c("from", "to", "statistic", plain_name(names(sample$x)))))
 }
 
-episodic_notes <- function(found, sample, method) {
+episodic_notes <- function(found, sample) {
   ends <- c(found$from[found$strongest], found$to[found$strongest])
   empty <- sum(is.na(found$statistics))
   c(
@@ -98,13 +98,12 @@ episodic_notes <- function(found, sample, method) {
     ),
     if (empty > 0) {
       paste(with_commas(empty), "windows have no statistic: a variable does not vary in them.")
-    },
-    episodic_caution(method)
+    }
   )
 }
 
-episodic_caution <- function(method) {
-  wild_caution(method, "when volatility moves with the predictor", " for the whole sample")
+episodic_caution <- function(case) {
+  wild_caution(case, "when volatility moves with the predictor", " for the whole sample")
 }
 
 #' @rdname episodic_test
@@ -144,5 +143,6 @@ check_episode <- function(value, name, call) {
 register_method(
   "episodic", "Episodic IVX test",
   episodic_test, c("scheme", "window", "se", "bootstrap", "draws"),
-  checks = list(window = check_episode), random = TRUE, caution = episodic_caution
+  checks = list(window = check_episode), random = TRUE,
+  homoskedastic = FALSE, autoregression = FALSE, cautions = episodic_caution
 )

@@ -35,7 +35,8 @@ hybrid_test <- function(formula, data, alternative = c("greater", "less"), level
   found <- run_method("hybrid", sample, method, call, null = null[[1]], alternative = alternative)
   reject <- (found$statistic - found$critical) * (if (alternative == "less") -1 else 1) > 0
   new_test(
-    title = method_title(method), sample,
+    # Named, or `t` would be taken for it.
+    title = method_title(method), method, sample,
     list(slopes = found$slopes, tested = 1, p.value = NA_real_), null, alternative,
     statistic = stats::setNames(found$statistic, if (found$demeaned) "GLS-demeaned t" else "t"),
     parameter = c("critical value" = found$critical), reject = reject, critical = found$critical,
@@ -49,8 +50,7 @@ hybrid_test <- function(formula, data, alternative = c("greater", "less"), level
       sprintf(
         "The predictor counts as %s (ADF %.2f with %d lags), and delta is %.3f.",
         if (found$persistent) "persistent" else "stationary", found$adf, found$lags, found$delta
-      ),
-      method_fact(method, "caution")
+      )
     )
   )
 }
@@ -67,5 +67,11 @@ check_hybrid_level <- function(value, name, call) {
 register_method(
   "hybrid", "Hybrid test (Harvey-Leybourne-Taylor)", hybrid_test, "level",
   checks = list(level = check_hybrid_level), only_level = function(method) method$level,
-  caution = function(method) safer_choice("in short samples and when volatility is uneven")
+  cautions = function(case) {
+    test_caution(
+      case, "size",
+      "The hybrid test can reject too often in short samples and when volatility is uneven.",
+      safer_choice(case)
+    )
+  }
 )

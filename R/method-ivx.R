@@ -101,10 +101,12 @@ ivx_test <- function(formula, data, horizon = 1, null = 0,
     if (drawn) paste0(bootstrap_label(method), ", ", with_commas(draws), " draws")
   )
   new_test(
-    sprintf("IVX test (%s)", toString(details)), sample, found, null, alternative,
+    sprintf("IVX test (%s)", toString(details)), method, sample, found, null, alternative,
     statistic = stats::setNames(found$statistic, if (df == 1) "t" else "Wald"),
     parameter = c(df = if (df > 1 && !drawn) df, horizon = method$horizon),
-    flags = found$flags, notes = ivx_notes(method, found, alternative)
+    flags = found$flags, notes = if (method$horizon > 1) {
+      "Sums of the response are regressed on sums of the predictors, so slopes are per period."
+    }
   )
 }
 
@@ -112,52 +114,41 @@ bootstrap_label <- function(method) {
   switch(method$bootstrap, both = "both bootstraps", paste(method$bootstrap, "bootstrap"))
 }
 
-ivx_notes <- function(method, found, alternative) {
-  c(
-    if (method$horizon > 1) {
-      "Sums of the response are regressed on sums of the predictors, so slopes are per period."
-    },
-    flag_remarks(list(flags = intersect(found$flags, "indefinite"))),
-    if (method$name == "ivx") {
-      c(sides_note(alternative), safer_choice("when volatility is uneven", horizon_limit(method)))
-    } else {
-      ivx_bootstrap_caution(method)
-    }
-  )
-}
-
-horizon_limit <- function(method) if (method$horizon > 1) " at a horizon of one"
-
-ivx_bootstrap_caution <- function(method) {
-  where <- "for a root near one if volatility starts high and falls"
-  wild_caution(method, where, horizon_limit(method))
-}
-
-# `where` and `limit` describe the test with both bootstraps, as in safer_choice().
-wild_caution <- function(method, where, limit) {
-  if (method$bootstrap == "both") {
-    return(safer_choice(where, limit))
+ivx_cautions <- function(case) {
+  if (!is.null(case$alternative)) {
+    c(
+      sides_caution(case, c("Use the bootstrap:", if (case$study) {
+        "the test \"ivx_bootstrap\"."
+      } else {
+        "`calibration = \"bootstrap\"`."
+      })),
+      test_caution(
+        case, "size", "The IVX test can reject too often when volatility is uneven.",
+        safer_choice(case)
+      )
+    )
   }
-  paste(
-    "This bootstrap alone can reject far too often; see ?predreg_peers. The safer choice is",
-    "`bootstrap = \"both\"`."
-  )
 }
 
-# What a test that misses its size on the test bed says of itself.
-safer_choice <- function(where, limit = NULL) {
-  paste0(
-    "This test can reject too often ", where, "; see ?predreg_peers. The safer choice", limit,
-    " is reml_rlrt() with `calibration = \"bootstrap\"`."
+# `where` the test with both bootstraps misses its size; `limit` is as in safer_choice().
+wild_caution <- function(case, where = "for a root near one if volatility starts high and falls",
+                         limit = NULL) {
+  if (case$method$bootstrap == "both") {
+    finding <- paste0("The wild bootstrap test can reject too often ", where, ".")
+    return(test_caution(case, "size", finding, safer_choice(case, limit)))
+  }
+  test_caution(
+    case, "size", c("The", case$method$bootstrap, "bootstrap alone can reject far too often."),
+    "The safer choice is `bootstrap = \"both\"`; see ?predreg_peers."
   )
 }
 
 register_method(
   "ivx", "IVX (Kostakis-Magdalinos-Stamatogiannis)", ivx_fit, c("horizon", "se"),
-  rank = 12, per_period = TRUE
+  rank = 12, per_period = TRUE, autoregression = FALSE, cautions = ivx_cautions
 )
 register_method(
   "ivx_bootstrap", "Wild bootstrap IVX test", ivx_test, c("horizon", "se", "bootstrap", "draws"),
   own = list(se = c("robust", "classical")), rank = 14.5, random = TRUE, per_period = TRUE,
-  caution = ivx_bootstrap_caution
+  homoskedastic = FALSE, autoregression = FALSE, cautions = wild_caution
 )

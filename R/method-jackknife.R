@@ -9,5 +9,5 @@ jackknife_fit <- function(formula, data, groups = 3, subset = NULL, index = NULL
 
 register_method(
   "jackknife", "Grouped jackknife (Kurozumi-Aono)", jackknife_fit, c("groups", "se"),
-  rank = 8
+  rank = 8, autoregression = FALSE
 )

@@ -34,18 +34,18 @@ jansson_moreira_test <- function(formula, data, null = 0,
   null <- null_values(null, names(sample$x), call)
   found <- run_test(sample, method, null, alternative, NULL, call)
   new_test(
-    method_title(method), sample, found, null, alternative,
+    method_title(method), method, sample, found, null, alternative,
     statistic = c(score = found$statistic), delta = found$delta,
-    notes = c(
-      "The test assumes an AR(1) predictor. The estimate is that of least squares.",
-      method_fact(method, "caution")
-    )
+    notes = "The test assumes an AR(1) predictor. The estimate is that of least squares."
   )
 }
 
 register_method(
   "jansson_moreira", "Conditional test (Jansson-Moreira)",
-  caution = function(method) {
-    safer_choice("when volatility is uneven or the predictor starts far from its mean")
+  cautions = function(case) {
+    test_caution(case, "size", c(
+      "Jansson and Moreira's test can reject too often when volatility is uneven or the predictor",
+      "starts far from its mean."
+    ), safer_choice(case))
   }
 )

@@ -32,7 +32,7 @@ lewellen_test <- function(formula, data, rho = 0.9999, null = 0, conf.level = 0.
   alternative <- if (fit$delta > 0) "less" else "greater"
   found <- run_test(sample, method, null, alternative, level, call)
   new_test(
-    method_title(method), sample, found, null, alternative,
+    method_title(method), method, sample, found, null, alternative,
     statistic = c(t = found$statistic), parameter = c(df = found$df),
     stderr = sqrt(fit$vcov[4]), delta = fit$delta,
     cy_bound = if (!is.null(level)) {

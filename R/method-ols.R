@@ -13,7 +13,8 @@
 #' | `"hansen_hodrick"` | equal weights on `h - 1` lags; a negative variance is an error |
 #'
 #' Hodrick's errors hold only when there is no predictability, so their intervals cover too rarely
-#' when there is. The last two are too small unless the sample is many times the horizon.
+#' when there is. For a persistent predictor Newey-West errors are too small in any sample, and
+#' Hansen-Hodrick ones unless it is about a hundred times the horizon. Printouts say so.
 #'
 #' `correct` subtracts the bias that one AR(1) predictor with root `a` gives when nothing is
 #' predictable, `-phi (h (1 + a) + 2 a (1 - a^h) / (1 - a)) / n`, as Boudoukh, Israel and Richardson
@@ -42,4 +43,31 @@ ols_fit <- function(formula, data, horizon = 1,
   fit_formula("ols", called_method("ols", call), formula, data, substitute(subset), index, call)
 }
 
-register_method("ols", "Least squares", ols_fit, c("horizon", "se", "correct"), rank = 1)
+ols_cautions <- function(case) {
+  horizon <- horizon_of(case)
+  errors <- if (horizon > 1) errors_name(case$method)
+  whole <- min(case$result[["nobs"]], Inf, na.rm = TRUE) %/% horizon
+  if (identical(errors, "Hodrick")) {
+    test_caution(case, "hodrick", c(
+      "Hodrick's errors test that nothing is predictable. Intervals built from them cover too",
+      "rarely when something is, and the test rejects too often for a predictor like a dividend",
+      "yield."
+    ), long_horizon_choice(case))
+  } else if (identical(errors, "Newey-West")) {
+    # Bartlett weights leave out part of the overlap, however long the sample.
+    test_caution(case, "kernel", c(
+      "For overlapping sums and a persistent predictor Newey-West errors are too small, and their",
+      "test rejects too often."
+    ), long_horizon_choice(case))
+  } else if (identical(errors, "Hansen-Hodrick") && isTRUE(whole < 100)) {
+    test_caution(case, "kernel", c(
+      "The sample is only", whole, "times as long as the horizon. Hansen-Hodrick errors are then",
+      "too small, and their test rejects too often."
+    ), long_horizon_choice(case))
+  }
+}
+
+register_method(
+  "ols", "Least squares", ols_fit, c("horizon", "se", "correct"),
+  rank = 1, autoregression = FALSE, cautions = ols_cautions
+)

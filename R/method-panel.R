@@ -91,13 +91,14 @@ panel_fit <- function(formula, data, unit, index = NULL,
   input <- list(units = units, estimator = name, cluster = cluster, periods = periods)
   found <- core("panel", input, call, sample)
   broken <- if (name == "ivxj" && abs(found$root) > 1.2) {
-    sprintf(
-      "The X-jackknife puts the root at %.3g, so this estimate is meaningless. %s", found$root,
+    caution(
+      "broken", "estimate",
+      sprintf("The X-jackknife puts the root at %.3g, so the estimate is meaningless.", found$root),
       "Centre the predictor, or use the default `method`."
     )
   }
-  if (length(broken)) warn("numerical", broken, call = call)
   if (length(paired)) found$delta[] <- NA
+  if (length(broken)) warn("numerical", caution_text(broken), call = call)
   names(found$ols) <- names(found$delta) <- names(sample$x)
   rows <- vapply(units, function(one) length(one$y) - 1L, 0L)
   method <- list(name = paste0("panel_", name), cluster = cluster)
@@ -158,47 +159,58 @@ panel_method_caution <- function(found, name, rows) {
   switch(name,
     corrected = c(
       if (found$doubt > 0.5) {
-        paste(
+        caution("start", "estimate", c(
           "Two estimates of the root disagree, as when units start far from their means. The slope",
-          "may be biased, and its standard error is widened for that. Compare",
-          "`method = \"backward\"`."
-        )
+          "may be biased, and its standard error is widened for that."
+        ), "Compare `method = \"backward\"`.")
       },
       if (found$root > 1 + 2 / mean(rows)) {
-        "The predictor looks explosive, or trends. The method was not made for that."
+        caution(
+          "explosive", "estimate",
+          "The predictor looks explosive, or trends. The method was not made for that."
+        )
       }
     ),
-    backward = "Near a unit root this estimator is very imprecise, and its test seldom rejects.",
-    within = "Fixed effects are biased when a predictor is persistent, however many the units.",
-    paste(
+    backward = caution(
+      "imprecise", "estimate",
+      "Near a unit root this estimator is very imprecise, and its test seldom rejects."
+    ),
+    within = caution(
+      "bias", "estimate",
+      "Fixed effects are biased when a predictor is persistent, however many the units."
+    ),
+    caution("level", "estimate", c(
       "This estimate changes when a constant is added to the predictor, and its test can then",
-      "reject too often. The safer choice is the default `method`; see ?panel_fit."
-    )
+      "reject too often."
+    ), "The safer choice is the default `method`; see ?panel_fit.")
   )
 }
 
 panel_error_cautions <- function(found, cluster, rows) {
   c(
     if (is.null(found$common)) {
-      "The errors assume that units share no shocks. To allow for them, give an `index`."
-    } else if (cluster != "both" && found$common > 1.25) {
-      sprintf(
-        "The units seem to share shocks, which these errors ignore. `cluster = \"both\"` gives %s",
-        sprintf("errors up to %.1f times those clustered by unit alone.", found$common)
+      caution(
+        "common_shocks", "panel", "The errors assume that units share no shocks.",
+        "To allow for them, give an `index`."
       )
+    } else if (cluster != "both" && found$common > 1.25) {
+      caution("common_shocks", "panel", c(
+        "The units seem to share shocks, which these errors ignore. Clustering by period too gives",
+        sprintf("errors up to %.1f times those clustered by unit alone.", found$common)
+      ), "Use `cluster = \"both\"`.")
     },
     if (cluster != "none" && length(rows) < 10) {
-      "Clustered errors are unreliable with fewer than ten units."
+      caution("few_units", "panel", "Clustered errors are unreliable with fewer than ten units.")
     }
   )
 }
 
 dropped_caution <- function(dropped, unit) {
   if (length(dropped)) {
-    paste0(
-      "Left out for having too few rows: ", quoted(unit), " ",
+    caution("dropped", "sample", paste0(
+      "Left out for having too few rows: ", plain_name(unit), " ",
       toString(dQuote(dropped, FALSE), width = 200), "."
-    )
+    ))
   }
 }
 

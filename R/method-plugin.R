@@ -37,6 +37,17 @@ plugin_fit <- function(formula, data,
   fit_formula("plugin", method, formula, data, substitute(subset), index, call)
 }
 
+gls_caution <- function(case) {
+  result <- case$result
+  root <- if (is.null(result[["ar_ls"]])) result[["root"]] else sum(result$ar_ls)
+  if (any(result[["nobs"]] * (1 - root) > 20, na.rm = TRUE)) {
+    caution("gls", "estimate", c(
+      "The predictor is far from a unit root. There the GLS mean stays near its first value, which",
+      "can bias this estimate badly."
+    ), "Use `method = \"cauchy_ols\"`, or the augmented regression.")
+  }
+}
+
 register_method("stambaugh", "Stambaugh's correction", plugin_fit, c("order", "se"), rank = 2)
 register_method(
   "kothari_shanken", "Kothari-Shanken correction", plugin_fit, c("order", "se"),
@@ -48,7 +59,7 @@ register_method(
 )
 register_method(
   "cauchy_gls", "Cauchy plug-in with recursive GLS demeaning (Kurozumi-Aono)",
-  plugin_fit, c("order", "se"), rank = 6
+  plugin_fit, c("order", "se"), rank = 6, cautions = gls_caution
 )
 register_method(
   "plugin_jackknife", "Jackknife plug-in (Kurozumi-Aono)", plugin_fit, c("order", "groups", "se"),

@@ -63,7 +63,7 @@ quantile_fit <- function(formula, data, tau = 0.5, exponent = 0.95, subset = NUL
     "quantile", found, terms, method, sample, call,
     tau = tau, nobs = rows, df.residual = Inf, seed = seed, order = 1L,
     title = method_title(method), about = quantile_heading(sample, method),
-    cautions = quantile_cautions(found, tau, rows, method)
+    cautions = c(quantile_cautions(new_case(method, sample)), tail_cautions(found, tau, rows))
   )
 }
 
@@ -93,28 +93,34 @@ quantile_heading <- function(sample, method) {
   )
 }
 
-quantile_size_caution <- function(method) {
-  if (method$se != "bootstrap") {
-    paste(
-      "These tests reject far too often when volatility is uneven; see ?quantile_fit. The safer",
-      "choice is `se = \"bootstrap\"`."
-    )
-  }
+quantile_cautions <- function(case) {
+  c(
+    caution(
+      "instruments", "estimate",
+      "The slopes are on the instruments: they test for predictability, and do not forecast."
+    ),
+    if (case$method$se != "bootstrap") {
+      test_caution(
+        case, "size", "The quantile tests reject far too often when volatility is uneven.",
+        paste0("The safer choice is ", option_words(case, "se = \"bootstrap\""), ".")
+      )
+    }
+  )
 }
 
-quantile_cautions <- function(found, tau, rows, method) {
+tail_cautions <- function(found, tau, rows) {
   thin <- tau[rows * pmin(tau, 1 - tau) < 10]
   tied <- tau[found$ties > nrow(found$correlation) + 1 + 0.02 * rows]
   c(
-    "The slopes are on the instruments: they test for predictability, and do not forecast.",
-    quantile_size_caution(method),
     if (length(thin)) {
-      paste0("Fewer than ten rows lie beyond tau = ", listed(thin), ", too few for these tests.")
+      caution("thin", "sample", paste0(
+        "Fewer than ten rows lie beyond tau = ", listed(thin), ", too few for these tests."
+      ))
     },
     if (length(tied)) {
-      paste0(
+      caution("ties", "sample", paste0(
         "Many responses are tied at tau = ", listed(tied), ". The tests need a continuous response."
-      )
+      ))
     }
   )
 }
@@ -181,7 +187,8 @@ print_quantile_details <- function(fit, digits) {
 register_method(
   "quantile", "IVX quantile regression (Lee)", quantile_fit, c("tau", "exponent", "se", "draws"),
   checks = list(tau = check_level, exponent = check_level),
-  random = function(method) identical(method$se, "bootstrap"), caution = quantile_size_caution,
+  random = function(method) identical(method$se, "bootstrap"),
+  homoskedastic = FALSE, autoregression = FALSE, cautions = quantile_cautions,
   slopes = list(
     reason = paste(
       "A quantile fit's slopes are on instruments: they test for predictability, and fit no line"

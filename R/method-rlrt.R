@@ -84,15 +84,12 @@ reml_rlrt <- function(formula, data, order = 1, dynamics = c("var", "diagonal"),
     found <- run_test(sample, method, null, alternative, level, call)
     df <- length(found$tested)
     new_test(
-      rlrt_title(method, found), sample, found, null, alternative,
+      rlrt_title(method, found), method, sample, found, null, alternative,
       statistic = c(RLRT = if (df == 1) found$statistic^2 else found$statistic),
       parameter = if (calibration != "bootstrap") c(df = df),
       signed_root = if (df == 1) found$statistic,
       null_on_bound = found$null_on_bound, null_ar = found$null_ar,
-      notes = c(
-        bound_note(found, method[["max_root"]]), diagonal_remark(method, sample),
-        if (calibration != "bootstrap") chisq_note(alternative) else several_note(found, sample)
-      )
+      notes = bound_note(found, method[["max_root"]])
     )
   })
 }
@@ -138,24 +135,22 @@ bound_note <- function(found, bound = NULL) {
   note
 }
 
-several_note <- function(found, sample) {
-  if (length(sample$x) > 1 && isTRUE(found$nobs * (1 - found$root_ls) < 12)) {
-    paste(
-      "With several predictors and a unit root, this test at 5% rejected a true null up to 9% of",
-      "the time in our study."
-    )
+several_caution <- function(case) {
+  result <- case$result
+  root <- result[["root_ls"]] %||% result[["root"]]
+  if (length(case$sample$x) > 1 && any(result[["nobs"]] * (1 - root) < 12, na.rm = TRUE)) {
+    test_caution(case, "size", c(
+      "With several predictors and a unit root, the bootstrap likelihood ratio test at 5% rejected",
+      "a true null up to 9% of the time in simulations."
+    ))
   }
 }
 
-chisq_note <- function(alternative) {
-  sides_note(alternative) %||%
-    "When volatility changes this test rejects too often. Use `calibration = \"bootstrap\"`."
-}
-
-sides_note <- function(alternative) {
-  if (alternative != "two.sided") {
-    "Near a unit root this one-sided test rejects too often. Use `calibration = \"bootstrap\"`."
-  }
+chisq_cautions <- function(case) {
+  sides_caution(case, safer_choice(case)) %||% test_caution(
+    case, "volatility", "When volatility changes the likelihood ratio test rejects too often.",
+    safer_choice(case)
+  )
 }
 
 #' Local power of the restricted likelihood tests
@@ -196,11 +191,18 @@ reml_power <- function(n, ar, beta, delta, level = 0.05, ...) {
 register_method(
   "rlrt", "Restricted likelihood ratio test",
   reml_rlrt, c("order", "dynamics", "start", "calibration"),
-  own = list(calibration = setdiff(eval(formals(reml_rlrt)$calibration), "bootstrap")), rank = 13
+  own = list(calibration = setdiff(eval(formals(reml_rlrt)$calibration), "bootstrap")),
+  rank = 13, cautions = chisq_cautions
 )
 register_method(
   "rlrt_bootstrap", "Bootstrap restricted likelihood ratio test",
   reml_rlrt, c("order", "dynamics", "start", "draws", "max_root", "weighting"),
-  rank = 14, random = TRUE
+  rank = 14, random = TRUE, homoskedastic = FALSE, cautions = several_caution
 )
-register_method("lrt", "Ordinary likelihood ratio test")
+register_method("lrt", "Ordinary likelihood ratio test", cautions = function(case) {
+  test_caution(
+    case, "size",
+    "For a persistent predictor the ordinary likelihood ratio test rejects too often.",
+    safer_choice(case)
+  )
+})

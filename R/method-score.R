@@ -24,10 +24,19 @@ reml_score <- function(formula, data, start = c("stationary", "mean"), null = 0,
   null <- null_values(null, names(sample$x), call)
   found <- run_test(sample, method, null, alternative, NULL, call)
   new_test(
-    method_title(method), sample, found, null, alternative,
+    method_title(method), method, sample, found, null, alternative,
     statistic = c(score = found$statistic^2), parameter = c(df = 1), signed_root = found$statistic,
     notes = bound_note(found)
   )
 }
 
-register_method("score", "Restricted likelihood score test", reml_score, "start")
+register_method(
+  "score", "Restricted likelihood score test", reml_score, "start",
+  cautions = function(case) {
+    test_caution(
+      case, "size",
+      "In a short sample or near a unit root the score test can reject far too often.",
+      safer_choice(case)
+    )
+  }
+)

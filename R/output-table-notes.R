@@ -53,7 +53,7 @@ with_evidence <- function(rows, evidence) {
   cbind(rows, p.text = ifelse(is.na(at), "", as.character(evidence$text)[at]))
 }
 
-table_notes <- function(fits, stars, statistic, evidence, alternative) {
+table_notes <- function(fits, stars, statistic, evidence, alternative, cautions) {
   brackets <- c(
     std.error = "Standard errors", statistic = "t or z statistics", p.value = "p-values"
   )
@@ -70,7 +70,8 @@ table_notes <- function(fits, stars, statistic, evidence, alternative) {
     if (length(tests) == 0 && any(resampled)) "With se = bootstrap they come from its percentiles.",
     test_notes(stats::setNames(evidence, names(fits)), length(stars) > 0, alternative)
   )
-  c(paste(general, collapse = " "), column_notes(Map(column_cautions, fits, evidence)))
+  findings <- merged_cautions(cautions, always = TRUE, remedies = FALSE)
+  c(paste(general, collapse = " "), caution_text(findings, remedies = FALSE))
 }
 
 # Each test once, with its columns if there are several.
@@ -85,21 +86,32 @@ test_notes <- function(evidence, starred, alternative) {
   sub("^(.)", "\\U\\1", names(columns), perl = TRUE)
 }
 
-column_cautions <- function(fit, evidence) {
-  plain <- !inherits(fit, "predreg_slopes")
+# The cautions on a column's estimates and standard errors, and on the test that gives its stars.
+column_cautions <- function(fit, evidence, alternative) {
+  checks <- if (!inherits(fit, "predreg_slopes")) diagnose(fit)
+  test <- evidence[["test"]]
   c(
-    flag_remarks(fit), method_cautions(fit), if (plain) data_remarks(fit, diagnose(fit)),
-    if (!is.null(evidence$test)) method_fact(evidence$test, "caution"),
-    if (!is.null(evidence$error)) paste("No test.", conditionMessage(evidence$error))
+    fit_cautions(fit, if (is.null(evidence)) alternative, checks),
+    if (!is.null(test)) {
+      result <- unclass(fit)[intersect(c("nobs", "root_ls"), names(fit))]
+      case_cautions(new_case(test, fit$sample, result, alternative, study = TRUE, checks = checks))
+    },
+    if (!is.null(evidence$error)) {
+      unsuited <- inherits(evidence$error, "predreg_error_unsupported")
+      caution("no_test", "sample", c(
+        "No test: it",
+        if (unsuited) "does not apply to this regression." else "cannot be computed on these data."
+      ), conditionMessage(evidence$error))
+    }
   )
 }
 
-# Each caution once, after the columns that have it. A paper's reader has no use for code.
-column_notes <- function(cautions) {
-  vapply(unique(unlist(cautions)), USE.NAMES = FALSE, FUN.VALUE = "", function(caution) {
-    has <- vapply(cautions, function(own) caution %in% own, NA)
-    text <- sub("(?<=[.]) (Use|Compare|See|For an interval use) .*$", "", caution, perl = TRUE)
-    text <- sub("; see [?][a-z_]+", "", text)
-    paste0(toString(names(cautions)[has]), ": ", gsub("`", "", text))
+# A table's notes have the findings alone, for a paper's reader. Its author gets the remedies.
+table_remedies <- function(sets) {
+  remedies <- lapply(sets, function(cautions) {
+    lapply(Filter(function(one) length(one$remedy), cautions), function(one) {
+      list(id = one$id, scope = one$scope, finding = one$remedy)
+    })
   })
+  caution_text(merged_cautions(remedies, always = TRUE))
 }

@@ -7,7 +7,8 @@
 #' By default the stars come from each fit's standard errors, which for a persistent predictor can
 #' contradict a test that holds its size. With `test = "rlrt_bootstrap"` they are those of the test
 #' that [predreg()] recommends, whose p-values get a row of their own. The notes say where the stars
-#' come from, and repeat each fit's cautions.
+#' come from, and repeat the cautions on each fit and on that test, in words fit for a paper. At the
+#' console, advice on what to do about them is printed below the table.
 #'
 #' @param ... Fits, or one list of them, or one [predreg_race()].
 #'   Names become column headings.
@@ -71,9 +72,11 @@ predreg_table <- function(..., digits = 3, stars = c(0.1, 0.05, 0.01),
     cells <- term_cells(rows, digits, stars, statistic, !is.null(test))
     cbind(c(names[i], "", "  p-value")[seq_len(nrow(cells))], cells)
   })
+  cautions <- Map(column_cautions, noted, evidence, alternative)
   structure(class = "predreg_table", list(
     heading = c("", names(fits)), body = unname(do.call(rbind, rows)), foot = table_foot(fits),
-    note = table_notes(noted, stars, statistic, evidence, alternative), caption = caption,
+    note = table_notes(noted, stars, statistic, evidence, alternative, cautions),
+    remedies = table_remedies(cautions), caption = caption,
     format = if (!is.null(format)) check_choice(format, table_formats, "format", call),
     raw = if (!escape) c(raw, names(fits))
   ))
@@ -167,6 +170,10 @@ format.predreg_table <- function(x, format = NULL, ...) {
 print.predreg_table <- function(x, format = NULL, ...) {
   warn_unused(..., call = sys.call(), quiet = print_arguments)
   writeLines(format.predreg_table(x, format))
+  if (pmatch(format %||% x$format %||% "console", table_formats) == 1 && length(x[["remedies"]])) {
+    cat("\n")
+    paragraphs(x$remedies, "Advice: ")
+  }
   invisible(x)
 }
 

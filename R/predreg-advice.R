@@ -43,9 +43,7 @@ simulated_sizes <- function(flips, fit, call) {
 }
 
 is_diagonal <- function(result) {
-  diagonal <- vapply(
-    result$methods, function(method) identical(method[["dynamics"]], "diagonal"), NA
-  )
+  diagonal <- vapply(result$methods, function(one) identical(one[["dynamics"]], "diagonal"), NA)
   diagonal & nrow(result$diagnosis) > 1
 }
 
@@ -85,43 +83,44 @@ bound_rows <- function(result, sample, seed, call) {
   )
 }
 
-cautions <- function(result, fit) {
-  found <- diagnose(fit)
-  serial <- predictors_where(fit, found, function(one) rejects(one$serial))
-  c(
-    if (result$explosive) {
-      paste0(
-        "The least-squares root is ", format(fit$root_ls, digits = 5), ", so the predictor may be ",
-        "explosive. That undermines every bias correction, and every test with a root of at most ",
-        "one: read the p-value that allows a larger root."
-      )
-    },
-    bound_caution(result), if (result$chosen) chosen_cautions(result$methods),
-    if (any(is_diagonal(result))) {
-      paste0(toString(names(result$methods)[is_diagonal(result)]), ": ", diagonal_caution)
-    },
-    if (rejects(found$robust_serial)) {
-      paste(
-        "The response's errors are serially correlated (robust test, 5% level). That undermines",
-        "every standard error and p-value here, the bootstrap's included."
-      )
-    },
-    if (length(serial)) {
-      paste0(
-        "The innovations of ", listed(serial), " are serially correlated (robust test, 5% level). ",
-        "That undermines the methods that model its dynamics, which are all but ols, jackknife ",
-        "and ivx.", if (length(fit$sample$x) == 1) " Try a higher `order`, or `order = \"bic\"`."
-      )
-    },
-    lagged_remark(fit, found)
-  )
+# The cautions on the verdict, and on the methods with these `labels`. The p-values of those that
+# are `tested` are shown.
+verdict_cautions <- function(result, fit, checks, labels, tested = labels) {
+  sets <- lapply(stats::setNames(nm = labels), function(label) {
+    rows <- result$table[result$table$method == label, ]
+    found <- list(nobs = rows$nobs, root = rows$root, root_ls = fit[["root_ls"]])
+    found$flags <- intersect(c("overlapping", "indefinite"), unlist(strsplit(rows$flags, ", ")))
+    method <- result$methods[[label]]
+    case <- new_case(method, fit$sample, found, result$question$alternative, TRUE, checks = checks)
+    cautions_for(case_cautions(case), if (label %in% tested) method$name)
+  })
+  c(explosive_caution(result, fit), bound_caution(result), merged_cautions(sets))
 }
 
-chosen_cautions <- function(methods) {
-  own <- function(method, label) {
-    sprintf("%s: %s", label, c(hodrick_remark(method), method_fact(method, "caution")))
+# `remarks` are for the rows that print() shows, and the records for those of summary().
+with_cautions_of <- function(result, fit) {
+  checks <- diagnose(fit)
+  worked <- unique(result$table$method[is.na(result$table$error)])
+  result$caution_records <- as.list(verdict_cautions(result, fit, checks, worked))
+  result$remarks <- caution_text(if (shows_all(result)) {
+    result$caution_records
+  } else {
+    advised <- result$recommended
+    verdict_cautions(result, fit, checks, unname(advised[!is.na(advised)]), advised[["test"]])
+  })
+  result
+}
+
+# Methods that were asked for by name are shown.
+shows_all <- function(result) isTRUE(result[["chosen"]]) || all(is.na(result$recommended))
+
+explosive_caution <- function(result, fit) {
+  if (result$explosive) {
+    caution("explosive", "sample", paste0(
+      "The least-squares root is ", format(fit$root_ls, digits = 5), ", so the predictor may be ",
+      "explosive. That undermines every bias correction, and every test with a root of at most one."
+    ), if (length(result[["bounds"]])) "Read the p-value that allows a larger root.")
   }
-  unlist(Map(own, methods, names(methods)), use.names = FALSE)
 }
 
 bound_caution <- function(result) {
@@ -129,9 +128,9 @@ bound_caution <- function(result) {
   verdicts <- split(result$bounds$p.value <= size + 1e-12, as.character(result$bounds$term))
   differs <- names(which(vapply(verdicts, function(both) isTRUE(both[1] != both[2]), NA)))
   if (length(differs)) {
-    paste0(
-      "At ", percent(size), " the verdict on ", listed(quoted(differs)), " rests on the bound on ",
+    caution("bound", "rlrt_bootstrap", c(
+      "At", percent(size), "the verdict on", listed(plain_name(differs)), "rests on the bound on",
       "the root, and one sample can hardly tell a root of one from a slightly larger one."
-    )
+    ))
   }
 }

@@ -14,6 +14,7 @@ coef.predreg <- function(object, ...) {
 #' @export
 summary.predreg <- function(object, ...) {
   warn_unused(..., call = sys.call())
+  object$remarks <- caution_text(stored_cautions(object, object$remarks))
   structure(unclass(object), class = "summary.predreg")
 }
 
@@ -21,8 +22,7 @@ summary.predreg <- function(object, ...) {
 print.predreg <- function(x, digits = 3, ...) {
   warn_unused(..., call = sys.call(), quiet = print_arguments)
   print_verdict(x, digits)
-  # Methods that were asked for by name are shown.
-  asked <- isTRUE(x[["chosen"]]) || all(is.na(x$recommended))
+  asked <- shows_all(x)
   if (asked) print_comparison(x, digits, full = FALSE)
   print_remarks(x$remarks)
   cat(if (!asked) "\nsummary() shows every method.", "\n", sep = "")

@@ -66,7 +66,7 @@ predreg <- function(formula, data, methods = NULL, order = 1, null = 0,
   )
   result$recommended <- recommendation(result)
   result$bounds <- bound_rows(result, sample, seed, call)
-  result$remarks <- cautions(result, baseline)
+  result <- with_cautions_of(result, baseline)
   if (!chosen && length(sample$x) > 1) result <- with_var_names(result)
   structure(result, class = "predreg")
 }

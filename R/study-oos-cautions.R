@@ -1,6 +1,16 @@
 # When an out-of-sample test cannot be trusted. data-raw/forecast_study.R measures these rules.
 
-# The cautions of a run, named for their kinds. `periods` is the fewest forecasts of any model.
+# The tests on which the cautions bear. The bootstrap's p-values for Clark-West and Diebold-Mariano
+# are "bootstrap_t", as well as "bootstrap".
+forecast_scopes <- c(
+  clark_west = "clark_west", bootstrap = "bootstrap", explosive = "bootstrap",
+  failures = "bootstrap", t_ratios = "bootstrap_t", short = "sample", look_ahead = "sample",
+  late = "sample", collinear = "sample", left_out = "sample"
+)
+
+forecast_caution <- function(id, ...) caution(id, forecast_scopes[[id]], ...)
+
+# The cautions of a run. `periods` is the fewest forecasts of any model.
 forecast_cautions <- function(plan, found, periods, failures = 0) {
   names <- names(plan$sample$x)
   rows <- plan$last - plan$first
@@ -10,17 +20,19 @@ forecast_cautions <- function(plan, found, periods, failures = 0) {
   explosive <- names[which(found$root - 1 > 2 * found$root_error)]
   ahead <- intersect(plain_name(names), look_ahead_columns)
   c(
-    character(),
-    clark_west = clark_west_caution(biased, calmer, plan$horizon),
+    clark_west_caution(biased, calmer, plan$horizon),
     if (plan$draws > 0) bootstrap_cautions(plan, explosive, failures),
-    short = if (periods < 5 * plan$horizon) {
-      "The forecasts cover fewer than five whole horizons, too few for any test to be trusted."
+    if (periods < 5 * plan$horizon) {
+      forecast_caution(
+        "short",
+        "The forecasts cover fewer than five whole horizons, too few for any test to be trusted."
+      )
     },
-    look_ahead = if (length(ahead)) {
-      paste(
+    if (length(ahead)) {
+      forecast_caution("look_ahead", c(
         "In Goyal and Welch's file", names_are(ahead), "fitted on the whole sample, so forecasts",
         "from that version look ahead."
-      )
+      ))
     }
   )
 }
@@ -32,10 +44,9 @@ variance_fall <- function(plan) {
 }
 
 names_are <- function(names) {
-  if (length(names) > 8) {
-    return(paste(toString(quoted(names[1:6])), "and", length(names) - 6, "others are"))
-  }
-  paste(listed(quoted(names)), if (length(names) > 1) "are" else "is")
+  names <- plain_name(names)
+  if (length(names) > 8) names <- c(names[1:6], paste(length(names) - 6, "others"))
+  paste(listed(names), if (length(names) > 1) "are" else "is")
 }
 
 clark_west_caution <- function(biased, calmer, horizon) {
@@ -47,33 +58,32 @@ clark_west_caution <- function(biased, calmer, horizon) {
     if (horizon > 1) "the forecasts overlap"
   )
   if (length(reasons)) {
-    paste0(
+    forecast_caution("clark_west", paste0(
       "Clark-West's own p-value cannot be trusted here: ", paste(reasons, collapse = "; "),
-      ". It can reject too often", if (calmer) ", and so can Diebold-Mariano",
-      ". Use the bootstrap's, from `draws = 999`."
-    )
+      ". It can reject too often", if (calmer) ", and so can Diebold-Mariano", "."
+    ), "Use the bootstrap's, from `draws = 999`, which covers the whole run only.")
   }
 }
 
 bootstrap_cautions <- function(plan, explosive, failures) {
   c(
-    bootstrap = if (plan$bootstrap != "null_root") {
-      paste(
+    if (plan$bootstrap != "null_root") {
+      forecast_caution("bootstrap", c(
         "The", bootstrap_titles[[plan$bootstrap]], "bootstrap rejects too often for a predictor",
-        "like the dividend-price ratio, or when volatility changes. The default does better."
-      )
+        "like the dividend-price ratio, or when volatility changes."
+      ), "The default `bootstrap` does better.")
     },
-    explosive = if (length(explosive)) {
-      paste(
-        names_are(explosive), "explosive by the look of the sample, and then the bootstrap's",
+    if (length(explosive)) {
+      forecast_caution("explosive", c(
+        "By the look of the sample", names_are(explosive), "explosive, and then the bootstrap's",
         "p-values can be too small."
-      )
+      ))
     },
-    failures = if (failures > 0) {
-      paste(
+    if (failures > 0) {
+      forecast_caution("failures", c(
         "In the draws a method failed in", with_commas(failures), "windows, where the benchmark",
         "took the place of its forecast."
-      )
+      ))
     }
   )
 }
@@ -81,15 +91,15 @@ bootstrap_cautions <- function(plan, explosive, failures) {
 # Only MSE-F and ENC-NEW are scaled for volatility that moves with a predictor.
 t_ratio_caution <- function(plan, found) {
   if (plan$draws > 0 && any(found$variance_ratio > 1.1)) {
-    c(t_ratios = paste(
+    forecast_caution("t_ratios", c(
       "Volatility moves with the predictor, so the bootstrap's p-values for Clark-West and",
-      "Diebold-Mariano can be too small. Rely on that of MSE-F."
-    ))
+      "Diebold-Mariano can be too small."
+    ), "Rely on that of MSE-F.")
   }
 }
 
-# With bootstrap p-values in its place, a printout need not warn of Clark-West's.
+# The cautions on the p-values that a printout shows: the bootstrap's if there are any.
 shown_cautions <- function(x) {
-  cautions <- x$cautions
-  if (isTRUE(x$draws > 0)) cautions[names(cautions) != "clark_west"] else cautions
+  tests <- if (isTRUE(x$draws > 0)) c("bootstrap", "bootstrap_t") else "clark_west"
+  cautions_for(stored_cautions(x), tests)
 }

@@ -76,12 +76,13 @@ summary.predreg_oos <- function(object, subset = NULL, risk_aversion = 5, bounds
   rows[!scored] <- list(replace(NA * rows[scored][[1]], "nobs", 0))
   models <- data.frame(model = names(records), do.call(rbind, rows))
   models[c("p.value", "p.adjusted")] <- bootstrap_columns(object, is.null(kept))
-  structure(class = "summary.predreg_forecasts", list(
+  cautions <- cautions_for(stored_cautions(object), c("clark_west", if (is.null(kept)) "bootstrap"))
+  structure(class = "summary.predreg_forecasts", c(list(
     models = models, investor = investor, response = object$history$response,
     subset = if (!is.null(kept)) toString(deparse(substitute(subset), nlines = 1), width = 60),
     horizon = object$horizon, draws = if (is.null(kept)) object$draws else 0,
-    bootstrap = object$bootstrap, cautions = summary_cautions(object, kept), format = 1L
-  ))
+    bootstrap = object$bootstrap, format = 1L
+  ), caution_fields(cautions, named = TRUE)))
 }
 
 #' @rdname summary.predreg_oos
@@ -181,15 +182,6 @@ bootstrap_columns <- function(object, whole) {
   }
 }
 
-summary_cautions <- function(object, kept) {
-  cautions <- object$cautions[names(object$cautions) != "t_ratios"]
-  if (is.null(kept)) {
-    return(cautions)
-  }
-  cautions <- cautions[!names(cautions) %in% c("bootstrap", "explosive", "failures")]
-  sub("Use the bootstrap's, .*", "The bootstrap covers the whole run only.", cautions)
-}
-
 #' @export
 print.summary.predreg_forecasts <- function(x, digits = 3, ...) {
   warn_unused(..., call = sys.call(), quiet = print_arguments)
@@ -222,7 +214,7 @@ print.summary.predreg_forecasts <- function(x, digits = 3, ...) {
       if (x$draws > 0) paste("MSE-F in", draws_text(x)) else "Clark-West", "."
     ),
     if (valued) investor_text(x) else "Run the forecasts again to get their economic value.",
-    shown_cautions(x)
+    caution_text(shown_cautions(x))
   ))
   cat("\n")
   invisible(x)

@@ -155,7 +155,10 @@ oos_results <- function(plan, model_words, call) {
   statistics <- unname(accuracy$figures[names(test_titles)])
   drawn <- if (plan$draws > 0) bootstrap_p_values(plan, statistics, found$cost, call)
   times <- time_values(plan$sample$time, model$from:model$to)
-  list(
+  cautions <- c(
+    forecast_cautions(plan, found, figures$nobs, drawn$failures), t_ratio_caution(plan, found)
+  )
+  c(list(
     forecasts = list2DF(c(list(time = times), record, list(gain = accuracy$gain))),
     r.squared = figures$r.squared, adj.r.squared = figures$adj.r.squared,
     rmse = c(model = figures$rmse, benchmark = figures$rmse.benchmark),
@@ -165,15 +168,13 @@ oos_results <- function(plan, model_words, call) {
       p.value = c(NA, NA, figures$p.clark.west, figures$p.diebold.mariano),
       p.bootstrap = drawn$own %||% rep(NA_real_, 4)
     )),
-    clark_west = structure(class = "htest", list(
+    clark_west = structure(class = c("predreg_test", "htest"), list(
       statistic = c(t = figures$clark.west), parameter = c(df = figures$nobs - 1),
       p.value = figures$p.clark.west, null.value = c("adjusted gain in squared error" = 0),
-      alternative = "greater", method = "Clark-West test", data.name = model_words
-    )),
-    cautions = c(
-      forecast_cautions(plan, found, figures$nobs, drawn$failures), t_ratio_caution(plan, found)
-    )
-  )
+      alternative = "greater", method = "Clark-West test", data.name = model_words,
+      caution_records = cautions_for(cautions, "clark_west")
+    ))
+  ), caution_fields(cautions, named = TRUE))
 }
 
 # A result of version 0.1.0 lacks these fields, which follow from its forecasts.
@@ -189,10 +190,11 @@ completed_oos <- function(x) {
     p.value = unname(c(NA, NA, figures[c("p.clark.west", "p.diebold.mariano")])),
     p.bootstrap = NA_real_
   )
-  x$cautions <- c(clark_west = paste(
+  cautions <- forecast_caution("clark_west", c(
     "Clark-West rejects too often for a persistent predictor whose innovations move with the",
-    "response. Run the forecasts again with `draws = 999`."
-  ))
+    "response."
+  ), "Run the forecasts again with `draws = 999`.")
+  x[c("cautions", "caution_records")] <- caution_fields(cautions, named = TRUE)
   x
 }
 
@@ -221,7 +223,7 @@ print.predreg_oos <- function(x, digits = 3, ...) {
   )
   rownames(cells) <- tests$test
   print(cells, quote = FALSE, right = TRUE)
-  print_remarks(shown_cautions(result))
+  print_remarks(caution_text(shown_cautions(result)))
   cat("\n")
   invisible(x)
 }

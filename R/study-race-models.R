@@ -47,7 +47,7 @@ race_models <- function(field, methods, signs, joint, call) {
     }
     if (is.list(made)) {
       models <- c(models, made)
-      cautions <- c(cautions, collinear = made[[1]]$caution)
+      cautions <- c(cautions, made[[1]]$caution)
     } else {
       cautions <- c(cautions, left_out(kind, made, length(signs) >= fewest, joint, call))
     }
@@ -59,7 +59,9 @@ left_out <- function(kind, reason, worth_saying, joint, call) {
   if (kind %in% joint$insisted) {
     abort("argument", "The race cannot have \"", kind, "\": ", reason, ".", call = call)
   }
-  if (worth_saying) c(left_out = paste0(quoted(kind), " is left out: ", reason, "."))
+  if (worth_saying) {
+    forecast_caution("left_out", paste0(joint_titles[[kind]], " is left out: ", reason, "."))
+  }
 }
 
 # The rows of a model that uses these predictors together, and needs `least` regression rows.
@@ -85,11 +87,11 @@ late_caution <- function(models, field) {
   late <- Filter(function(model) field$started && model$from > field$from, models)
   if (length(late)) {
     words <- unique(vapply(late, function(model) {
-      paste(quoted(model$term), "in", time_labels(field$sample$time, model$from))
+      paste(model$term, "in", time_labels(field$sample$time, model$from))
     }, ""))
-    c(late = paste0(
-      "With fewer than ", field$initial, " regression rows at `start`, some predictors join late: ",
-      toString(utils::head(words, 8)), if (length(words) > 8) " and more",
+    forecast_caution("late", paste0(
+      "With fewer than ", field$initial, " regression rows when the forecasts start, some ",
+      "predictors join late: ", toString(utils::head(words, 8)), if (length(words) > 8) " and more",
       ". The joint models wait for them."
     ))
   }
@@ -107,7 +109,7 @@ combination_models <- function(kind, singles, labels, field, joint) {
     model$discount <- joint$discount
     if (pairs - model$holdout < 3) {
       return(paste(
-        "a `holdout` of", model$holdout, "leaves fewer than 3 of the", pairs,
+        "a holdout of", model$holdout, "leaves fewer than 3 of the", pairs,
         "regression rows before its first forecast"
       ))
     }
@@ -162,10 +164,10 @@ kitchen_sink <- function(rows, field, call) {
   method <- at_horizon(as_method("ols", call), field$horizon, call)
   model <- regression_model(method, used, double(length(used)), rows$first, rows$from, rows$to)
   if (length(used) < ncol(x)) {
-    model$caution <- paste(
-      names_are(colnames(x)[-used]), "collinear with the other predictors, and not in the kitchen",
-      "sink."
-    )
+    model$caution <- forecast_caution("collinear", c(
+      "The kitchen sink has fewer predictors, since", names_are(colnames(x)[-used]),
+      "collinear with the others."
+    ))
   }
   model
 }

@@ -18,7 +18,7 @@ print.predreg_race <- function(x, digits = 3, ...) {
   rownames(cells) <- models$model
   cat("\n")
   print(cells, quote = FALSE, right = TRUE)
-  print_remarks(c(race_tests_text(x), shown_cautions(x)))
+  print_remarks(c(race_tests_text(x), caution_text(shown_cautions(x))))
   cat("\n")
   invisible(x)
 }
@@ -67,7 +67,7 @@ glance.predreg_race <- function(x, ...) {
   data.frame(
     models = nrow(x$models), best = best$model, r.squared = best$r.squared,
     p.adjusted = best$p.adjusted, nobs = best$nobs, horizon = x$horizon, draws = x$draws,
-    cautions = toString(unique(names(shown_cautions(x))))
+    cautions = toString(unique(names(caution_text(shown_cautions(x), named = TRUE))))
   )
 }
 
@@ -98,13 +98,14 @@ race_table <- function(x, digits, stars, labels, caption, format, call) {
   foot <- c("Models", nrow(models), character(ncol(cells) - 2))
   structure(class = "predreg_table", list(
     heading = colnames(cells), body = unname(cells), foot = matrix(foot, 1),
-    note = race_note(x, stars), caption = caption,
+    note = race_note(x, stars), remedies = unlist(lapply(shown_cautions(x), `[[`, "remedy")),
+    caption = caption,
     format = if (!is.null(format)) check_choice(format, table_formats, "format", call)
   ))
 }
 
 race_note <- function(x, stars) {
-  paste(collapse = " ", gsub("`", "", c(
+  paste(collapse = " ", c(
     paste0(
       "Out-of-sample forecasts against the historical mean, ", race_periods_text(x), ". ",
       "Predictors are lagged one period. Windows are ", race_windows_text(x), "."
@@ -118,8 +119,8 @@ race_note <- function(x, stars) {
     if (any(x$models$r.squared < 0 & x$models$p.value < max(stars, 0), na.rm = TRUE)) {
       "A negative R-squared earns stars when a useless predictor would have lost more."
     },
-    shown_cautions(x)
-  )))
+    caution_text(shown_cautions(x), remedies = FALSE)
+  ))
 }
 
 #' @rdname predreg_race

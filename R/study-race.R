@@ -106,7 +106,8 @@ predreg_race <- function(formula, data, methods = "ols", start = NULL, initial =
   models <- c(entered$models, own_models(forecasts, data, history, call))
   plan <- forecast_plan(sample, field$spans, named_models(models, call), settings, field$window)
   results <- race_results(plan, call)
-  results$cautions <- c(results$cautions, entered$cautions)
+  results[c("cautions", "caution_records")] <-
+    caution_fields(c(results$cautions, entered$cautions), named = TRUE)
   structure(class = "predreg_race", c(results, list(
     methods = methods, predictors = plain_name(names(sample$x)), window = field$window,
     restrictions = list(sign = signs, positive = settings$positive),

@@ -85,13 +85,21 @@ source_note <- function(what, test) {
   }
 }
 
-# What a reader of many fits of one method should be told.
-report_cautions <- function(method, table, sample = NULL, test = method) {
+# The cautions on many fits of one method, with those `found` in the data.
+report_cautions <- function(method, table, sample, alternative, found = NULL) {
   flags <- unique(unlist(strsplit(table$flags[!is.na(table$flags)], ", ")))
-  c(
-    sprintf("%s: %s", flags, vapply(flags, flag_text, "", method = method)),
-    diagonal_remark(method, sample), hodrick_remark(method), method_fact(test, "caution"),
-    gls_remark(method, max(0, table$nobs * (1 - table$root), na.rm = TRUE))
+  result <- list(flags = flags, nobs = table$nobs, root = table$root)
+  with_findings(method_cautions(new_case(method, sample, result, alternative, TRUE)), found)
+}
+
+# A report's cautions. One saved before 0.3.0 has only its `remarks` on the data.
+reported_cautions <- function(about, table, sample = NULL) {
+  about[["caution_records"]] %||% c(
+    report_cautions(about$method, table, sample, about$question$alternative),
+    if (length(about[["test"]])) {
+      method_cautions(new_case(about$test, sample, list(), about$question$alternative, TRUE))
+    },
+    stored_cautions(about, about[["remarks"]])
   )
 }
 

@@ -41,9 +41,14 @@ predreg_roll <- function(formula, data, method = "arm", window = NULL, initial =
     list(term = rep(terms, found$count)),
     report_table(found, length(terms), name_variables(found$messages, sample))
   )
+  # The data are checked as a whole, since some window would fail any check by chance.
+  checks <- diagnose_sample(sample, method[["order"]])
+  case <- new_case(method, sample, study = TRUE, checks = checks)
+  cautions <- report_cautions(method, table, sample, question$alternative, data_cautions(case))
   new_report(table, "predreg_roll", "time", list(
     method = method, question = question, windows = windows, model = model_text(sample, method),
-    dated = !is.null(sample$time$kind), index = describe_index(sample$time)
+    dated = !is.null(sample$time$kind), index = describe_index(sample$time),
+    caution_records = as.list(cautions)
   ))
 }
 
@@ -92,7 +97,7 @@ print.predreg_roll <- function(x, digits = 3, rows = 10, ...) {
   print_remarks(c(
     interval_note(about$method, about$question),
     if (count(flagged) > 0) paste(count(flagged), "windows have `flags`."),
-    report_cautions(about$method, table, list(x = unique(table$term))),
+    caution_text(reported_cautions(about, table, list(x = unique(table$term)))),
     if (any(failed)) paste(count(failed), "windows failed. The first:", table$error[failed][1])
   ))
   invisible(x)

@@ -65,7 +65,8 @@ predreg_screen <- function(formula, data, method = "arm", adjust = "holm", null 
   )
   new_report(table, "predreg_screen", "term", list(
     method = method, question = question, adjust = adjust, response = sample$response, test = test,
-    index = describe_index(sample$time), remarks = screen_remarks(table, sample, spans, method)
+    index = describe_index(sample$time),
+    caution_records = screen_cautions(table, sample, spans, method, test, question$alternative)
   ))
 }
 
@@ -81,24 +82,24 @@ without_units <- function(question, call) {
   replace(question, "level", list(NULL))
 }
 
-# What the summary of a fit would say of the data, for the predictors that print first.
-screen_remarks <- function(table, sample, spans, method) {
+# The cautions on the estimates and on the test. The data are checked for the predictors that print
+# first.
+screen_cautions <- function(table, sample, spans, method, test, alternative) {
   shown <- utils::head(order(table$p.value)[is.na(table$error[order(table$p.value)])], 20)
-  if (sample$dynamic || length(shown) == 0) {
-    return(NULL)
-  }
-  found <- lapply(shown, function(at) {
+  cases <- lapply(stats::setNames(shown, plain_name(table$term[shown])), function(at) {
     own <- sample_rows(replace(sample, "x", list(sample$x[at])), spans$first[at]:spans$last[at])
-    ols <- core("fit", list(sample = own, method = as_method("ols")))
-    order <- if (is.numeric(method[["order"]])) method$order else 1
-    core("diagnose", list(sample = own, residuals = ols$residuals, lags = 1, order = order))
+    checks <- diagnose_sample(own, (test %||% method)[["order"]])
+    new_case(method, own, study = TRUE, each = TRUE, checks = checks)
   })
-  each <- function(name) lapply(found, `[[`, name)
-  remarks <- data_remarks(list(sample = list(x = sample$x[shown]), method = method), list(
-    robust_ratios = unlist(each("robust_ratios")), robust_serial = found[[1]]$robust_serial,
-    predictors = lapply(each("predictors"), function(one) if (length(one)) one[[1]])
-  ))
-  sub("`(se = .*)`", paste0("`predreg_method(\"", method$name, "\", \\1)`"), remarks)
+  on <- function(method, table, alternative) {
+    found <- lapply(cases, function(case) data_cautions(replace(case, "method", list(method))))
+    report_cautions(method, table, NULL, alternative, merged_cautions(found))
+  }
+  cautions <- c(
+    on(method, table, if (is.null(test)) alternative),
+    if (!is.null(test)) on(test, list(flags = character(), nobs = table$nobs), alternative)
+  )
+  merged_cautions(list(cautions))
 }
 
 # The method's reports, with the test's evidence in place of their own. A predictor fails if either
@@ -176,7 +177,7 @@ print.predreg_screen <- function(x, digits = 3, rows = 20, ...) {
     screen_source(about), if (length(flagged)) {
       paste0(toString(quoted(flagged), width = 200), ": see `flags`.")
     },
-    report_cautions(about$method, table, test = test), about[["remarks"]],
+    caution_text(reported_cautions(about, table)),
     utils::head(sprintf("%s failed: %s", quoted(failed$term), failed$error), 5),
     if (nrow(failed) > 5) paste(with_commas(nrow(failed) - 5), "more failed; see `error`.")
   ))

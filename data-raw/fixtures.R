@@ -14,3 +14,8 @@ saveRDS(
   sprintf("tests/testthat/fixtures/results-%s.rds", packageVersion("predreg")),
   compress = "xz"
 )
+saveRDS(
+  cautioned_results(),
+  sprintf("tests/testthat/fixtures/cautions-%s.rds", packageVersion("predreg")),
+  compress = "xz"
+)

@@ -54,7 +54,8 @@ classical standard errors are too small.\tabular{ll}{
 
 
 Hodrick's errors hold only when there is no predictability, so their intervals cover too rarely
-when there is. The last two are too small unless the sample is many times the horizon.
+when there is. For a persistent predictor Newey-West errors are too small in any sample, and
+Hansen-Hodrick ones unless it is about a hundred times the horizon. Printouts say so.
 
 \code{correct} subtracts the bias that one AR(1) predictor with root \code{a} gives when nothing is
 predictable, \verb{-phi (h (1 + a) + 2 a (1 - a^h) / (1 - a)) / n}, as Boudoukh, Israel and Richardson

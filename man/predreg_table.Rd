@@ -68,7 +68,8 @@ are treated as text, and for pdflatex their Greek letters and mathematical signs
 By default the stars come from each fit's standard errors, which for a persistent predictor can
 contradict a test that holds its size. With \code{test = "rlrt_bootstrap"} they are those of the test
 that \code{\link[=predreg]{predreg()}} recommends, whose p-values get a row of their own. The notes say where the stars
-come from, and repeat each fit's cautions.
+come from, and repeat the cautions on each fit and on that test, in words fit for a paper. At the
+console, advice on what to do about them is printed below the table.
 }
 \examples{
 table <- predreg_table(

@@ -48,6 +48,11 @@ response or for a predictor's autoregression. Another is made if a robust standa
 squares is over 1.25 times the classical one, and another if a predictor seems lagged
 already: the response's correlation with the \emph{next} row's innovation is above 0.3, twice that
 with its own, and four standard errors.
+
+The same cautions go with a method's p-values wherever they are printed: in tests, tables,
+screens, rolling windows and \code{\link[=predreg]{predreg()}}. A screen checks the data of the 20 predictors that it
+prints first, and rolling windows check the whole sample. With your own \code{vcov}, the cautions on
+the method's standard errors are left out.
 }
 \examples{
 summary(arm_fit(returns ~ dividend, us_stocks))

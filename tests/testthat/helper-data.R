@@ -71,3 +71,5 @@ make_panel <- function(rows = c(30, 24, 27, 30, 12, 25), ar = 0.9, beta = 0.1, s
     cbind(unit, id = letters[i], year = 2020 - rev(seq_len(rows[i])) - i %% 2)
   }))
 }
+
+printed <- function(x) gsub(" +", " ", paste(utils::capture.output(print(x)), collapse = " "))

@@ -36,3 +36,30 @@ later_results <- function() {
     panel = panel_fit(y ~ x, panel, "id", "year")
   )
 }
+
+# Results that store cautions, of each kind that a release has.
+cautioned_results <- function() {
+  data <- predreg::us_stocks[1:121, ]
+  data$lagged <- c(0, data$dividend[-121])
+  data$late <- c(rep(NA, 50), sin(seq_len(71)^2))
+  data$sum <- data$dividend + data$lagged
+  data$growing <- 1.04^(1:121) + cos(seq_len(121)^2)
+  formula <- returns ~ dividend
+  panel <- make_panel(c(30, 3, 25, 28)) # nolint: object_usage.
+  set.seed(1)
+  race <- predreg_race(
+    returns ~ dividend + lagged + sum + late + growing, data,
+    start = 1936, draws = 19, bootstrap = "kilian"
+  )
+  list(
+    summary = summary(arm_fit(returns ~ lagged, data)), race = race, race_summary = summary(race),
+    race_table = predreg_table(race), screen = predreg_screen(returns ~ lagged, data, test = "ivx"),
+    roll = predreg_roll(formula, data, "quantile", 115),
+    oos = predreg_oos(formula, data, horizon = 20),
+    drawn = predreg_oos(formula, data, draws = 19), predreg = predreg(returns ~ growing, data),
+    test = reml_rlrt(returns ~ dividend + late, data, dynamics = "diagonal"),
+    quantile = quantile_fit(formula, data, 0.05),
+    panel = suppressMessages(panel_fit(y ~ x, panel[-4], "id", method = "within")),
+    table = predreg_table(ols_fit(formula, data, 3), test = "ivx_bootstrap")
+  )
+}

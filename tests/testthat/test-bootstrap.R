@@ -7,6 +7,7 @@ bootstrap <- function(data, ..., seed = 1) {
 worst_size <- function(design, method, reps) {
   set.seed(1)
   study <- predreg_mc(design, list(method), reps)
+  testthat::expect_lte(max(summary(study)$failed), 0.01 * reps)
   max(vapply(c("two.sided", "greater", "less"), function(side) {
     max(summary(study, alternative = side)$reject)
   }, 0))
@@ -76,6 +77,7 @@ test_that("the interval inverts the test with the same signs", {
     p <- function(null) run(null, conf.level = NULL)$p.value
     # The ends are found to a hundredth of a standard error.
     margin <- 0.02 * errors(ols_fit(y ~ ., case[[1]]))[[1]]
+    expect_equal(sum(is.finite(ends)), if (is.null(case$alternative)) 2 else 1)
     for (side in which(is.finite(ends))) {
       outward <- c(-1, 1)[side] * margin
       expect_gt(p(ends[side] - outward), 0.05)
@@ -126,6 +128,26 @@ test_that("higher orders and several predictors reject a false null", {
     expect_equal(run()$p.value, 1 / 40)
     first <- setNames(run()$estimate[1], names(case[[1]])[2])
     expect_gt(run(null = first)$p.value, 0.9)
+  }
+})
+
+# The least and the largest p-value come out of any draws, even ones that all fail.
+test_that("higher orders and several predictors have spread p-values under a true null", {
+  cases <- list(
+    list(ar = c(0.5, 0.2), order = 2), list(ar = diag(0.6, 2), dynamics = "diagonal"),
+    list(ar = diag(0.6, 10))
+  )
+  reps <- 400
+  for (case in cases) {
+    design <- predreg_design(200, case$ar, delta = -0.3)
+    method <- do.call(predreg_method, c("rlrt_bootstrap", case[-1], draws = 19))
+    set.seed(1)
+    study <- predreg_mc(design, method, reps)
+    rates <- summary(study, level = 0.5, what = "joint")
+    expect_lte(rates$failed, 0.01 * reps)
+    # The larger of two p-values is reported, which can only lower the rate.
+    expect_lt(rates$reject, 0.5 + 4 * sqrt(0.25 / reps))
+    expect_gt(rates$reject, 0.4 - 4 * sqrt(0.25 / reps))
   }
 })
 

@@ -61,10 +61,20 @@ test_that("an episode is found and dated, and the critical value gives the p-val
   first <- at_level(0.05)
   expect_gt(first$statistic, at_level(first$p.value)$critical)
   expect_lt(first$statistic, at_level(first$p.value - 0.001)$critical)
-  each <- sapply(c("fixed", "residual"), function(kind) at_level(0.05, bootstrap = kind)$p.value)
-  expect_identical(first$p.value, max(each))
   withr::local_pdf(NULL)
   expect_identical(plot(test), test)
+})
+
+test_that("the default p-value is the larger of the two bootstraps', whichever that is", {
+  found <- vapply(1:10, function(seed) {
+    data <- make_data(100, beta = 0, seed = seed)
+    vapply(c("both", "fixed", "residual"), function(kind) {
+      set.seed(1)
+      episodic_test(y ~ x, data, draws = 199, bootstrap = kind)$p.value
+    }, 0)
+  }, double(3))
+  expect_identical(found[1, ], pmax(found[2, ], found[3, ]))
+  expect_true(all(c(-1, 1) %in% sign(found[2, ] - found[3, ])))
 })
 
 test_that("a null moves the slopes, and windows without variation are counted", {

@@ -83,7 +83,7 @@ test_that("no forecast changes when everything after its origin does", {
 test_that("a predictor that was fitted on the whole sample draws a warning and a caution", {
   data <- structure(transform(race_data(), cay = x3), look_ahead = "cay")
   expect_warning(race <- predreg_race(y ~ x1 + cay, data), class = "predreg_warning_look_ahead")
-  expect_match(race$cautions[["look_ahead"]], "`cay`")
+  expect_match(race$cautions[["look_ahead"]], "file cay is")
 })
 
 test_that("each predictor keeps its own span, and equals its own predreg_oos()", {
@@ -99,7 +99,7 @@ test_that("each predictor keeps its own span, and equals its own predreg_oos()",
   models <- tidy(race)[tidy(race)$method == "ols", ]
   expect_equal(models$from, c(1965, 1965, rep(1977, 7)))
   expect_equal(models$to, c(2000, 2000, rep(1995, 7)))
-  expect_match(race$cautions[["late"]], "`x3` in 1977")
+  expect_match(race$cautions[["late"]], "x3 in 1977")
   means <- sapply(c(1, 13, 26), function(first) {
     plain_forecasts(data$y, data$x1, 46:64, first = first)$benchmark
   })
@@ -134,12 +134,12 @@ test_that("signs restrict each predictor, and a combination is only floored", {
 test_that("the kitchen sink drops what is collinear, and what cannot be had is said", {
   data <- transform(race_data(), sum = x1 + x2)
   race <- predreg_race(y ~ x1 + x2 + sum + x3, data, draws = 19)
-  expect_match(race$cautions[["collinear"]], "`sum`")
+  expect_match(race$cautions[["collinear"]], "since sum is")
   expect_same(
     model_forecasts(race, "kitchen_sink")$forecast, predreg_oos(three, data)$forecasts$forecast
   )
   expect_equal(tidy(predreg_race(y ~ x1, data, draws = 0))$model, "x1")
-  expect_match(predreg_race(three, data, window = 4, draws = 0)$cautions, "`kitchen", all = FALSE)
+  expect_match(predreg_race(three, data, window = 4, draws = 0)$cautions, "Kitchen", all = FALSE)
   expect_refusal(predreg_race(y ~ x1 + x2, data, combine = "trimmed"), "argument", "3 predictors")
   expect_refusal(predreg_race(three, data, holdout = 33), "argument", "holdout")
   expect_refusal(predreg_race(three, data, combine = "mean", discount = 1), "argument", "no effect")

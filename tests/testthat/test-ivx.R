@@ -98,6 +98,7 @@ test_that("the IVX bootstrap's interval holds the nulls that its test accepts", 
   }
   for (side in c("two.sided", "greater", "less")) {
     ends <- test(c(x1 = 0), side)$conf.int
+    expect_identical(is.finite(c(ends)), side != c("less", "greater"))
     for (end in which(is.finite(ends))) {
       outwards <- c(-1e-6, 1e-6)[end]
       expect_same(test(c(x1 = ends[end] + outwards), side)$p.value, 10 / 200)
@@ -132,6 +133,7 @@ test_that("the wild bootstraps hold their size under real volatility and a lagge
   set.seed(1)
   for (design in designs) {
     study <- predreg_mc(design, methods, 2000)
+    expect_lte(max(summary(study)$failed), 20)
     sizes <- sapply(c("two.sided", "greater"), function(x) summary(study, alternative = x)$reject)
     expect_lt(max(sizes), 0.05 + 4 * sqrt(0.05 * 0.95 / 2000))
   }

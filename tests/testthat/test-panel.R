@@ -111,7 +111,7 @@ test_that("a panel fit refuses what it cannot do, and names what it left out", {
   }
   fit <- fit_to(panel)
   expect_identical(fit$dropped, "b")
-  expect_output(print(fit), "too few rows: `id` \"b\"")
+  expect_output(print(fit), "too few rows: id \"b\"")
   expect_identical(glance(fit)$units, 3L)
   expect_same(tidy(fit, TRUE)$conf.low, coef(fit) - qt(0.975, 2) * sqrt(c(vcov(fit))))
   expect_refusal(panel_fit(y ~ x, panel, id), "argument", "`unit`")

@@ -150,6 +150,7 @@ test_that("awkward series give a finite result or a classed error", {
     function(n) round(runif(n)), function(n) replace(rnorm(n), sample(n, 1), 1e12),
     function(n) cumsum(cumsum(rnorm(n))), function(n) rnorm(n) * 1e200
   )
+  answered <- 0
   for (shape in shapes) {
     for (n in c(3, 5, 6, 9, 40)) {
       x <- shape(n)
@@ -159,6 +160,7 @@ test_that("awkward series give a finite result or a classed error", {
           expect_false(inherits(result, "predreg_error_internal"))
         } else {
           table <- tidy(result)
+          answered <- answered + any(is.na(table$error))
           expect_true(
             all(!is.na(table$error) | (is.finite(table$estimate) & !is.na(table$conf.low)))
           )
@@ -167,4 +169,6 @@ test_that("awkward series give a finite result or a classed error", {
       }
     }
   }
+  # Noise on a predictor that varies can be fitted in 9 or 40 rows, so not all may be refusals.
+  expect_gte(answered, length(shapes))
 })

@@ -165,6 +165,7 @@ test_that("the local power's second-order terms agree with simulation", {
   study <- summary(
     predreg_mc(predreg_design(n, 0.6, power$beta, -0.9), c("rlrt", "reml", "score"), 1e5)
   )
+  expect_identical(max(study$failed), 0L)
   difference <- study$reject[4:6] - study$reject[1:3]
   se <- sqrt(study$reject_se[4:6]^2 + study$reject_se[1:3]^2)
   expect_true(all(abs(difference - diff(as.matrix(power[c("lr", "wald", "score")]))) < 4 * se))

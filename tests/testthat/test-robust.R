@@ -53,7 +53,9 @@ test_that("every method's robust interval covers where its classical one does no
     coverage <- function(se) {
       set.seed(1)
       methods <- lapply(case[[3]], function(own) do.call(predreg_method, c(own, list(se = se))))
-      summary(predreg_mc(design, methods, reps))$coverage
+      rates <- summary(predreg_mc(design, methods, reps))
+      expect_lte(max(rates$failed), 0.01 * reps)
+      rates$coverage
     }
     expect_true(all(abs(coverage("robust") - 0.95) < 4 * sqrt(0.05 * 0.95 / reps)))
     expect_true(all(coverage("classical") < 0.92))

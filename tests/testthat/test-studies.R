@@ -24,7 +24,7 @@ test_that("predreg() lists what does not apply, and says what the data undermine
   expect_identical(is.na(tidy(two)$error), rep(c(TRUE, FALSE, FALSE, TRUE), each = 2))
   expect_output(print(two), "Not available: ii")
   correlated <- transform(make_data(300), y = c(stats::filter(y, 0.5, "recursive")))
-  expect_match(predreg(y ~ x, correlated, "ols")$remarks, "errors are serially", all = FALSE)
+  expect_match(predreg(y ~ x, correlated, "ols")$remarks, "residuals are serial", all = FALSE)
   data <- make_data(ar = diag(0.5, 3))
   expect_same(coef(predreg(y ~ ., data, "ols", order = 2)), slopes(ols_fit(y ~ ., data)))
 })

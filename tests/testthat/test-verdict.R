@@ -60,7 +60,7 @@ test_that("a table's stars follow its test, and its notes repeat the cautions", 
   }
   long <- ols_fit(y ~ x, data, 6)
   notes <- predreg_table(fit, Long = long, ols_fit(y ~ x, data, 6, "hodrick"), test = "rlrt")$note
-  for (part in c("from the test rlrt", "Long: The summed", "No test.*ivx_boot", "cover too")) {
+  for (part in c("from the test rlrt", "Long: The summed", "No test.*not apply", "cover too")) {
     expect_match(notes, part, all = FALSE)
   }
   expect_refusal(predreg_table(long, test = "rlrt_bootstrap"), "unsupported", "ivx_bootstrap")
@@ -80,8 +80,6 @@ test_that("a screen's test fails a predictor by itself, and its baseline is in t
   expect_output(print(predreg_screen(y ~ x1, data, predreg_method("ols", horizon = 6))), "overlap")
 })
 
-printed <- function(x) gsub(" +", " ", paste(utils::capture.output(print(x)), collapse = " "))
-
 test_that("a test in other units gives a screen its p-values at zero, and no interval", {
   data <- make_data(200)
   summed <- predreg_method("ols", horizon = 6, se = "hodrick")
@@ -90,31 +88,4 @@ test_that("a test in other units gives a screen its p-values at zero, and no int
   expect_true(is.na(screen$conf.low))
   expect_refusal(predreg_screen(y ~ x, data, summed, null = 0.1, test = "ivx"), "unsupported")
   expect_match(printed(predreg_screen(y ~ x, data, summed)), "test = \"ivx_bootstrap\"")
-})
-
-test_that("what a fit's summary says of the data, its table and a screen say too", {
-  data <- make_data(300)
-  data$late <- c(NA, data$x[-300])
-  data$loud <- data$y * (1 + abs(data$x - 3))^2
-  for (case in list(c(y ~ late, "lagged already"), c(loud ~ x, "Volatility changes"))) {
-    fit <- arm_fit(case[[1]], data)
-    for (result in list(summary(fit), predreg_table(fit), predreg_screen(case[[1]], data))) {
-      expect_match(printed(result), case[[2]])
-    }
-  }
-})
-
-test_that("a method's caution goes wherever its numbers do", {
-  data <- make_data(100, diag(0.9, 2))
-  fit <- ols_fit(y ~ x1, data)
-  expect_match(printed(predreg_table(fit, test = "jansson_moreira")), "safer choice")
-  expect_match(printed(predreg_roll(y ~ x1, data, "quantile", 95)), "safer choice")
-  hodrick <- predreg_method("ols", horizon = 4, se = "hodrick")
-  expect_match(printed(predreg(y ~ x1, data, hodrick)), "cover too rarely")
-  expect_message(predict(ols_fit(y ~ x1, data, 4, "hodrick"), data, "confidence"), "too rarely")
-  expect_match(wald_test(arm_fit(y ~ ., data, dynamics = "diagonal"))$notes, "Diagonal")
-  weighted <- predreg(y ~ x1, data, "rlrt_bootstrap", weighting = "volatility")
-  expect_match(printed(weighted), "weighting = \"volatility\"")
-  both <- predreg_table(ivx_fit(y ~ x1, data), ivx_fit(y ~ x1, data, se = "robust"), test = "ivx")
-  expect_match(both$note[1], "In [(]1[)], stars.*In [(]2[)], stars.*se = robust")
 })

@@ -1,0 +1,159 @@
+# The cautions that many methods share. A rule takes a new_case(), and gives a caution() or NULL. A
+# method's own rule is the `cautions` of its registration.
+
+# The rules that need no look at the data.
+method_cautions <- function(case) {
+  own <- vocabulary[[case$method$name]]$cautions
+  c(flag_cautions(case), diagonal_caution(case), if (!is.null(own)) own(case))
+}
+
+# The rules that read the sample and its `checks`.
+data_cautions <- function(case) {
+  c(volatility_caution(case), serial_caution(case), dynamics_caution(case), lagged_caution(case))
+}
+
+# The diagnostics of a fit. Sums of responses overlap by construction, so for them the one-period
+# regression is checked.
+diagnose <- function(fit) {
+  if (horizon_of(fit) > 1) fit <- new_fit("ols", as_method("ols"), fit$sample, NULL)
+  core("diagnose", list(
+    sample = fit$sample, residuals = fit$residuals, lags = fit$method[["lags"]] %||% 1,
+    order = fit$order
+  ))
+}
+
+# The same for least squares on a sample, or NULL if that cannot be fitted.
+diagnose_sample <- function(sample, order) {
+  tryCatch(predreg_error = function(error) NULL, {
+    residuals <- core("fit", list(sample = sample, method = as_method("ols")))$residuals
+    diagnose(list(
+      sample = sample, residuals = residuals, order = if (is.numeric(order)) order else 1
+    ))
+  })
+}
+
+flag_cautions <- function(case) {
+  unlist(lapply(case$result[["flags"]], flag_caution, case = case), recursive = FALSE)
+}
+
+flag_caution <- function(flag, case) {
+  one <- switch(flag,
+    unit_root = caution(flag, "estimate", c(
+      "The largest estimated root is",
+      if (!case$study) sprintf("%s,", format(case$result[["root"]], digits = 5)),
+      "on or above one. The corrections and their standard errors assume a stationary predictor."
+    )),
+    on_bound = bound_flag_caution(case),
+    yule_walker = caution(flag, "estimate", c(
+      "The least-squares dynamics are not stationary, so their bias was evaluated at the",
+      "Yule-Walker estimate."
+    )),
+    trimmed = caution(flag, "estimate", c(
+      "The corrected coefficient of the lagged response was trimmed to 0.99 in size, and the",
+      "others were fitted again given that value."
+    )),
+    indefinite = test_caution(case, flag, c(
+      "The robust IVX covariance was not positive definite, so its finite-sample correction was",
+      "left out."
+    )),
+    overlapping = test_caution(
+      case, flag, "The summed responses overlap, so these standard errors are too small.",
+      long_horizon_choice(case)
+    ),
+    caution(flag, "estimate", paste0("The fit is flagged \"", flag, "\"."))
+  )
+  # Among many fits, the column `flags` says which have it.
+  if (case$study) one[[1]]$of <- flag
+  one
+}
+
+bound_flag_caution <- function(case) {
+  if (case$method$name == "ii") {
+    return(caution("on_bound", "estimate", c(
+      "No stationary autoregression has the observed least-squares estimate as its mean. The",
+      "closest one, with a root on the bound at one, is used."
+    )))
+  }
+  caution("on_bound", "estimate", c(
+    "The likelihood is highest on the bound, with a root at one. Standard errors there use the",
+    "least-squares variance of the root."
+  ), "Prefer the likelihood ratio test and interval.")
+}
+
+diagonal_finding <- paste(
+  "Diagonal dynamics assume that no predictor helps to forecast another. If one does, even too",
+  "slightly to detect, the slopes are biased and the tests can reject nearly always."
+)
+
+diagonal_caution <- function(case) {
+  if (length(case$sample$x) > 1 && identical(case$method[["dynamics"]], "diagonal")) {
+    caution("diagonal", "estimate", diagonal_finding, "Compare `dynamics = \"var\"`.")
+  }
+}
+
+# For the tests that are calibrated to be two-sided.
+sides_caution <- function(case, remedy) {
+  if (isTRUE(case$alternative != "two.sided")) {
+    test_caution(case, "sides", "Near a unit root this one-sided test rejects too often.", remedy)
+  }
+}
+
+volatility_caution <- function(case) {
+  ratio <- max(case$checks$robust_ratios, 0)
+  if (!isTRUE(ratio > 1.25) || horizon_of(case) > 1 || !method_fact(case$method, "homoskedastic")) {
+    return(NULL)
+  }
+  if (is.null(method_fact(case$method, "defaults")[["se"]])) {
+    return(test_caution(case, "volatility", c(
+      "Volatility changes in this sample. The test assumes that it is constant, and so can reject",
+      "too often."
+    ), safer_choice(case)))
+  }
+  size <- if (case$each) "over 1.25" else sprintf("up to %.1f", ratio)
+  test_caution(
+    case, "volatility",
+    c("Volatility changes: robust standard errors are", size, "times the classical ones here."),
+    paste0("For robust ones use ", option_words(case, "se = \"robust\""), ".")
+  )
+}
+
+# The first and the last order share a level of 5%.
+rejects <- function(serial) any(serial$p.value[c(1, length(serial$p.value))] < 0.025, na.rm = TRUE)
+
+serial_caution <- function(case) {
+  if (rejects(case$checks$robust_serial)) {
+    test_caution(case, "serial", c(
+      "The residuals are serially correlated (robust test, 5% level), which these standard errors",
+      "and p-values assume away."
+    ))
+  }
+}
+
+# Words for the predictors of whose checks something holds, or NULL if there are none.
+predictors_where <- function(case, holds) {
+  names <- plain_name(names(case$sample$x))[which(vapply(case$checks$predictors, holds, NA))]
+  if (length(names)) if (case$each) "the predictor" else listed(names)
+}
+
+dynamics_caution <- function(case) {
+  serial <- predictors_where(case, function(one) rejects(one$serial))
+  if (length(serial) && method_fact(case$method, "autoregression")) {
+    caution("dynamics", "estimate", c(
+      "The innovations of", serial, "are serially correlated (robust test, 5% level), so the",
+      "autoregression on which the method rests may be too short."
+    ), if (length(case$sample$x) == 1) "Use a method with a higher `order`; see ar_order().")
+  }
+}
+
+lagged_caution <- function(case) {
+  lagged <- predictors_where(case, function(one) isTRUE(one$seems_lagged))
+  if (length(lagged)) {
+    caution("lagged", "sample", c(
+      "It seems that", lagged, "may have been lagged already: the response moves with the next",
+      "row's innovation far more than with its own."
+    ), c(
+      "predreg does the lagging, so each row should hold its own period's value. (Rows that run",
+      "from newest to oldest look the same.)"
+    ))
+  }
+}
