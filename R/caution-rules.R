@@ -33,7 +33,9 @@ diagnose_sample <- function(sample, order) {
 }
 
 flag_cautions <- function(case) {
-  unlist(lapply(case$result[["flags"]], flag_caution, case = case), recursive = FALSE)
+  cautions <- NULL
+  for (flag in case$result[["flags"]]) cautions <- c(cautions, flag_caution(flag, case))
+  cautions
 }
 
 flag_caution <- function(flag, case) {
@@ -58,7 +60,7 @@ flag_caution <- function(flag, case) {
     )),
     overlapping = test_caution(
       case, flag, "The summed responses overlap, so these standard errors are too small.",
-      long_horizon_choice(case)
+      ivx_bootstrap_choice(case)
     ),
     caution(flag, "estimate", paste0("The fit is flagged \"", flag, "\"."))
   )

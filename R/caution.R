@@ -7,10 +7,8 @@
 # * `remedy` may name R calls. It must change the number, and not only silence the caution.
 # Each of the last two may come in pieces, which are joined by spaces.
 caution <- function(id, scope, finding, remedy = NULL) {
-  list(list(
-    id = id, scope = scope, finding = paste(finding, collapse = " "),
-    remedy = if (length(remedy)) paste(remedy, collapse = " ")
-  ))
+  joined <- function(words) if (length(words) > 1) paste(words, collapse = " ") else words
+  list(list(id = id, scope = scope, finding = joined(finding), remedy = joined(remedy)))
 }
 
 # The cautions for a display that shows the p-values of these `tests`.
@@ -41,10 +39,11 @@ merged_cautions <- function(sets, always = FALSE, remedies = TRUE) {
 
 # The cautions as paragraphs, named by their identifiers if `named`.
 caution_text <- function(cautions, remedies = TRUE, named = FALSE) {
-  text <- vapply(cautions, USE.NAMES = FALSE, FUN.VALUE = "", function(one) {
+  text <- character()
+  for (one in cautions) {
     of <- if (!is.null(one$of)) paste0(toString(one$of), ":")
-    paste(c(of, one$finding, if (remedies) one$remedy), collapse = " ")
-  })
+    text <- c(text, paste(c(of, one$finding, if (remedies) one$remedy), collapse = " "))
+  }
   if (named && length(text)) names(text) <- vapply(cautions, `[[`, "", "id")
   text
 }
@@ -113,21 +112,19 @@ option_words <- function(case, option) {
 }
 
 # The remedy for a test that does not hold its size. `limit` says where it is one.
-safer_choice <- function(case, limit = NULL) {
-  if (horizon_of(case) > 1) limit <- " at a horizon of one"
-  test <- if (case$study) {
-    "the test \"rlrt_bootstrap\""
-  } else {
-    "reml_rlrt() with `calibration = \"bootstrap\"`"
-  }
+safer_choice <- function(case, limit = if (horizon_of(case) > 1) " at a horizon of one") {
+  test <- bootstrap_words(case, "rlrt_bootstrap", "reml_rlrt")
   paste0("The safer choice", limit, " is ", test, "; see ?predreg_peers.")
 }
 
-long_horizon_choice <- function(case) {
-  test <- if (case$study) {
-    "the test \"ivx_bootstrap\""
+ivx_bootstrap_choice <- function(case) {
+  paste0("The safer choice is ", bootstrap_words(case, "ivx_bootstrap", "ivx_test"), ".")
+}
+
+bootstrap_words <- function(case, method, exported) {
+  if (case$study) {
+    sprintf("the test \"%s\"", method)
   } else {
-    "ivx_test() with `calibration = \"bootstrap\"`"
+    sprintf("%s() with `calibration = \"bootstrap\"`", exported)
   }
-  paste0("The safer choice is ", test, ".")
 }

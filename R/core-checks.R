@@ -122,7 +122,15 @@ format_arguments <- c("digits", "justify", "na.encode", "trim", "width")
 # What modelsummary and its like pass to every model's tidiers.
 tidier_arguments <- c("coef_rename", "effects", "gof_map", "metrics", "verbose", "vcov_type")
 
-# An as.data.frame() or tidy() method that gives one of a result's tables.
+# A method that gives one of a fit's fields. `quiet` are the arguments that R may pass it.
+field_method <- function(field, quiet = NULL) {
+  function(object, ...) {
+    warn_unused(..., call = sys.call(), quiet = quiet)
+    object[[field]]
+  }
+}
+
+# The same for as.data.frame() and tidy(), whose first argument has another name.
 table_method <- function(field, quiet) {
   function(x, ...) {
     warn_unused(..., call = sys.call(), quiet = quiet)

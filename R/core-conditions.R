@@ -74,3 +74,8 @@ paragraphs <- function(text, prefix = "") {
     writeLines(paste0(c(prefix, rep(indent, length(lines) - 1)), lines))
   }
 }
+
+# Prints each paragraph after its name, in a margin of this `width`.
+print_labelled <- function(text, width = 8) {
+  Map(paragraphs, text, formatC(paste0(names(text), ":"), width = -width))
+}

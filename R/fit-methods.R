@@ -2,31 +2,19 @@
 
 #' @rdname predreg_fit
 #' @export
-coef.predreg_fit <- function(object, ...) {
-  warn_unused(..., call = sys.call(), quiet = "complete")
-  object$coefficients
-}
+coef.predreg_fit <- field_method("coefficients", "complete")
 
 #' @rdname predreg_fit
 #' @export
-vcov.predreg_fit <- function(object, ...) {
-  warn_unused(..., call = sys.call(), quiet = "complete")
-  object$vcov
-}
+vcov.predreg_fit <- field_method("vcov", "complete")
 
 #' @rdname predreg_fit
 #' @export
-nobs.predreg_fit <- function(object, ...) {
-  warn_unused(..., call = sys.call(), quiet = "use.fallback")
-  object$nobs
-}
+nobs.predreg_fit <- field_method("nobs", "use.fallback")
 
 #' @rdname predreg_fit
 #' @export
-df.residual.predreg_fit <- function(object, ...) {
-  warn_unused(..., call = sys.call())
-  object$df.residual
-}
+df.residual.predreg_fit <- field_method("df.residual")
 
 #' @rdname predreg_fit
 #' @export

@@ -94,12 +94,6 @@ span_text <- function(sample, first_row = 2, nobs = length(sample$y) - 1) {
   )
 }
 
-print_heading <- function(title, call) {
-  lines <- deparse(call, nlines = 5)
-  if (length(lines) == 5) lines[5] <- "    ..."
-  cat("\n", title, "\n\nCall:\n", paste(lines, collapse = "\n"), "\n\n", sep = "")
-}
-
 # The kind of standard error in words, or NULL for the classical one.
 errors_name <- function(method) {
   kind <- method[["se"]] %||% "classical"
@@ -122,10 +116,14 @@ full_title <- function(method) {
 
 print_fit_heading <- function(fit) {
   if (isTRUE(fit[["supplied_vcov"]])) fit$method$se <- "the supplied"
-  print_heading(full_title(fit$method), fit$call)
-  paragraphs(model_text(fit$sample, fit$method), "Model:  ")
-  paragraphs(span_text(fit$sample, fit$first_row, fit$nobs), "Sample: ")
-  paragraphs(describe_index(fit$sample$time), "Index:  ")
+  call <- deparse(fit$call, nlines = 5)
+  if (length(call) == 5) call[5] <- "    ..."
+  title <- fit[["title"]] %||% full_title(fit$method)
+  cat("\n", title, "\n\nCall:\n", paste(call, collapse = "\n"), "\n\n", sep = "")
+  print_labelled(fit[["about"]] %||% c(
+    Model = model_text(fit$sample, fit$method),
+    Sample = span_text(fit$sample, fit$first_row, fit$nobs), Index = describe_index(fit$sample$time)
+  ))
   cat("\nCoefficients:\n")
 }
 
@@ -134,7 +132,11 @@ print_fit_heading <- function(fit) {
 print.predreg_fit <- function(x, digits = max(3L, getOption("digits") - 3L), ...) {
   warn_unused(..., call = sys.call(), quiet = print_arguments)
   print_fit_heading(x)
-  print.default(format(x$coefficients, digits = digits), print.gap = 2L, quote = FALSE)
+  if (length(x[["tau"]]) > 1) {
+    print(by_quantile(x$coefficients, x, c("(Intercept)", names(x$sample$x))), digits = digits)
+  } else {
+    print.default(format(x$coefficients, digits = digits), print.gap = 2L, quote = FALSE)
+  }
   print_remarks(caution_text(fit_cautions(x)))
   cat("\n")
   invisible(x)
@@ -148,6 +150,18 @@ print.summary.predreg_fit <- function(x, digits = max(3L, getOption("digits") - 
   fit <- x$fit
   print_fit_heading(fit)
   stats::printCoefmat(x$coefficients, digits = digits, signif.stars = signif.stars, ...)
+  if (inherits(fit, "predreg_slopes")) {
+    slopes_details(fit)$print(fit, digits)
+  } else {
+    print_line_details(x, digits)
+  }
+  print_remarks(x$remarks)
+  cat("\n")
+  invisible(x)
+}
+
+print_line_details <- function(x, digits) {
+  fit <- x$fit
   if (!is_plain_ols(fit)) {
     cat(
       "\nSlopes beside least squares", if (is_per_period(fit)) ", per period", ":\n", sep = ""
@@ -173,9 +187,6 @@ print.summary.predreg_fit <- function(x, digits = max(3L, getOption("digits") - 
     colnames(tests) <- paste("order", x$serial$order)
     print(tests, quote = FALSE, right = TRUE)
   }
-  print_remarks(x$remarks)
-  cat("\n")
-  invisible(x)
 }
 
 print_persistence <- function(fit, digits) {

@@ -85,40 +85,9 @@ summary.predreg_slopes <- function(object, vcov = NULL, ...) {
   structure(summary, class = "summary.predreg_slopes")
 }
 
-print_slopes_heading <- function(fit) {
-  print_heading(fit$title, fit$call)
-  Map(paragraphs, fit$about, formatC(paste0(names(fit$about), ":"), width = -8))
-  cat("\nCoefficients:\n")
-}
-
 #' @rdname predreg_slopes
 #' @export
-print.predreg_slopes <- function(x, digits = max(3L, getOption("digits") - 3L), ...) {
-  warn_unused(..., call = sys.call(), quiet = print_arguments)
-  print_slopes_heading(x)
-  if (length(x[["tau"]]) > 1) {
-    print(by_quantile(x$coefficients, x, c("(Intercept)", names(x$sample$x))), digits = digits)
-  } else {
-    print.default(format(x$coefficients, digits = digits), print.gap = 2L, quote = FALSE)
-  }
-  print_remarks(caution_text(fit_cautions(x)))
-  cat("\n")
-  invisible(x)
-}
-
-#' @rdname predreg_slopes
-#' @export
-print.summary.predreg_slopes <- function(x, digits = max(3L, getOption("digits") - 3L),
-                                         signif.stars = getOption("show.signif.stars"), ...) {
-  warn_unmatched(setdiff(dot_labels(...), print_arguments), stats::printCoefmat, sys.call())
-  fit <- x$fit
-  print_slopes_heading(fit)
-  stats::printCoefmat(x$coefficients, digits = digits, signif.stars = signif.stars, ...)
-  slopes_details(fit)$print(fit, digits)
-  print_remarks(x$remarks)
-  cat("\n")
-  invisible(x)
-}
+print.summary.predreg_slopes <- print.summary.predreg_fit
 
 #' @rdname predreg_slopes
 #' @export

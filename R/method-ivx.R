@@ -117,11 +117,7 @@ bootstrap_label <- function(method) {
 ivx_cautions <- function(case) {
   if (!is.null(case$alternative)) {
     c(
-      sides_caution(case, c("Use the bootstrap:", if (case$study) {
-        "the test \"ivx_bootstrap\"."
-      } else {
-        "`calibration = \"bootstrap\"`."
-      })),
+      sides_caution(case, ivx_bootstrap_choice(case)),
       test_caution(
         case, "size", "The IVX test can reject too often when volatility is uneven.",
         safer_choice(case)
@@ -130,12 +126,12 @@ ivx_cautions <- function(case) {
   }
 }
 
-# `where` the test with both bootstraps misses its size; `limit` is as in safer_choice().
+# `where` the test with both bootstraps misses its size; `...` go to safer_choice().
 wild_caution <- function(case, where = "for a root near one if volatility starts high and falls",
-                         limit = NULL) {
+                         ...) {
   if (case$method$bootstrap == "both") {
     finding <- paste0("The wild bootstrap test can reject too often ", where, ".")
-    return(test_caution(case, "size", finding, safer_choice(case, limit)))
+    return(test_caution(case, "size", finding, safer_choice(case, ...)))
   }
   test_caution(
     case, "size", c("The", case$method$bootstrap, "bootstrap alone can reject far too often."),

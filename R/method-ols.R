@@ -52,18 +52,18 @@ ols_cautions <- function(case) {
       "Hodrick's errors test that nothing is predictable. Intervals built from them cover too",
       "rarely when something is, and the test rejects too often for a predictor like a dividend",
       "yield."
-    ), long_horizon_choice(case))
+    ), ivx_bootstrap_choice(case))
   } else if (identical(errors, "Newey-West")) {
     # Bartlett weights leave out part of the overlap, however long the sample.
     test_caution(case, "kernel", c(
       "For overlapping sums and a persistent predictor Newey-West errors are too small, and their",
       "test rejects too often."
-    ), long_horizon_choice(case))
+    ), ivx_bootstrap_choice(case))
   } else if (identical(errors, "Hansen-Hodrick") && isTRUE(whole < 100)) {
     test_caution(case, "kernel", c(
       "The sample is only", whole, "times as long as the horizon. Hansen-Hodrick errors are then",
       "too small, and their test rejects too often."
-    ), long_horizon_choice(case))
+    ), ivx_bootstrap_choice(case))
   }
 }
 

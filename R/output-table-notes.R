@@ -60,18 +60,21 @@ table_notes <- function(fits, stars, statistic, evidence, alternative, cautions)
   dynamic <- vapply(fits, function(fit) fit$sample$dynamic, NA)
   resampled <- vapply(fits, function(fit) identical(fit$method[["se"]], "bootstrap"), NA)
   tests <- Filter(length, lapply(evidence, `[[`, "test"))
-  key <- paste0(strrep("*", seq_along(stars)), "p < ", stars)
   general <- c(
     if (!any(dynamic)) "Predictors are lagged one period.",
     if (any(dynamic) && !all(dynamic)) "Predictors are lagged one period, except in cols and jols.",
     paste(brackets[[statistic]], "in brackets."),
-    if (length(stars)) paste0(toString(key), "."),
+    stars_key(stars),
     if (length(stars) && length(tests) == 0) source_note("Stars", NULL),
     if (length(tests) == 0 && any(resampled)) "With se = bootstrap they come from its percentiles.",
     test_notes(stats::setNames(evidence, names(fits)), length(stars) > 0, alternative)
   )
   findings <- merged_cautions(cautions, always = TRUE, remedies = FALSE)
   c(paste(general, collapse = " "), caution_text(findings, remedies = FALSE))
+}
+
+stars_key <- function(stars) {
+  if (length(stars)) paste0(toString(paste0(strrep("*", seq_along(stars)), "p < ", stars)), ".")
 }
 
 # Each test once, with its columns if there are several.

@@ -47,20 +47,22 @@ predreg_table <- function(..., digits = 3, stars = c(0.1, 0.05, 0.01),
                           alternative = c("two.sided", "greater", "less"), escape = TRUE) {
   call <- match.call()
   raw <- if (!check_flag(escape, "escape", call)) unname(c(labels, caption))
+  digits <- min(check_count(digits, "digits", call), 15)
+  stars <- check_stars(stars, call)
+  if (!is.null(caption) && !is_string(caption)) refuse("caption", "one string", caption, call)
+  if (!is.null(format)) format <- check_choice(format, table_formats, "format", call)
+  finished <- function(parts, raw) {
+    `class<-`(c(parts, list(caption = caption, format = format, raw = raw)), "predreg_table")
+  }
   if (...length() == 1 && inherits(..1, "predreg_race")) {
     warn_of(intersect(c("statistic", "intercept", "test", "alternative"), names(call)), call)
-    table <- race_table(..1, digits, stars, labels, caption, format, call)
-    table$raw <- raw
-    return(table)
+    return(finished(race_table(..1, digits, stars, labels, call), raw))
   }
   fits <- table_fits(list(...), call)
   # The notes are always text, so they cannot repeat a heading that is not.
   noted <- if (escape) fits else stats::setNames(fits, paste("Column", seq_along(fits)))
   alternative <- check_alternative(alternative, call)
-  digits <- min(check_count(digits, "digits", call), 15)
-  stars <- check_stars(stars, call)
   statistic <- check_choice(statistic, c("std.error", "statistic", "p.value"), "statistic", call)
-  if (!is.null(caption) && !is_string(caption)) refuse("caption", "one string", caption, call)
   evidence <- table_evidence(fits, test, alternative, call)
   tidied <- Map(with_evidence, lapply(fits, tidy), evidence)
   terms <- unique(unlist(lapply(tidied, `[[`, "term")))
@@ -73,12 +75,10 @@ predreg_table <- function(..., digits = 3, stars = c(0.1, 0.05, 0.01),
     cbind(c(names[i], "", "  p-value")[seq_len(nrow(cells))], cells)
   })
   cautions <- Map(column_cautions, noted, evidence, alternative)
-  structure(class = "predreg_table", list(
+  finished(raw = if (!escape) c(raw, names(fits)), list(
     heading = c("", names(fits)), body = unname(do.call(rbind, rows)), foot = table_foot(fits),
     note = table_notes(noted, stars, statistic, evidence, alternative, cautions),
-    remedies = table_remedies(cautions), caption = caption,
-    format = if (!is.null(format)) check_choice(format, table_formats, "format", call),
-    raw = if (!escape) c(raw, names(fits))
+    remedies = table_remedies(cautions)
   ))
 }
 

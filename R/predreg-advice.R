@@ -86,8 +86,9 @@ bound_rows <- function(result, sample, seed, call) {
 # The cautions on the verdict, and on the methods with these `labels`. The p-values of those that
 # are `tested` are shown.
 verdict_cautions <- function(result, fit, checks, labels, tested = labels) {
+  columns <- unclass(result$table)[c("nobs", "root", "flags")]
   sets <- lapply(stats::setNames(nm = labels), function(label) {
-    rows <- result$table[result$table$method == label, ]
+    rows <- lapply(columns, `[`, result$table$method == label)
     found <- list(nobs = rows$nobs, root = rows$root, root_ls = fit[["root_ls"]])
     found$flags <- intersect(c("overlapping", "indefinite"), unlist(strsplit(rows$flags, ", ")))
     method <- result$methods[[label]]

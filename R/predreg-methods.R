@@ -45,9 +45,7 @@ shown_rows <- function(x) x$table[!x$table$method %in% x[["copies"]], ]
 
 print_verdict <- function(x, digits) {
   cat("\nPredictive regression\n\n")
-  paragraphs(x$model, "Model:  ")
-  paragraphs(x$span, "Sample: ")
-  paragraphs(x[["index"]], "Index:  ")
+  print_labelled(c(Model = x$model, Sample = x$span, Index = x[["index"]]))
   if (!all(is.na(x$recommended))) {
     cat("\n")
     print(verdict_cells(x, digits), quote = FALSE, right = TRUE)

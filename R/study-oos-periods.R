@@ -137,6 +137,13 @@ draw_gains <- function(lines, range, shaded, times, labels, ..., col = NULL, lty
   }
 }
 
+gain_labels <- function(x) {
+  list(
+    xlab = if (x$dated) "Period forecast" else "Row forecast",
+    ylab = "Cumulative gain in squared error over the mean"
+  )
+}
+
 gain_style <- function(count, given) {
   own <- list(
     col = series_style(count + 1)$col[-1], lty = series_style(count)$lty,

@@ -163,11 +163,7 @@ oos_results <- function(plan, model_words, call) {
     r.squared = figures$r.squared, adj.r.squared = figures$adj.r.squared,
     rmse = c(model = figures$rmse, benchmark = figures$rmse.benchmark),
     delta.rmse = figures$delta.rmse,
-    tests = list2DF(list(
-      test = unname(test_titles), statistic = statistics,
-      p.value = c(NA, NA, figures$p.clark.west, figures$p.diebold.mariano),
-      p.bootstrap = drawn$own %||% rep(NA_real_, 4)
-    )),
+    tests = oos_tests(accuracy$figures, drawn$own),
     clark_west = structure(class = c("predreg_test", "htest"), list(
       statistic = c(t = figures$clark.west), parameter = c(df = figures$nobs - 1),
       p.value = figures$p.clark.west, null.value = c("adjusted gain in squared error" = 0),
@@ -175,6 +171,14 @@ oos_results <- function(plan, model_words, call) {
       caution_records = cautions_for(cautions, "clark_west")
     ))
   ), caution_fields(cautions, named = TRUE))
+}
+
+oos_tests <- function(figures, drawn = NULL) {
+  list2DF(list(
+    test = unname(test_titles), statistic = unname(figures[names(test_titles)]),
+    p.value = unname(c(NA, NA, figures[c("p.clark.west", "p.diebold.mariano")])),
+    p.bootstrap = drawn %||% rep(NA_real_, 4)
+  ))
 }
 
 # A result of version 0.1.0 lacks these fields, which follow from its forecasts.
@@ -185,11 +189,7 @@ completed_oos <- function(x) {
   figures <- forecast_accuracy(x$forecasts, 1, length(x$restrictions$sign), NULL)$figures
   x[c("adj.r.squared", "delta.rmse")] <- figures[c("adj.r.squared", "delta.rmse")]
   x[c("horizon", "draws")] <- list(1, 0)
-  x$tests <- data.frame(
-    test = unname(test_titles), statistic = unname(figures[names(test_titles)]),
-    p.value = unname(c(NA, NA, figures[c("p.clark.west", "p.diebold.mariano")])),
-    p.bootstrap = NA_real_
-  )
+  x$tests <- oos_tests(figures)
   cautions <- forecast_caution("clark_west", c(
     "Clark-West rejects too often for a persistent predictor whose innovations move with the",
     "response."
@@ -255,10 +255,6 @@ glance.predreg_oos <- function(x, ...) {
 #' @export
 plot.predreg_oos <- function(x, ..., shade = NULL, data = NULL) {
   shaded <- chosen_periods(substitute(shade), "shade", x, data, parent.frame(), sys.call())
-  labels <- list(
-    xlab = if (x$dated) "Period forecast" else "Row forecast",
-    ylab = "Cumulative gain in squared error over the mean"
-  )
-  draw_gains(list(x$forecasts), x$forecasts$time, shaded, x$history$time, labels, ...)
+  draw_gains(list(x$forecasts), x$forecasts$time, shaded, x$history$time, gain_labels(x), ...)
   invisible(x)
 }

@@ -8,13 +8,7 @@ print.predreg_race <- function(x, digits = 3, ...) {
   paragraphs(paste0(x$model, ", for each predictor x"), "Model:     ")
   paragraphs(toString(vapply(x$methods, method_title, "")), "Method:    ")
   print_forecast_setup(x, race_windows_text(x), race_periods_text(x))
-  cells <- cbind(
-    "R2 (%)" = decimals(100 * models$r.squared, digits),
-    "RMSE gain" = rmse_cells(models, digits), "MSE-F" = decimals(models$mse.f, digits),
-    "Clark-West" = decimals(models$clark.west, digits), "p-value" = format_p(models$p.value),
-    "Family-wise" = format_p(models$p.adjusted),
-    Periods = if (!same_periods(x)) with_commas(models$nobs)
-  )
+  cells <- cbind("R2 (%)" = decimals(100 * models$r.squared, digits), race_cells(x, digits, TRUE))
   rownames(cells) <- models$model
   cat("\n")
   print(cells, quote = FALSE, right = TRUE)
@@ -25,9 +19,16 @@ print.predreg_race <- function(x, digits = 3, ...) {
 
 same_periods <- function(x) length(unique(x$history$from)) + length(unique(x$history$to)) == 2
 
-# Every model gets the decimals that suit a typical one.
-rmse_cells <- function(models, digits) {
-  sprintf(number_form(stats::median(abs(models$delta.rmse)), digits - 1), models$delta.rmse)
+race_cells <- function(x, digits, clark_west) {
+  models <- x$models
+  # Every model gets the decimals that suit a typical one.
+  form <- number_form(stats::median(abs(models$delta.rmse)), digits - 1)
+  cbind(
+    "RMSE gain" = sprintf(form, models$delta.rmse), "MSE-F" = decimals(models$mse.f, digits),
+    "Clark-West" = if (clark_west) decimals(models$clark.west, digits),
+    "p-value" = format_p(models$p.value), "Family-wise" = format_p(models$p.adjusted),
+    Periods = if (!same_periods(x)) with_commas(models$nobs)
+  )
 }
 
 race_windows_text <- function(x) {
@@ -77,10 +78,7 @@ term_titles <- function(terms, predictors) {
 }
 
 # The parts of a predreg_table(). Only the bootstrap earns stars.
-race_table <- function(x, digits, stars, labels, caption, format, call) {
-  digits <- min(check_count(digits, "digits", call), 15)
-  stars <- check_stars(stars, call)
-  if (!is.null(caption) && !is_string(caption)) refuse("caption", "one string", caption, call)
+race_table <- function(x, digits, stars, labels, call) {
   models <- x$models
   terms <- unique(models$term)
   titles <- term_labels(terms, labels, call)
@@ -91,17 +89,13 @@ race_table <- function(x, digits, stars, labels, caption, format, call) {
     titles[match(models$term, terms)],
     Method = if (length(x$methods) > 1) gsub("\"", "", models$method),
     "R-squared (%)" = paste0(decimals(100 * models$r.squared, digits), marks),
-    "RMSE gain" = rmse_cells(models, digits), "MSE-F" = decimals(models$mse.f, digits),
-    "p-value" = format_p(models$p.value), "Family-wise" = format_p(models$p.adjusted),
-    Periods = if (!same_periods(x)) with_commas(models$nobs)
+    race_cells(x, digits, FALSE)
   )
   foot <- c("Models", nrow(models), character(ncol(cells) - 2))
-  structure(class = "predreg_table", list(
+  list(
     heading = colnames(cells), body = unname(cells), foot = matrix(foot, 1),
-    note = race_note(x, stars), remedies = unlist(lapply(shown_cautions(x), `[[`, "remedy")),
-    caption = caption,
-    format = if (!is.null(format)) check_choice(format, table_formats, "format", call)
-  ))
+    note = race_note(x, stars), remedies = unlist(lapply(shown_cautions(x), `[[`, "remedy"))
+  )
 }
 
 race_note <- function(x, stars) {
@@ -115,7 +109,7 @@ race_note <- function(x, stars) {
     if (x$restrictions$positive) "Negative forecasts are set to zero.",
     race_tests_text(x),
     if (x$draws == 0) "Only bootstrap p-values are given stars.",
-    if (length(stars)) paste0(toString(paste0(strrep("*", seq_along(stars)), "p < ", stars)), "."),
+    stars_key(stars),
     if (any(x$models$r.squared < 0 & x$models$p.value < max(stars, 0), na.rm = TRUE)) {
       "A negative R-squared earns stars when a useless predictor would have lost more."
     },
@@ -143,10 +137,7 @@ plot.predreg_race <- function(x, terms = x$predictors, shade = NULL, data = NULL
     mfrow = grDevices::n2mfrow(count), mar = c(2, 3, 1.6, 0.6), mgp = c(2, 0.6, 0),
     oma = c(1.6, 1.6, 1.6 * (several + "main" %in% dot_labels(...)), 0)
   )
-  margins <- utils::modifyList(list(
-    xlab = if (x$dated) "Period forecast" else "Row forecast",
-    ylab = "Cumulative gain in squared error over the mean"
-  ), list(...))
+  margins <- utils::modifyList(gain_labels(x), list(...))
   options <- utils::modifyList(list(...), list(xlab = "", ylab = "", main = NULL))
   for (at in seq_along(terms)) {
     title <- list(main = term_titles(terms[at], x$predictors), font.main = 1, cex.main = 1.1)

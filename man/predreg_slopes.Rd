@@ -3,14 +3,11 @@
 \name{predreg_slopes}
 \alias{predreg_slopes}
 \alias{summary.predreg_slopes}
-\alias{print.predreg_slopes}
 \alias{print.summary.predreg_slopes}
 \alias{glance.predreg_slopes}
 \title{Methods for quantile and panel fits}
 \usage{
 \method{summary}{predreg_slopes}(object, vcov = NULL, ...)
-
-\method{print}{predreg_slopes}(x, digits = max(3L, getOption("digits") - 3L), ...)
 
 \method{print}{summary.predreg_slopes}(
   x,
