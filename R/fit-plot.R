@@ -14,8 +14,12 @@
 #' plot(reml_fit(returns ~ dividend, us_stocks, subset = date < "1995-01-01"))
 #' @export
 plot.predreg_fit <- function(x, which = NULL, term = 1, ...) {
+  draw_figure(fit_figure(x, which, term, sys.call()), ...)
+  invisible(x)
+}
+
+fit_figure <- function(x, which, term, call) {
   check_line(x)
-  call <- sys.call()
   term <- choose_term(term, names(x$coefficients)[-1], call)
   kinds <- c("fit", "innovations", "profile")
   possible <- !is.null(x[["ar"]]) && horizon_of(x) == 1 && term <= length(x$sample$x)
@@ -25,21 +29,18 @@ plot.predreg_fit <- function(x, which = NULL, term = 1, ...) {
   if (anyNA(chosen) || length(chosen) == 0) {
     refuse("which", paste("for this fit among", listed(dQuote(kinds, FALSE))), which, call)
   }
-  old <- panels(length(chosen))
-  on.exit(graphics::par(old))
-  for (kind in chosen) {
+  lapply(chosen, function(kind) {
     switch(kind,
-      fit = plot_lines(x, term, ...),
-      innovations = plot_innovations(x, term, ...),
-      profile = plot_profile(x, term, call, ...)
+      fit = lines_panel(x, term),
+      innovations = innovations_panel(x, term),
+      profile = profile_panel(x, term, call)
     )
-  }
-  invisible(x)
+  })
 }
 
-draw_cloud <- function(x, y) graphics::points(x, y, pch = 16, cex = 0.6, col = "grey70")
+cloud <- function(x, y) mark("points", x, y, col = "grey70", cex = 0.6)
 
-plot_lines <- function(fit, term, ...) {
+lines_panel <- function(fit, term) {
   x <- stats::model.matrix(fit)[, term + 1]
   slope <- fit$coefficients[[term + 1]]
   y <- mean(fit$fitted.values) + slope * (x - mean(x)) + fit$residuals
@@ -51,33 +52,36 @@ plot_lines <- function(fit, term, ...) {
   }
   summed <- if (horizon_of(fit) > 1) paste(", sum over", horizon_of(fit), "periods") else "[t]"
   if (is_per_period(fit)) label <- paste0(label, ", summed")
-  labels <- list(xlab = gsub("`", "", label), ylab = paste0(plain_name(sample$response), summed))
-  open_plot(x, with_headroom(y), labels, ...)
-  draw_cloud(x, y)
   slopes <- c("Least squares" = fit$ols[[term]], Corrected = if (!is_plain_ols(fit)) slope)
-  style <- list(col = series_style(length(slopes))$col, lty = rev(seq_along(slopes)), lwd = 2)
-  for (i in seq_along(slopes)) {
-    intercept <- mean(y) - slopes[i] * mean(x)
-    graphics::abline(intercept, slopes[i], col = style$col[i], lty = style$lty[i], lwd = 2)
-  }
-  key <- paste0(names(slopes), ": ", signif(slopes, 3))
-  do.call(graphics::legend, c(list("topleft", legend = key, bty = "n"), style))
+  lines <- lapply(seq_along(slopes), function(i) {
+    mark(
+      "rule", NULL, mean(y) - slopes[[i]] * mean(x), slopes[[i]],
+      paste0(names(slopes)[i], ": ", signif(slopes[[i]], 3)), series_style(i)$col[i],
+      lty = length(slopes) + 1 - i
+    )
+  })
+  panel(
+    x, y, c(list(cloud(x, y)), lines), gsub("`", "", label),
+    paste0(plain_name(sample$response), summed),
+    headroom = 0.2
+  )
 }
 
-plot_innovations <- function(fit, term, ...) {
+innovations_panel <- function(fit, term) {
   v <- diagnose(fit)$predictors[[term]]$innovations
   u <- utils::tail(fit$residuals, length(v))
-  labels <- list(
-    xlab = paste("Innovation in", plain_name(names(fit$sample$x)[term])),
-    ylab = paste("Residual of", plain_name(fit$sample$response))
+  line <- mark(
+    "rule", NULL, mean(u), stats::cov(u, v) / stats::var(v),
+    sprintf("Correlation: %.2f", fit$delta[term])
   )
-  open_plot(v, with_headroom(u), labels, ...)
-  draw_cloud(v, u)
-  graphics::abline(mean(u), stats::cov(u, v) / stats::var(v), lwd = 2)
-  graphics::legend("topright", sprintf("Correlation: %.2f", fit$delta[term]), bty = "n")
+  panel(
+    v, u, list(cloud(v, u), line), paste("Innovation in", plain_name(names(fit$sample$x)[term])),
+    paste("Residual of", plain_name(fit$sample$response)),
+    key = "topright", headroom = 0.2
+  )
 }
 
-plot_profile <- function(fit, term, call, ...) {
+profile_panel <- function(fit, term, call) {
   method <- with_options_of("rlrt", fit$method, call)
   found <- run_method(
     "infer", fit$sample, method, call,
@@ -86,12 +90,14 @@ plot_profile <- function(fit, term, call, ...) {
   values <- sort(c(seq(found$interval[1], found$interval[2], length.out = 101), found$slopes[term]))
   ratio <- run_method("profile", fit$sample, method, call, term = term, values = values)$statistic
   name <- plain_name(names(fit$sample$x)[term])
-  open_plot(
-    values, ratio, list(xlab = paste("Slope of", name), ylab = "Restricted likelihood ratio"), ...
+  colours <- series_style(3)$col
+  marks <- list(
+    if (min(values) <= 0 && max(values) >= 0) reference_line(x = 0),
+    mark("rule", NULL, stats::qchisq(0.95, 1), 0, "5% critical value", colours[3], 2),
+    mark("line", values, ratio, col = colours[2])
   )
-  reference_line(h = stats::qchisq(0.95, 1), v = 0)
-  graphics::lines(values, ratio, lwd = 2, col = series_style(2)$col[2])
-  graphics::text(
-    mean(range(values)), stats::qchisq(0.95, 1), "5% critical value", pos = 3, cex = 0.9
+  panel(
+    values, ratio, marks, paste("Slope of", name), "Restricted likelihood ratio",
+    key = "top", headroom = 0.1
   )
 }

@@ -109,28 +109,29 @@ episodic_caution <- function(case) {
 #' @rdname episodic_test
 #' @export
 plot.predreg_episodic <- function(x, ...) {
+  draw_figure(episodic_figure(x), ...)
+  invisible(x)
+}
+
+episodic_figure <- function(x) {
   backward <- x$scheme == "backward"
   time <- if (backward) x$path$from else x$path$to
   joint <- length(x$estimate) > 1
   sides <- switch(x$alternative, greater = 1, less = -1, if (joint) 1 else c(-1, 1))
-  labels <- list(
-    xlab = paste(
-      if (x$dated) c("End", "Start")[1 + backward] else c("Last row", "First row")[1 + backward],
-      "of window"
-    ),
-    ylab = if (joint) "Wald statistic" else paste("t-ratio of", plain_name(names(x$estimate)))
-  )
-  open_plot(time, with_headroom(c(0, x$path$statistic, sides * x$critical), 0.3), labels, ...)
   colours <- series_style(3)$col
-  reference_line(h = 0)
-  graphics::abline(h = sides * x$critical, col = colours[3], lty = 2, lwd = 2)
-  graphics::lines(time, x$path$statistic, col = colours[2], lwd = 2)
-  graphics::points(x$strongest[[if (backward) "from" else "to"]], x$strongest$statistic, pch = 16)
-  graphics::legend(
-    "topleft", c(paste(percent(x$level), "critical value for the search"), "strongest window"),
-    col = colours[c(3, 1)], lty = c(2, NA), lwd = 2, pch = c(NA, 16), bty = "n"
+  strongest <- x$strongest[[if (backward) "from" else "to"]]
+  critical <- paste(percent(x$level), "critical value for the search")
+  marks <- list(
+    reference_line(y = 0), mark("rule", NULL, sides * x$critical, 0, critical, colours[3], 2),
+    mark("line", time, x$path$statistic, col = colours[2]),
+    mark("points", strongest, x$strongest$statistic, label = "strongest window")
   )
-  invisible(x)
+  end <- if (x$dated) c("End", "Start")[1 + backward] else c("Last row", "First row")[1 + backward]
+  list(panel(
+    time, c(0, x$path$statistic, sides * x$critical), marks, paste(end, "of window"),
+    if (joint) "Wald statistic" else paste("t-ratio of", plain_name(names(x$estimate))),
+    headroom = 0.3
+  ))
 }
 
 check_episode <- function(value, name, call) {

@@ -152,31 +152,31 @@ tidy.predreg_quantile <- function(x, conf.int = FALSE, conf.level = 0.95, ...) {
 #' @rdname quantile_fit
 #' @export
 plot.predreg_quantile <- function(x, term = 1, level = 0.95, ...) {
+  draw_figure(quantile_figure(x, term, level, sys.call()), ...)
+  invisible(x)
+}
+
+quantile_figure <- function(x, term, level, call) {
   predictors <- names(x$sample$x)
-  term <- choose_term(term, predictors, sys.call())
+  term <- choose_term(term, predictors, call)
   tau <- sort(x$tau)
   at <- (order(x$tau) - 1) * (length(predictors) + 1) + 1 + term
   slopes <- x$coefficients[at]
-  ends <- stats::confint(x, at, check_level(level, "level", sys.call()))
-  labels <- list(
-    xlab = paste("Quantile of", plain_name(x$sample$response)),
-    ylab = paste("Slope on the instrument of", plain_name(predictors[term]))
+  ends <- unname(stats::confint(x, at, check_level(level, "level", call)))
+  # One quantile's band is given some width.
+  along <- if (length(tau) > 1) tau else tau + c(-0.01, 0.01)
+  ends <- ends[rep_len(seq_along(tau), length(along)), ]
+  marks <- list(
+    interval_band(along, ends[, 1], ends[, 2], level), reference_line(y = 0),
+    mark("rule", NULL, x$ols[[term]], 0, "least squares", lty = 2, lwd = 1),
+    mark("line", tau, unname(slopes), NULL, "quantile slope", series_style(2)$col[2], pch = 16)
   )
-  open_plot(0:1, with_headroom(c(0, slopes, ends, x$ols[term]), 0.3), labels, ...)
-  colours <- c(series_style(2)$col[2], "#CCE3F0", "black")
-  if (length(tau) > 1) {
-    draw_band(tau, ends[, 1], ends[, 2], colours[2])
-  } else {
-    graphics::segments(tau, ends[1], y1 = ends[2], col = colours[2], lwd = 8, lend = 1)
-  }
-  reference_line(h = 0)
-  graphics::abline(h = x$ols[term], lty = 2)
-  graphics::lines(tau, slopes, type = "o", col = colours[1], lwd = 2, pch = 16)
-  graphics::legend(
-    "topleft", c("quantile slope", paste("pointwise", percent(level), "interval"), "least squares"),
-    col = colours, lty = c(1, 1, 2), lwd = c(2, 8, 1), bty = "n"
-  )
-  invisible(x)
+  list(panel(
+    0:1, c(0, slopes, ends, x$ols[term]), marks,
+    paste("Quantile of", plain_name(x$sample$response)),
+    paste("Slope on the instrument of", plain_name(predictors[term])),
+    headroom = 0.3
+  ))
 }
 
 print_quantile_details <- function(fit, digits) {

@@ -188,36 +188,33 @@ reasons_text <- function(x) {
 #' @param ... For `plot()`, passed to [plot()]. Otherwise not used: an error.
 #' @export
 plot.predreg <- function(x, term = 1, ...) {
-  name <- x$diagnosis$term[choose_term(term, x$diagnosis$term, sys.call())]
+  draw_figure(verdict_figure(x, term, sys.call()), ...)
+  invisible(x)
+}
+
+verdict_figure <- function(x, term, call) {
+  terms <- x$diagnosis$term
+  name <- terms[choose_term(term, terms, call)]
   rows <- shown_rows(x)
-  rows <- rows[rows$term == name & is.na(rows$error), ]
-  if (nrow(rows) == 0) abort("argument", "No method gave an answer to plot.", call = sys.call())
+  rows <- rows[rev(which(rows$term == name & is.na(rows$error))), ]
+  if (nrow(rows) == 0) abort("argument", "No method gave an answer to plot.", call = call)
   other <- which(rows$conf.level != x$question$level)
   labels <- rows$method
   labels[other] <- paste0(labels[other], " (", percent(rows$conf.level[other]), ")")
-  margin <- max(0, graphics::strwidth(labels, "inches")) + 0.4
-  old <- graphics::par(mai = replace(graphics::par("mai"), 2, margin))
-  on.exit(graphics::par(old))
-  heights <- rev(seq_along(labels))
-  xlab <- paste0(
-    "Slope of ", plain_name(name), ", with its ", percent(x$question$level), " interval"
-  )
-  open_plot(
-    c(x$question$null, rows$estimate, rows$conf.low, rows$conf.high), c(0.5, heights + 0.5),
-    list(xlab = xlab, ylab = "", yaxt = "n"), ...
-  )
-  reference_line(v = x$question$null)
   chosen <- rows$method %in% x$recommended
-  colours <- series_style(2)$col[1 + chosen]
-  frame <- graphics::par("usr")
-  size <- graphics::par("cex")
-  low <- pmax(rows$conf.low, frame[1])
-  high <- pmin(rows$conf.high, frame[2])
-  graphics::segments(low, heights, high, heights, col = colours, lwd = 1.5 + 1.5 * chosen)
-  graphics::points(rows$estimate, heights, pch = 16, col = colours, cex = 1 + 0.4 * chosen)
-  graphics::mtext(
-    labels, 2, 0.5, at = heights, las = 1, col = colours, font = 1 + chosen, cex = size
-  )
-  if (any(chosen)) graphics::mtext("Recommended in bold", 3, 0.3, adj = 1, cex = 0.9 * size)
-  invisible(x)
+  marks <- lapply(unique(chosen), function(bold) {
+    at <- which(chosen == bold)
+    col <- series_style(2)$col[1 + bold]
+    list(
+      mark("bars", rows$conf.low[at], at, rows$conf.high[at], col = col, lwd = 1.5 + 2 * bold),
+      mark("points", rows$estimate[at], at, col = col, cex = 1 + 0.4 * bold)
+    )
+  })
+  list(panel(
+    c(x$question$null, rows$estimate, rows$conf.low, rows$conf.high), c(0.5, nrow(rows) + 0.5),
+    c(list(reference_line(x = x$question$null)), unlist(marks, FALSE)),
+    paste0("Slope of ", plain_name(name), ", with its ", percent(x$question$level), " interval"),
+    ylab = "", note = if (any(chosen)) "The recommended methods have thick lines",
+    rows = labels
+  ))
 }

@@ -20,7 +20,11 @@
 #' @export
 plot.predreg_mc <- function(x, type = c("density", "qq", "power"), design = 1, term = 1,
                             level = 0.05, alternative = c("two.sided", "greater", "less"), ...) {
-  call <- sys.call()
+  draw_figure(mc_figure(x, type, design, term, level, alternative, sys.call()), ...)
+  invisible(x)
+}
+
+mc_figure <- function(x, type, design, term, level, alternative, call) {
   type <- check_choice(type, c("density", "qq", "power"), "type", call)
   at <- if (is_string(design)) match(design, names(x$designs)) else design
   if (!is_number(at) || !at %in% seq_along(x$designs)) {
@@ -29,8 +33,7 @@ plot.predreg_mc <- function(x, type = c("density", "qq", "power"), design = 1, t
   first <- x$results[[at]][[1]]
   term <- choose_term(term, first$terms, call)
   if (type == "power") {
-    plot_power(x, term, summary(x, level, alternative), level, call, ...)
-    return(invisible(x))
+    return(power_panels(x, term, summary(x, level, alternative), level, call))
   }
   draws <- Map(function(result, method) {
     draws <- list2DF(lapply(draw_rows(result, method), rep_len, nrow(result$draws)))
@@ -42,48 +45,42 @@ plot.predreg_mc <- function(x, type = c("density", "qq", "power"), design = 1, t
   if (length(draws) == 0) {
     abort("argument", "The study has no draws of that kind to plot.", call = call)
   }
-  if (type == "qq") {
-    plot_qq(draws, ...)
-  } else {
-    plot_densities(draws, first$truth[term], first$terms[term], ...)
-  }
-  invisible(x)
+  truth <- first$truth[term]
+  list(if (type == "qq") qq_panel(draws) else density_panel(draws, truth, first$terms[term]))
 }
 
-draw_curves <- function(curves, defaults, ..., xlim = NULL, marks = FALSE) {
+# A line for each method, beside a `reference`. The frame also holds the heights `y`.
+curves_panel <- function(curves, reference, ..., y = NULL, dots = FALSE) {
   style <- series_style(length(curves))
-  each <- function(axis) unlist(lapply(curves, `[[`, axis))
-  open_plot(xlim %||% each("x"), each("y"), defaults, ...)
-  for (i in seq_along(curves)) {
-    graphics::lines(
-      curves[[i]],
-      type = if (marks) "o" else "l", col = style$col[i], lty = style$lty[i], pch = style$pch[i],
-      lwd = 2
+  marks <- lapply(seq_along(curves), function(i) {
+    mark(
+      "line", curves[[i]]$x, curves[[i]]$y,
+      label = names(curves)[i], col = style$col[i], lty = style$lty[i],
+      pch = if (dots) style$pch[i] else NA
     )
-  }
-  invisible(
-    c(style[c("col", "lty", if (marks) "pch")], list(legend = names(curves), lwd = 2, bty = "n"))
+  })
+  each <- function(axis) unlist(lapply(curves, `[[`, axis))
+  panel(each("x"), c(y, each("y")), c(list(reference), marks), ...)
+}
+
+density_panel <- function(draws, truth, term) {
+  ends <- range(truth, vapply(draws, stats::quantile, c(0, 0), c(0.003, 0.997)))
+  curves <- lapply(draws, stats::density, from = ends[1], to = ends[2])
+  peak <- curves[[1]]$x[which.max(curves[[1]]$y)]
+  curves_panel(
+    curves, reference_line(x = truth), paste("Estimated slope of", term), "Density",
+    key = if (peak < mean(ends)) "topright" else "topleft"
   )
 }
 
-plot_densities <- function(draws, truth, term, ...) {
-  ends <- range(truth, vapply(draws, stats::quantile, c(0, 0), c(0.003, 0.997)))
-  curves <- lapply(draws, stats::density, from = ends[1], to = ends[2])
-  key <- draw_curves(curves, list(xlab = paste("Estimated slope of", term), ylab = "Density"), ...)
-  reference_line(v = truth)
-  peak <- curves[[1]]$x[which.max(curves[[1]]$y)]
-  do.call(graphics::legend, c(if (peak < mean(ends)) "topright" else "topleft", key))
-}
-
-plot_qq <- function(draws, ...) {
+qq_panel <- function(draws) {
   curves <- lapply(draws, function(z) list(x = stats::qnorm(stats::ppoints(z)), y = sort(z)))
-  labels <- list(xlab = "Normal quantile", ylab = "Test statistic, as a normal score")
-  key <- draw_curves(curves, labels, ...)
-  reference_line(0, 1)
-  do.call(graphics::legend, c("topleft", key))
+  curves_panel(
+    curves, reference_line(y = 0, slope = 1), "Normal quantile", "Test statistic, as a normal score"
+  )
 }
 
-plot_power <- function(study, term, table, level, call, ...) {
+power_panels <- function(study, term, table, level, call) {
   truth <- vapply(study$results, function(results) results[[1]]$truth[term], 0)
   if (length(unique(truth)) < 2) {
     abort("argument", "A power curve needs a grid of designs with several `beta`.", call = call)
@@ -93,20 +90,16 @@ plot_power <- function(study, term, table, level, call, ...) {
   table$truth <- rep(truth, each = nrow(table) / length(truth))
   others <- setdiff(intersect(names(study$designs[[1]]$varying), names(table)), c("beta", "gamma"))
   labels <- lapply(others, function(column) paste(column, "=", table[[column]]))
-  panel <- if (length(labels)) do.call(paste, c(labels, sep = ", ")) else ""
-  old <- panels(length(unique(panel)))
-  on.exit(graphics::par(old))
-  for (title in unique(panel)) {
-    rows <- table[panel == title, ]
+  titles <- if (length(labels)) do.call(paste, c(labels, sep = ", ")) else ""
+  lapply(unique(titles), function(title) {
+    rows <- table[titles == title, ]
     rows <- rows[order(rows$truth), ]
     curves <- lapply(split(rows, factor(rows$method, names(study$methods))), function(rows) {
       list(x = rows$truth, y = rows$reject)
     })
-    defaults <- list(
-      xlab = paste("True slope of", name), ylab = "Rejection rate", ylim = 0:1, main = title
+    curves_panel(
+      curves, reference_line(y = level), paste("True slope of", name), "Rejection rate",
+      main = if (nzchar(title)) title, y = 0:1, dots = TRUE, key = "right"
     )
-    key <- draw_curves(curves, defaults, ..., marks = TRUE)
-    reference_line(h = level)
-    do.call(graphics::legend, c("bottomright", key, list(inset = c(0, level + 0.03))))
-  }
+  })
 }

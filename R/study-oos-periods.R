@@ -112,29 +112,35 @@ chosen_periods <- function(expression, name, x, data, env, call) {
   on_sample_rows(values, quoted(name), x$history, call) %in% 1
 }
 
-# One panel of running gains: a line for each data frame in `lines`, over the times in `range`.
-draw_gains <- function(lines, range, shaded, times, labels, ..., col = NULL, lty = NULL,
-                       lwd = NULL) {
-  open_plot(range, c(0, unlist(lapply(lines, `[[`, "gain"))), labels, ...)
-  if (any(shaded)) {
-    times <- as.double(times)
-    ends <- c(times[-1], 2 * times[length(times)] - times[length(times) - 1])
-    edges <- diff(c(FALSE, shaded, FALSE))
-    frame <- graphics::par("usr")
-    graphics::rect(
-      times[which(edges == 1)], frame[3], ends[which(edges == -1) - 1], frame[4],
-      col = "grey88", border = NA
+# A panel of running gains, with a line for each data frame in `lines`. `given` may restyle them.
+gains_panel <- function(x, lines, shaded, given = list(), main = NULL) {
+  style <- gain_style(length(lines), given)
+  marks <- lapply(seq_along(lines), function(i) {
+    mark(
+      "line", lines[[i]]$time, lines[[i]]$gain,
+      label = names(lines)[i], col = style$col[i], lty = style$lty[i], lwd = style$lwd[i]
     )
-    graphics::box(bty = "l")
-  }
-  reference_line(h = 0)
-  style <- gain_style(length(lines), list(col = col, lty = lty, lwd = lwd))
-  for (i in seq_along(lines)) {
-    graphics::lines(
-      lines[[i]]$time, lines[[i]]$gain,
-      col = style$col[i], lty = style$lty[i], lwd = style$lwd[i]
-    )
-  }
+  })
+  labels <- gain_labels(x)
+  panel(
+    x$forecasts$time, c(0, unlist(lapply(lines, `[[`, "gain"))),
+    c(list(if (any(shaded)) shade_mark(shaded, x$history$time), reference_line(y = 0)), marks),
+    labels$xlab, labels$ylab, main,
+    key = NULL
+  )
+}
+
+shade_mark <- function(shaded, times) {
+  times <- as.double(times)
+  ends <- c(times[-1], 2 * times[length(times)] - times[length(times) - 1])
+  edges <- diff(c(FALSE, shaded, FALSE))
+  mark("shade", times[which(edges == 1)], to = ends[which(edges == -1) - 1], col = "grey88")
+}
+
+# The arguments in `...` that style the lines of gains, and the others.
+split_style <- function(...) {
+  styles <- as.character(dot_labels(...)) %in% c("col", "lty", "lwd")
+  list(lines = chosen_dots(styles, ...), frame = chosen_dots(!styles, ...))
 }
 
 gain_labels <- function(x) {

@@ -255,6 +255,7 @@ glance.predreg_oos <- function(x, ...) {
 #' @export
 plot.predreg_oos <- function(x, ..., shade = NULL, data = NULL) {
   shaded <- chosen_periods(substitute(shade), "shade", x, data, parent.frame(), sys.call())
-  draw_gains(list(x$forecasts), x$forecasts$time, shaded, x$history$time, gain_labels(x), ...)
+  given <- split_style(...)
+  do.call(draw_panel, c(list(gains_panel(x, list(x$forecasts), shaded, given$lines)), given$frame))
   invisible(x)
 }

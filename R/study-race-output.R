@@ -126,10 +126,9 @@ race_note <- function(x, stars) {
 plot.predreg_race <- function(x, terms = x$predictors, shade = NULL, data = NULL, ...) {
   call <- sys.call()
   shaded <- chosen_periods(substitute(shade), "shade", x, data, parent.frame(), call)
-  known <- unique(x$models$term)
-  terms <- known[vapply(terms, function(term) as.double(choose_term(term, known, call)), 0)]
-  records <- forecast_records(x)
-  count <- min(max(1, length(terms)), 20)
+  given <- split_style(...)
+  panels <- race_figure(x, terms, shaded, call, given$lines)
+  count <- min(length(panels), 20)
   several <- length(x$methods) > 1
   before <- graphics::par(c("mfrow", "cex", "mar", "oma", "mgp"))
   on.exit(graphics::par(before))
@@ -137,27 +136,38 @@ plot.predreg_race <- function(x, terms = x$predictors, shade = NULL, data = NULL
     mfrow = grDevices::n2mfrow(count), mar = c(2, 3, 1.6, 0.6), mgp = c(2, 0.6, 0),
     oma = c(1.6, 1.6, 1.6 * (several + "main" %in% dot_labels(...)), 0)
   )
-  margins <- utils::modifyList(gain_labels(x), list(...))
-  options <- utils::modifyList(list(...), list(xlab = "", ylab = "", main = NULL))
-  for (at in seq_along(terms)) {
-    title <- list(main = term_titles(terms[at], x$predictors), font.main = 1, cex.main = 1.1)
-    lines <- records[x$models$term == terms[at]]
-    do.call(draw_gains, c(list(lines, x$forecasts$time, shaded, x$history$time, title), options))
-    if ((at - 1) %% count == 0) label_page(margins, if (several) names(x$methods))
+  margins <- utils::modifyList(gain_labels(x), given$frame)
+  options <- utils::modifyList(list(font.main = 1, cex.main = 1.1), given$frame)
+  options <- utils::modifyList(options, list(xlab = "", ylab = "", main = NULL))
+  for (at in seq_along(panels)) {
+    do.call(draw_panel, c(panels[at], options))
+    if ((at - 1) %% count == 0) label_page(margins, unlist(lapply(panels, `[[`, "marks"), FALSE))
   }
   invisible(x)
 }
 
-label_page <- function(labels, methods) {
+race_figure <- function(x, terms, shaded, call, given = list()) {
+  known <- unique(x$models$term)
+  if (length(terms) == 0) refuse("terms", "at least one name", terms, call)
+  terms <- known[vapply(terms, function(term) as.double(choose_term(term, known, call)), 0)]
+  records <- forecast_records(x)
+  styles <- gain_style(length(x$methods), given)
+  lapply(terms, function(term) {
+    own <- x$models$term == term
+    at <- match(x$models$method[own], names(x$methods))
+    labels <- if (length(x$methods) > 1 && !anyNA(at)) names(x$methods)[at]
+    style <- if (anyNA(at)) given else lapply(styles, `[`, at)
+    title <- plain_name(term_titles(term, x$predictors))
+    gains_panel(x, stats::setNames(records[own], labels), shaded, style, title)
+  })
+}
+
+label_page <- function(labels, marks) {
   graphics::mtext(labels$xlab, 1, 0.3, outer = TRUE, cex = 0.85)
   graphics::mtext(labels$ylab, 2, 0.3, outer = TRUE, cex = 0.85)
   if (!is.null(labels[["main"]])) graphics::mtext(labels$main, 3, 0.2, outer = TRUE, font = 2)
-  if (length(methods)) {
-    style <- gain_style(length(methods), labels)
-    graphics::legend(
-      graphics::grconvertX(0.5, "ndc"), graphics::grconvertY(1, "ndc"), methods,
-      col = style$col, lty = style$lty, lwd = style$lwd, horiz = TRUE, bty = "n", xjust = 0.5,
-      xpd = NA
-    )
-  }
+  draw_key(
+    marks, graphics::grconvertX(0.5, "ndc"), graphics::grconvertY(1, "ndc"),
+    horiz = TRUE, xjust = 0.5, xpd = NA
+  )
 }

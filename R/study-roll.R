@@ -108,54 +108,35 @@ print.predreg_roll <- function(x, digits = 3, rows = 10, ...) {
 #' @param ... For `plot()`, passed to [plot()]. Otherwise not used: an error.
 #' @export
 plot.predreg_roll <- function(x, term = 1, ...) {
+  draw_figure(roll_figure(x, term, sys.call()), ...)
+  invisible(x)
+}
+
+roll_figure <- function(x, term, call) {
   about <- attr(x, "about")
   absent <- setdiff(c("time", "term", "estimate", "conf.low", "conf.high", "ols"), names(x))
   if (length(absent) || is.null(about)) {
     abort(
       "data", "The plot needs the result of predreg_roll() with its own columns",
       if (length(absent)) paste(", and", quoted(absent[1]), "is gone"), ".",
-      call = sys.call()
+      call = call
     )
   }
-  name <- unique(x$term)[choose_term(term, unique(x$term), sys.call())]
+  name <- unique(x$term)[choose_term(term, unique(x$term), call)]
   rows <- x[x$term == name, ]
   rows <- rows[order(rows$time), ]
-  corrected <- about$method$name != "ols"
-  values <- with_headroom(c(0, rows$estimate, rows$ols, rows$conf.low, rows$conf.high), 0.25)
-  labels <- list(
-    xlab = if (about$dated) "End of window" else "Last row of window",
-    ylab = paste("Slope of", plain_name(name))
-  )
-  open_plot(rows$time, values, labels, ...)
-  band <- "#CCE3F0"
-  draw_band(rows$time, rows$conf.low, rows$conf.high, band)
-  reference_line(h = 0)
-  colours <- series_style(2)$col
-  if (corrected) graphics::lines(rows$time, rows$ols, lty = 2)
-  graphics::lines(rows$time, rows$estimate, col = colours[2], lwd = 2)
   level <- level_for(about$method, about$question)
-  shown <- c(TRUE, !is.null(level), corrected)
-  graphics::legend(
-    "topleft",
-    c(format(about$method), paste("pointwise", percent(level %||% 0), "interval"), "least squares")[
-      shown
-    ],
-    col = c(colours[2], band, colours[1])[shown], lty = c(1, 1, 2)[shown], lwd = c(2, 8, 1)[shown],
-    bty = "n"
+  marks <- list(
+    if (!is.null(level)) interval_band(rows$time, rows$conf.low, rows$conf.high, level),
+    reference_line(y = 0),
+    if (about$method$name != "ols") {
+      mark("line", rows$time, rows$ols, label = "least squares", lty = 2, lwd = 1)
+    },
+    mark("line", rows$time, rows$estimate, NULL, format(about$method), series_style(2)$col[2])
   )
-  graphics::mtext(
-    "Some window will look significant by chance: see episodic_test().", 3, 0.3,
-    adj = 1, cex = 0.8 * graphics::par("cex")
-  )
-  invisible(x)
-}
-
-# A band is broken where a window failed, and runs to the frame where an end is infinite.
-draw_band <- function(time, low, high, colour) {
-  frame <- graphics::par("usr")[3:4]
-  known <- !is.na(low) & !is.na(high)
-  for (run in split(which(known), cumsum(!known)[known])) {
-    ends <- c(pmax(low[run], frame[1]), rev(pmin(high[run], frame[2])))
-    graphics::polygon(as.double(time[c(run, rev(run))]), ends, col = colour, border = NA)
-  }
+  list(panel(
+    rows$time, c(0, rows$estimate, rows$ols, rows$conf.low, rows$conf.high), marks,
+    if (about$dated) "End of window" else "Last row of window", paste("Slope of", plain_name(name)),
+    note = "Some window will look significant by chance: see episodic_test().", headroom = 0.25
+  ))
 }
