@@ -5,6 +5,7 @@ core <- function(task, input, call = NULL, sample = input$sample, progress = NUL
   if (task != "span" && is_paired(input[["sample"]])) {
     return(paired_answer(task, input, call))
   }
+  input$defaults <- constants$defaults %||% all_defaults()
   answer <- .Call(C_request, task, input, progress)
   if (!is.null(answer[["error"]])) {
     abort(answer$error, name_variables(answer$message, sample), call = call)
@@ -12,9 +13,12 @@ core <- function(task, input, call = NULL, sample = input$sample, progress = NUL
   answer
 }
 
-# Replaces the core's placeholders with the sample's names and periods.
+# The core has no defaults, and a method that an earlier release saved may lack an option.
+all_defaults <- function() constants$defaults <- lapply(vocabulary, `[[`, "defaults")
+
+# Replaces the core's placeholders with the sample's names and periods, and with advice.
 name_variables <- function(message, sample) {
-  found <- gregexpr("\\{(response|predictor [0-9]+|row [0-9]+)\\}", message)
+  found <- gregexpr("\\{(response|(predictor|fixed|row) [0-9]+|remedy [a-z_]+)\\}", message)
   regmatches(message, found) <- lapply(regmatches(message, found), function(holders) {
     vapply(holders, fill_placeholder, "", sample = sample)
   })
@@ -25,11 +29,15 @@ fill_placeholder <- function(holder, sample) {
   if (holder == "{response}") {
     return(quoted(sample$response %||% "y"))
   }
+  if (startsWith(holder, "{remedy")) {
+    return(remedies[[substr(holder, 9, nchar(holder) - 1)]])
+  }
   number <- as.integer(gsub("[^0-9]", "", holder))
   if (startsWith(holder, "{row")) {
     return(describe_row(sample$time, number))
   }
-  quoted(names(sample$x)[number] %||% "x")
+  columns <- sample[[if (startsWith(holder, "{fixed")) "fixed" else "x"]]
+  quoted(names(columns)[number] %||% "x")
 }
 
 # One draw from R's generator seeds every stream in the core.

@@ -6,8 +6,8 @@ run_method <- function(task, sample, method, call, ..., seed = seed_for(method))
   if (is.null(seed)) core(task, input, call) else run_long(task, input, call)
 }
 
-# Runs a task that may simulate. Under a plan the core stops at each long count of bootstrap draws,
-# the workers count their ranges of it, and the task is run again with the total.
+# Runs a task that may simulate. Under a plan the core stops at each long bootstrap, the workers
+# draw their ranges of it, and the task is run again with all the draws.
 run_long <- function(task, input, call, label = "Simulating") {
   input$threads <- thread_count(call)
   if (future_workers(call) > 0) input$sharing <- list(above = sharing_threshold(), known = list())
@@ -19,8 +19,8 @@ run_long <- function(task, input, call, label = "Simulating") {
       return(answer)
     }
     parts <- run_ranges(task, input, count$blocks, count$cost, call, label)
-    totals <- Reduce(`+`, lapply(parts, function(part) part$shared$counts))
-    input$sharing$known <- c(input$sharing$known, list(totals))
+    values <- unlist(lapply(parts, function(part) part$shared$values))
+    input$sharing$known <- c(input$sharing$known, list(values))
   }
 }
 
@@ -28,16 +28,15 @@ run_long <- function(task, input, call, label = "Simulating") {
 sharing_threshold <- function() 1e9 * getOption("predreg.share_after", 0.5)
 
 # Runs a task over the indices from zero to below `count`, given to it as ranges `from` and `to`,
-# and lists the ranges' answers. `cost` is the rough nanoseconds of one index, and ranges
-# start at multiples of `multiple`.
-run_ranges <- function(task, input, count, cost, call, label, multiple = 1) {
+# and lists the ranges' answers. `cost` is the rough nanoseconds of one index.
+run_ranges <- function(task, input, count, cost, call, label) {
   workers <- future_workers(call)
   if (workers == 0 || count * cost <= sharing_threshold()) {
     input[c("from", "to", "threads")] <- list(0, count, thread_count(call))
     progress <- progress_bar(label)
     return(list(core(task, input, call, progress = progress)))
   }
-  size <- multiple * ceiling(min(count / workers, max(5e9 / cost, count / 1e4)) / multiple)
+  size <- ceiling(min(count / workers, max(5e9 / cost, count / 1e4)))
   from <- seq(0, count - 1, by = size)
   answers <- list()
   run_requests(

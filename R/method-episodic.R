@@ -56,7 +56,7 @@ episodic_test <- function(formula, data, scheme = c("rolling", "forward", "backw
   null <- null_values(null, names(sample$x), call)
   if (alternative != "two.sided") check_sides(null, call)
   found <- run_method(
-    "episodic", sample, method, call,
+    "details", sample, method, call,
     null = null, alternative = alternative, level = level
   )
   path <- episodic_path(found, sample)

@@ -32,7 +32,7 @@ hybrid_test <- function(formula, data, alternative = c("greater", "less"), level
   method <- called_method("hybrid", call)
   sample <- test_sample(formula, data, substitute(subset), index, call)
   null <- null_values(null, names(sample$x), call)
-  found <- run_method("hybrid", sample, method, call, null = null[[1]], alternative = alternative)
+  found <- run_method("details", sample, method, call, null = null[[1]], alternative = alternative)
   reject <- (found$statistic - found$critical) * (if (alternative == "less") -1 else 1) > 0
   new_test(
     # Named, or `t` would be taken for it.

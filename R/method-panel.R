@@ -88,8 +88,8 @@ panel_fit <- function(formula, data, unit, index = NULL,
   if (name %in% c("corrected", "ivxj")) check_unbroken(paired, call, dQuote(name, FALSE))
   periods <- panel_periods(units, call)
   cluster <- panel_cluster(cluster, name, periods, call)
-  input <- list(units = units, estimator = name, cluster = cluster, periods = periods)
-  found <- core("panel", input, call, sample)
+  method <- list(name = "panel", estimator = name, cluster = cluster)
+  found <- core("details", list(units = units, method = method, periods = periods), call, sample)
   broken <- if (name == "ivxj" && abs(found$root) > 1.2) {
     caution(
       "broken", "estimate",

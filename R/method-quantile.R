@@ -53,7 +53,7 @@ quantile_fit <- function(formula, data, tau = 0.5, exponent = 0.95, subset = NUL
   method$tau <- if (length(tau) == 1) tau else toString(tau)
   sample <- checked_sample(formula, data, substitute(subset), index, call)
   seed <- seed_for(method)
-  found <- run_method("quantiles", sample, method, call, tau = tau, seed = seed)
+  found <- run_method("details", sample, method, call, tau = tau, seed = seed)
   terms <- c("(Intercept)", names(sample$x))
   if (length(tau) > 1) terms <- sprintf("%s[%s]", plain_name(terms), rep(tau, each = length(terms)))
   found$correlation <- by_quantile(found$correlation, list(tau = tau), names(sample$x))
@@ -131,7 +131,7 @@ confint.predreg_quantile <- function(object, parm, level = 0.95, ...) {
   ends <- NextMethod()
   if (object$method$se == "bootstrap" && is.null(list(...)[["vcov"]])) {
     found <- run_method(
-      "quantiles", object$sample, object$method, sys.call(),
+      "details", object$sample, object$method, sys.call(),
       tau = object$tau, level = level, seed = object$seed
     )
     at <- match(rownames(ends), names(object$coefficients))

@@ -188,10 +188,9 @@ bootstrap_p_values <- function(plan, observed, cost, call) {
     )
   }
   plan$observed <- as.double(observed)
-  parts <- run_ranges("forecast_draws", plan, plan$draws, cost, call, "Bootstrap", multiple = 16)
-  total <- function(name) Reduce(`+`, lapply(parts, `[[`, name))
-  p_value <- function(name) replace((1 + total(name)) / (1 + plan$draws), is.na(observed), NA)
-  list(own = p_value("own"), family = p_value("family"), failures = total("failures"))
+  found <- run_long("forecast_draws", plan, call, "Bootstrap")
+  found$own[is.na(observed)] <- found$family[is.na(observed)] <- NA
+  found
 }
 
 # What summary() and plot() need of the sample, and what lets them recognise its data again.

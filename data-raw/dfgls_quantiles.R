@@ -31,6 +31,6 @@ quantiles <- t(vapply(local, function(c) quantile(dfgls(c, shocks), pnorm(scores
 colnames(quantiles) <- scores
 write.csv(
   cbind(c = local, round(quantiles, 3)),
-  "src/core/src/estimators/campbell_yogo/dfgls_quantiles.csv",
+  "src/core/src/methods/campbell_yogo/dfgls_quantiles.csv",
   row.names = FALSE, quote = FALSE
 )

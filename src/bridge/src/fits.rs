@@ -1,21 +1,22 @@
 //! Tasks on one sample.
 
-use crate::input::Input;
-use crate::methods::requested;
+use crate::input::{Input, Series};
 use crate::output::Output;
 use nalgebra::{DMatrix, DVector};
-use predreg_core::blocks::distributions::Reference;
-use predreg_core::blocks::serial::SerialTest;
-use predreg_core::estimators::reml::single;
-use predreg_core::inference::Request;
-use predreg_core::inference::covariance::forecast::Forecaster;
-use predreg_core::{Context, Error, Fit, Result, diagnostics};
+use predreg_core::model::forecast::Forecaster;
+use predreg_core::model::inference::single;
+use predreg_core::model::{diagnostics, wald};
+use predreg_core::numeric::distributions::Reference;
+use predreg_core::numeric::serial::SerialTest;
+use predreg_core::{Alternative, Context, Error, Fit, Request, Result};
 
 /// The answer to a task, if it is one of this module's.
 pub fn answer(task: &str, input: &Input, context: Context) -> Option<Result<Output>> {
     Some(match task {
         "fit" => fit(input, context),
         "infer" => infer(input, context),
+        "details" => details(input, context),
+        "wald" => wald(input),
         "profile" => profile(input, context),
         "predict" => predict(input),
         "diagnose" => diagnose(input),
@@ -26,9 +27,7 @@ pub fn answer(task: &str, input: &Input, context: Context) -> Option<Result<Outp
 /// What both a fit and a test report.
 fn common(fit: &Fit) -> Output {
     let (estimate, dynamics) = (&fit.estimate, &fit.estimate.persistence);
-    let workings = fit.workings().into_iter();
-    workings
-        .fold(Output::new(), |output, (name, values)| output.numbers(name, &values))
+    Output::from(fit.workings())
         .numbers("ols", &estimate.least_squares)
         .numbers("ar", &dynamics.ar)
         .numbers("ar_ls", &dynamics.ar_ls)
@@ -42,7 +41,7 @@ fn common(fit: &Fit) -> Output {
 
 fn fit(input: &Input, context: Context) -> Result<Output> {
     let sample = input.sample()?;
-    let fit = requested(input)?.fit(&sample, context)?;
+    let fit = input.method()?.fit(&sample, context)?;
     let (line, estimate) = (fit.line(), &fit.estimate);
     Ok(common(&fit)
         .with("coefficients", line.coefficients)
@@ -62,12 +61,11 @@ fn fit(input: &Input, context: Context) -> Result<Output> {
 /// Tests `null` if it is given, where NA leaves a slope free, and gives intervals for `terms`.
 fn infer(input: &Input, context: Context) -> Result<Output> {
     let (sample, alternative) = (input.sample()?, input.alternative()?);
-    let fit = requested(input)?.fit(&sample, context)?;
+    let fit = input.method()?.fit(&sample, context)?;
     let mut output = common(&fit).numbers("slopes", &fit.estimate.slopes);
     let mut verdict = None;
-    if let Some(values) = input.optional("null", Input::numbers)? {
-        let null: Vec<Option<f64>> =
-            values.iter().map(|&value| (!value.is_nan()).then_some(value)).collect();
+    if input.has("null") {
+        let null = input.options().null();
         let evidence = fit.test(&null)?;
         verdict = single(&null).map(|(term, value)| (term, value, evidence));
         output = output
@@ -99,6 +97,25 @@ fn infer(input: &Input, context: Context) -> Result<Output> {
     Ok(output)
 }
 
+/// What a method reports beyond a fit, on the `sample` or on a panel's `units`.
+fn details(input: &Input, context: Context) -> Result<Output> {
+    let units =
+        if input.has("units") { input.lists("units")? } else { vec![input.list("sample")?] };
+    let units: Vec<_> = units.iter().map(Input::series).collect::<Result<_>>()?;
+    let units: Vec<_> = units.iter().map(Series::data).collect::<Result<_>>()?;
+    input.method()?.details(&units, &input.options(), context).map(Output::from)
+}
+
+/// The test of `null` from any coefficients with their covariance.
+fn wald(input: &Input) -> Result<Output> {
+    let (slopes, covariance) = (input.numbers("coefficients")?, input.numbers("vcov")?);
+    let reference = Reference::with_df(input.number("df.residual")?);
+    let evidence = wald::of_slopes(slopes, covariance, reference, &input.options().null())?;
+    Ok(Output::new()
+        .with("statistic", evidence.statistic())
+        .with("p.value", evidence.p_value(Alternative::TwoSided)))
+}
+
 /// A slope's position, from R's count.
 fn slope(fit: &Fit, term: f64) -> Result<usize> {
     let term = (term as usize).checked_sub(1).filter(|&term| term < fit.estimate.slopes.len());
@@ -108,7 +125,7 @@ fn slope(fit: &Fit, term: f64) -> Result<usize> {
 /// The likelihood ratio statistic at each of several values of one slope.
 fn profile(input: &Input, context: Context) -> Result<Output> {
     let sample = input.sample()?;
-    let fit = requested(input)?.fit(&sample, context)?;
+    let fit = input.method()?.fit(&sample, context)?;
     let term = slope(&fit, input.number("term")?)?;
     let at = |&value: &f64| {
         Ok(fit.restricted(&fit.only(term, value))?.map_or(f64::NAN, |found| found.statistic))
@@ -146,7 +163,7 @@ fn diagnose(input: &Input) -> Result<Output> {
 fn predict(input: &Input) -> Result<Output> {
     let (coefficients, rows) = (input.numbers("coefficients")?, input.numbers("regressors")?);
     let (size, df) = (coefficients.len(), input.number("df")?);
-    let reference = if df.is_finite() { Reference::Student(df) } else { Reference::Normal };
+    let reference = Reference::with_df(df);
     let mut line = Forecaster {
         coefficients: DVector::from_column_slice(coefficients),
         covariance: DMatrix::from_column_slice(size, size, input.numbers("vcov")?),
@@ -154,7 +171,7 @@ fn predict(input: &Input) -> Result<Output> {
         critical: reference.critical((1.0 - input.number("level")?) / 2.0),
     };
     if input.has("sample") {
-        line = input.with_data(|_, y, x| Ok(line.for_one_period(y, x)))?;
+        line = input.with_data(|data| Ok(line.for_one_period(data)))?;
     }
     let figures = |row: &[f64]| {
         let forecast = line.at(&DVector::from_column_slice(row));

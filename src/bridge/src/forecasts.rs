@@ -1,10 +1,10 @@
 //! Tasks on out-of-sample forecasts. R counts rows, predictors and models from one.
 
 use crate::input::Input;
-use crate::methods::requested;
 use crate::output::Output;
+use predreg_core::resample::unpredictable::Bootstrap;
 use predreg_core::studies::forecast::{
-    Bootstrap, Investor, Model, Pool, Race, Record, Rule, Schedule, Statistic, Stop,
+    Investor, Model, Pool, Race, Record, Rule, Schedule, Statistic, Stop,
 };
 use predreg_core::{Context, Result};
 
@@ -25,7 +25,7 @@ fn positions(input: &Input, name: &str) -> Result<Vec<usize>> {
 }
 
 /// `from` and `to` are the rows of the first and the last period forecast.
-fn model(input: &Input) -> Result<Model> {
+fn model(request: &Input, input: &Input) -> Result<Model> {
     let pooled = |pool| Ok(Rule::Combination(pool, positions(input, "members")?));
     let rule = match input.text("rule")? {
         "mean" => pooled(Pool::Mean),
@@ -34,7 +34,10 @@ fn model(input: &Input) -> Result<Model> {
         "discounted" => pooled(Pool::Discounted(input.number("discount")?)),
         "components" => input.count("components").map(Rule::Components),
         "benchmark" => Ok(Rule::Benchmark),
-        _ => Ok(Rule::Regression(requested(input)?, input.numbers("sign")?.to_vec())),
+        _ => Ok(Rule::Regression(
+            request.method_of(&input.list("method")?)?,
+            input.numbers("sign")?.to_vec(),
+        )),
     }?;
     Ok(Model {
         rule,
@@ -53,11 +56,10 @@ fn with_race(input: &Input, task: impl FnOnce(&Race) -> Result<Output>) -> Resul
     };
     let ends = positions(input, "first")?.into_iter().zip(positions(input, "last")?);
     let spans = ends.map(|(first, last)| first..last.saturating_add(1)).collect();
-    let models = input.lists("models")?.iter().map(model).collect::<Result<_>>()?;
+    let models =
+        input.lists("models")?.iter().map(|spec| model(input, spec)).collect::<Result<_>>()?;
     let positive = input.flag("positive")?;
-    input.with_data(|timing, response, predictors| {
-        task(&Race { timing, response, predictors, spans, schedule, positive, models })
-    })
+    input.with_data(|data| task(&Race { data: data.clone(), spans, schedule, positive, models }))
 }
 
 fn forecast(race: &Race, context: Context) -> Result<Output> {
@@ -85,7 +87,7 @@ fn forecast(race: &Race, context: Context) -> Result<Output> {
         .numbers("cost", &[race.draw_cost()]))
 }
 
-/// A range of the draws. `observed` has, for each model, as many of the statistics as are wanted.
+/// The bootstrap's p-values. `observed` has, for each model, as many of the statistics as are wanted.
 fn draws(race: &Race, input: &Input, context: Context) -> Result<Output> {
     let kinds = [
         ("null_root", Bootstrap::NullRoot),
@@ -94,11 +96,11 @@ fn draws(race: &Race, input: &Input, context: Context) -> Result<Output> {
     ];
     let (kind, observed) = (input.choice("bootstrap", &kinds)?, input.numbers("observed")?);
     let statistics = &Statistic::ALL[..(observed.len() / race.models.len().max(1)).min(4)];
-    let counts = race.bootstrap(kind, (statistics, observed), input.range()?, context)?;
+    let tails = race.bootstrap(kind, (statistics, observed), input.count("draws")?, context)?;
     Ok(Output::new()
-        .counts("own", counts.own)
-        .counts("family", counts.family)
-        .numbers("failures", &[counts.failures as f64]))
+        .with("own", tails.own)
+        .with("family", tails.family)
+        .with("failures", tails.failures))
 }
 
 fn with_record(input: &Input, task: impl FnOnce(&Record) -> Result<Output>) -> Result<Output> {

@@ -1,8 +1,10 @@
 //! Reading a named R list.
 
 use extendr_api::prelude::{Attributes, Conversions, List, Rinternals, Robj, Strings};
-use predreg_core::blocks::workers::Sharing;
-use predreg_core::{Alternative, Error, Options, Result, Sample, Seed, Timing, Value};
+use predreg_core::numeric::workers::Sharing;
+use predreg_core::{
+    Alternative, Data, Error, Method, Options, Result, Sample, Seed, Specification, Timing, Value,
+};
 use std::ops::Range;
 
 /// The elements of a named list, without those that are `NULL`.
@@ -15,6 +17,7 @@ fn malformed(name: &str) -> Error {
 }
 
 /// Numeric columns, kept alive while they are borrowed.
+#[derive(Default)]
 pub struct Columns(Vec<Robj>);
 
 impl Columns {
@@ -43,13 +46,30 @@ impl Input {
 
     /// The elements that are text, numbers or flags.
     pub fn options(&self) -> Options {
-        self.0.iter().fold(Options::default(), |options, &(name, _)| {
+        self.added_to(Options::default())
+    }
+
+    fn added_to(&self, options: Options) -> Options {
+        self.0.iter().fold(options, |options, &(name, _)| {
             let value = (self.text(name).map(Value::from))
                 .or_else(|_| self.numbers(name).map(|numbers| Value::Numbers(numbers.to_vec())))
                 .or_else(|_| self.number(name).map(Value::from))
                 .or_else(|_| self.flag(name).map(|flag| f64::from(flag).into()));
             value.into_iter().fold(options, |options, value| options.with(name, value))
         })
+    }
+
+    /// The method that a list from `predreg_method()` stands for. An option that it lacks, having been
+    /// saved before that existed, comes from this request's `defaults`.
+    pub fn method_of(&self, spec: &Self) -> Result<Method> {
+        let name = spec.text("name")?;
+        let Ok(defaults) = self.list("defaults")?.list(name) else { return Err(malformed("name")) };
+        Method::new(name, &defaults.added_to(spec.options()))
+    }
+
+    /// The element `method`.
+    pub fn method(&self) -> Result<Method> {
+        self.method_of(&self.list("method")?)
     }
 
     pub fn text(&self, name: &str) -> Result<&str> {
@@ -127,35 +147,61 @@ impl Input {
         Ok(self.count_or("from", 0)?..self.count_or("to", 0)?)
     }
 
-    /// How R shares long counts among the workers of a plan, if it has one.
+    /// How R shares long bootstraps among the workers of a plan, if it has one.
     pub fn sharing(&self) -> Result<Option<Sharing>> {
         let Some(spec) = self.optional("sharing", Self::list)? else { return Ok(None) };
-        let whole = |counts: &&[f64]| counts.iter().map(|&count| count as u64).collect();
-        let known = spec.columns("known")?.slices()?.iter().map(whole).collect();
+
+        let known = spec.columns("known")?.slices()?.iter().map(|values| values.to_vec()).collect();
         Ok(Some(Sharing { above: spec.number("above")?, known, blocks: self.range()? }))
     }
 
     pub fn alternative(&self) -> Result<Alternative> {
-        let [both, greater, less] = Alternative::ALL;
-        self.choice("alternative", &[("two.sided", both), ("greater", greater), ("less", less)])
+        Options::default().with("alternative", self.text("alternative")?).alternative()
     }
 
-    /// Lends the element `sample` as its timing, response and predictors.
-    pub fn with_data<T>(
-        &self,
-        borrow: impl FnOnce(Timing, &[f64], &[&[f64]]) -> Result<T>,
-    ) -> Result<T> {
-        let sample = self.list("sample")?;
-        let timing = if sample.flag("dynamic")? { Timing::Dynamic } else { Timing::Predictive };
-        let (response, predictors) = (sample.numbers("y")?, sample.columns("x")?);
-        let predictors = predictors.slices()?;
-        if predictors.iter().any(|predictor| predictor.len() != response.len()) {
-            return Err(malformed("x"));
-        }
-        borrow(timing, response, &predictors)
+    /// This list as a sample, whose last `controls` predictors are not tested.
+    pub fn series(&self) -> Result<Series<'_>> {
+        let timing = if self.flag("dynamic")? { Timing::Dynamic } else { Timing::Predictive };
+        let (predictors, fixed) = (self.columns("x")?, self.optional("fixed", Self::columns)?);
+        let specification = Specification {
+            timing,
+            controls: self.count_or("controls", 0)?.min(predictors.0.len()),
+            own_lags: self.count_or("own_lags", 0)?,
+            overlap: self.count_or("overlap", 1)?.max(1),
+        };
+        Ok(Series {
+            specification,
+            response: self.numbers("y")?,
+            predictors,
+            fixed: fixed.unwrap_or_default(),
+        })
+    }
+
+    /// Lends the element `sample`.
+    pub fn with_data<T>(&self, borrow: impl FnOnce(&Data) -> Result<T>) -> Result<T> {
+        borrow(&self.list("sample")?.series()?.data()?)
     }
 
     pub fn sample(&self) -> Result<Sample> {
         self.with_data(Sample::new)
+    }
+}
+
+/// A sample's columns, kept alive while they are borrowed.
+pub struct Series<'a> {
+    specification: Specification,
+    response: &'a [f64],
+    predictors: Columns,
+    fixed: Columns,
+}
+
+impl Series<'_> {
+    pub fn data(&self) -> Result<Data<'_>> {
+        let Self { specification, response, .. } = *self;
+        let (predictors, fixed) = (self.predictors.slices()?, self.fixed.slices()?);
+        if predictors.iter().chain(&fixed).any(|column| column.len() != response.len()) {
+            return Err(malformed("x"));
+        }
+        Ok(Data { specification, response, predictors, fixed })
     }
 }

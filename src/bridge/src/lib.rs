@@ -7,9 +7,9 @@ mod calendar;
 mod fits;
 mod forecasts;
 mod input;
-mod methods;
+
 mod output;
-mod peers;
+
 mod series;
 mod simulations;
 mod studies;
@@ -33,7 +33,6 @@ const MODULES: &[Module] = &[
     fits::answer,
     calendar::answer,
     forecasts::answer,
-    peers::answer,
     series::answer,
     simulations::answer,
     studies::answer,

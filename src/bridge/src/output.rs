@@ -1,7 +1,8 @@
 //! Building a named R list.
 
 use extendr_api::prelude::{CanBeNA, List, Robj};
-use predreg_core::blocks::workers::Share;
+use predreg_core::numeric::workers::Share;
+use predreg_core::{Figure, Workings};
 
 /// The names and values of a list.
 #[derive(Default)]
@@ -54,8 +55,17 @@ impl From<Output> for Robj {
 }
 
 impl From<Share> for Output {
-    fn from(Share { blocks, cost, counts }: Share) -> Self {
-        let counts: Vec<f64> = counts.into_iter().map(|count| count as f64).collect();
-        Self::new().with("blocks", blocks as f64).with("cost", cost).with("counts", counts)
+    fn from(Share { blocks, cost, values }: Share) -> Self {
+        Self::new().with("blocks", blocks as f64).with("cost", cost).with("values", values)
+    }
+}
+
+impl From<Workings> for Output {
+    fn from(workings: Workings) -> Self {
+        workings.into_iter().fold(Self::new(), |output, (name, figure)| match figure {
+            Figure::Numbers(values) => output.numbers(name, &values),
+            Figure::Counts(counts) => output.counts(name, counts),
+            Figure::Flag(flag) => output.with(name, flag),
+        })
     }
 }

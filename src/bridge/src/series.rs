@@ -3,11 +3,11 @@
 use crate::input::Input;
 use crate::output::Output;
 use nalgebra::{DMatrix, DVector};
-use predreg_core::blocks::order::Rule;
-use predreg_core::estimators::dynamic::{Biased, Parameters};
-use predreg_core::estimators::indirect::correct;
-use predreg_core::estimators::reml::{RootLikelihood, local_power};
-use predreg_core::{Context, Result, standardised_series};
+use predreg_core::methods::dynamic::{Biased, Parameters};
+use predreg_core::methods::indirect::correct;
+use predreg_core::methods::reml::{RootLikelihood, local_power};
+use predreg_core::numeric::order::Rule;
+use predreg_core::{Context, Result, Variable, standardised_series};
 use std::thread::available_parallelism;
 
 /// The answer to a task, if it is one of this module's.
@@ -28,7 +28,7 @@ pub fn answer(task: &str, input: &Input, context: Context) -> Option<Result<Outp
 
 fn order(input: &Input) -> Result<Output> {
     let (series, most) = (
-        standardised_series(input.numbers("series")?)?,
+        standardised_series(Variable::Predictor(0), input.numbers("series")?)?,
         input.optional("max_order", Input::count)?,
     );
     let selection = input.choice("rule", &Rule::NAMED)?.select(&series, most)?;

@@ -1,14 +1,13 @@
 //! Tasks on a simulation design.
 
 use crate::input::Input;
-use crate::methods::method;
 use crate::output::Output;
 use nalgebra::DMatrix;
 use predreg_core::studies::design::{
     Beginning, Design, Dynamic, Flips, Implied, Predictive, Regressors, Volatility,
 };
+use predreg_core::studies::monte_carlo::tally::summarise;
 use predreg_core::studies::monte_carlo::{Entry, KEPT, Outcome, QUANTITIES, Study};
-use predreg_core::studies::tally::summarise;
 use predreg_core::{Context, Result, limits};
 
 /// The answer to a task, if it is one of this module's.
@@ -55,9 +54,9 @@ fn flips(spec: &Input) -> Result<Flips> {
 /// The predictive regression that slopes and dynamics imply on a sample.
 fn implied(input: &Input) -> Result<Output> {
     let (beta, ar) = (input.numbers("beta")?, input.numbers("ar")?);
-    let implied = input.with_data(|_, y, x| match input.optional("fitted", Input::numbers)? {
-        Some(fitted) => Implied::imposing(y, x, beta, ar, fitted),
-        None => Implied::of(y, x, beta, ar),
+    let implied = input.with_data(|data| match input.optional("fitted", Input::numbers)? {
+        Some(fitted) => Implied::imposing(data, beta, ar, fitted),
+        None => Implied::of(data, beta, ar),
     })?;
     let output = Output::new()
         .numbers("ar", &implied.model.ar)
@@ -111,7 +110,8 @@ fn design(input: &Input) -> Result<Design> {
 }
 
 fn study(input: &Input) -> Result<Study> {
-    let methods: Vec<_> = input.lists("methods")?.iter().map(method).collect::<Result<_>>()?;
+    let methods: Vec<_> =
+        input.lists("methods")?.iter().map(|spec| input.method_of(spec)).collect::<Result<_>>()?;
     Study::new(design(input)?, &methods, input.numbers("null")?)
 }
 

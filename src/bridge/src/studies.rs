@@ -1,7 +1,6 @@
 //! Tasks that fit one method to many samples of the user's data.
 
 use crate::input::Input;
-use crate::methods::requested;
 use crate::output::Output;
 use predreg_core::studies::report::{self, COLUMNS, Question, Report};
 use predreg_core::studies::windows::Windows;
@@ -22,12 +21,12 @@ fn question(input: &Input) -> Result<Question> {
     Ok(Question { null, alternative: input.alternative()?, level })
 }
 
-pub fn windows(input: &Input) -> Result<Windows> {
+fn windows(input: &Input) -> Result<Windows> {
     Ok(Windows { initial: input.count("initial")?, width: input.optional("window", Input::count)? })
 }
 
 /// The positions of the failures, with the kind and the message of each.
-pub fn failures<T>(results: &[Result<T>]) -> Output {
+fn failures<T>(results: &[Result<T>]) -> Output {
     let failed = || {
         results.iter().enumerate().filter_map(|(at, result)| Some((at + 1, result.as_ref().err()?)))
     };
@@ -53,7 +52,7 @@ fn table(results: &[Result<Report>]) -> Output {
 }
 
 fn report(input: &Input, context: Context) -> Result<Output> {
-    let (sample, method, question) = (input.sample()?, requested(input)?, question(input)?);
+    let (sample, method, question) = (input.sample()?, input.method()?, question(input)?);
     let fit = method.fit(&sample, context);
     match fit.and_then(|fit| Report::of(&fit, question, 0..sample.rows())) {
         Err(error @ (Error::Interrupted | Error::Shared(_))) => Err(error),
@@ -67,22 +66,27 @@ fn measure(count: usize, cost: f64) -> Result<Output> {
 }
 
 fn screen(input: &Input, context: Context) -> Result<Output> {
-    let (method, question) = (requested(input)?, question(input)?);
-    input.with_data(|timing, y, x| {
+    let (method, question) = (input.method()?, question(input)?);
+    input.with_data(|data| {
         if input.has("measure") {
-            return measure(x.len(), report::cost(&method, question, y.len(), 1));
+            return measure(data.predictors.len(), report::cost(&method, question, data.rows(), 1));
         }
-        Ok(table(&report::screen((timing, y, x), &method, question, input.range()?, context)?))
+        Ok(table(&report::screen(data, &method, question, input.range()?, context)?))
     })
 }
 
 fn roll(input: &Input, context: Context) -> Result<Output> {
-    let (method, question, windows) = (requested(input)?, question(input)?, windows(input)?);
-    input.with_data(|timing, y, x| {
+    let (method, question, windows) = (input.method()?, question(input)?, windows(input)?);
+    input.with_data(|data| {
         if input.has("measure") {
-            let cost = report::cost(&method, question, windows.width.unwrap_or(y.len()), x.len());
-            return measure(windows.count(y.len())?, cost);
+            let cost = report::cost(
+                &method,
+                question,
+                windows.width.unwrap_or(data.rows()),
+                data.predictors.len(),
+            );
+            return measure(windows.count(data.rows())?, cost);
         }
-        Ok(table(&windows.roll((timing, y, x), &method, question, input.range()?, context)?))
+        Ok(table(&windows.roll(data, &method, question, input.range()?, context)?))
     })
 }

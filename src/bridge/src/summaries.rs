@@ -3,9 +3,9 @@
 use crate::input::Input;
 use crate::output::Output;
 use nalgebra::DMatrix;
-use predreg_core::blocks::distributions::Reference;
-use predreg_core::blocks::least_squares::running_sums;
-use predreg_core::summaries::{Goodness, Leverage, Ratio};
+use predreg_core::model::summaries::{Goodness, Leverage, Ratio};
+use predreg_core::numeric::distributions::Reference;
+use predreg_core::numeric::least_squares::running_sums;
 use predreg_core::{Context, Result, limits};
 
 /// The answer to a task, if it is one of this module's.
@@ -22,7 +22,7 @@ pub fn answer(task: &str, input: &Input, _: Context) -> Option<Result<Output>> {
 }
 
 fn span(input: &Input) -> Result<Output> {
-    let span = input.with_data(predreg_core::span)?;
+    let span = input.with_data(|data| data.span())?;
     Ok(Output::new().counts("span", [span.start + 1, span.end]))
 }
 
@@ -39,7 +39,7 @@ fn goodness(input: &Input) -> Result<Output> {
 
 fn ratios(input: &Input) -> Result<Output> {
     let df = input.number("df")?;
-    let reference = if df.is_finite() { Reference::Student(df) } else { Reference::Normal };
+    let reference = Reference::with_df(df);
     let ratios: Vec<Ratio> = (input.numbers("estimates")?.iter().zip(input.numbers("variances")?))
         .map(|(&estimate, variance)| Ratio { estimate, error: variance.sqrt(), reference })
         .collect();
@@ -59,7 +59,8 @@ fn leverage(input: &Input) -> Result<Output> {
 }
 
 fn sums(input: &Input) -> Result<Output> {
-    Ok(Output::new().with("sums", running_sums(input.numbers("values")?, input.count("length")?)))
+    Ok(Output::new()
+        .with("sums", running_sums(input.numbers("values")?, input.count("length")?).into_owned()))
 }
 
 fn check_limit(input: &Input) -> Result<Output> {

@@ -1,6 +1,9 @@
-//! What can go wrong, in words that name the cause and the remedy.
+//! What can go wrong, in words that name the cause.
+//!
+//! What only the caller knows stands in braces, for it to replace: `{response}`, `{predictor 2}` and
+//! `{row 7}` by its names for them, and `{remedy several}` by its advice for that cause.
 
-use crate::blocks::workers::Share;
+use crate::numeric::workers::Share;
 use std::fmt;
 
 /// A variable of the sample. Callers that know the names replace its text with them.
@@ -10,6 +13,19 @@ pub enum Variable {
     Response,
     /// A predictor, counted from zero.
     Predictor(usize),
+    /// A fixed term, counted from zero.
+    Fixed(usize),
+}
+
+impl Variable {
+    /// The variable in a column, where the response comes first and so many predictors next.
+    pub(crate) fn at(column: usize, predictors: usize) -> Self {
+        match column {
+            0 => Self::Response,
+            _ if column <= predictors => Self::Predictor(column - 1),
+            _ => Self::Fixed(column - 1 - predictors),
+        }
+    }
 }
 
 impl fmt::Display for Variable {
@@ -17,6 +33,7 @@ impl fmt::Display for Variable {
         match self {
             Self::Response => write!(f, "{{response}}"),
             Self::Predictor(j) => write!(f, "{{predictor {}}}", j + 1),
+            Self::Fixed(j) => write!(f, "{{fixed {}}}", j + 1),
         }
     }
 }
@@ -47,7 +64,7 @@ pub enum Error {
     /// A predictor has no innovation of its own.
     #[error(
         "{0} has no innovation of its own: it is an exact function of past values and the other \
-         predictors, as a trend is. Drop it, or use ols_fit() or cols_fit()."
+         predictors, as a trend is. {{remedy deterministic}}"
     )]
     Deterministic(Variable),
     /// The regression leaves no residual.
@@ -79,8 +96,8 @@ pub enum Error {
     /// The caller asked to stop.
     #[error("Interrupted.")]
     Interrupted,
-    /// The work has reached a long count, which the caller asked to share among its own workers.
-    #[error("A count is waiting to be shared out.")]
+    /// The work has reached a long bootstrap, which the caller asked to share among its own workers.
+    #[error("A bootstrap is waiting to be shared out.")]
     Shared(Share),
 }
 

@@ -6,15 +6,16 @@
 //!
 //! ```
 //! use predreg_core::studies::design::{Design, Predictive};
-//! use predreg_core::{Alternative, Context, Method, Options, Sample, Seed, Timing, Workers};
+//! use predreg_core::{Alternative, Context, Data, Method, Options, Sample, Seed, Timing, Workers};
 //!
 //! // 100 rows, a root of 0.95, no predictability, innovations correlated at -0.95.
 //! let design = Design::predictive(100, Predictive::simple(0.95, 0.0, -0.95))?;
 //! let columns = design.simulate(Seed(1));
-//! let sample = Sample::new(Timing::Predictive, &columns[0], &[&columns[1]])?;
+//! let sample = Sample::new(&Data::new(Timing::Predictive, &columns[0], &[&columns[1]]))?;
 //!
 //! let workers = Workers::serial();
-//! let method = Method::new("arm", &Options::default().with("order", 1.0))?;
+//! let options = Options::default().with("order", 1.0).with("se", "robust");
+//! let method = Method::new("stambaugh", &options)?;
 //! let fit = method.fit(&sample, Context { seed: Seed(0), workers: &workers })?;
 //! assert!(fit.estimate.slopes[0] < fit.estimate.least_squares[0]);
 //!
@@ -24,31 +25,29 @@
 //! # Ok::<(), predreg_core::Error>(())
 //! ```
 //!
-//! [`blocks`] know no estimator, [`estimators`] use the blocks, and [`inference`] uses the
-//! estimators. A [`Method`] joins an estimator to its inference, and [`studies`] see only that.
+//! Each layer uses only those before it: [`numeric`], [`model`], [`resample`], [`methods`] and
+//! [`studies`], which see only a [`Method`].
 
 #![warn(missing_docs)]
 #![forbid(unsafe_code)]
 
-pub mod blocks;
 pub mod calendar;
-pub mod diagnostics;
 mod error;
-mod estimate;
-pub mod estimators;
-mod evidence;
-pub mod inference;
 pub mod limits;
-mod methods;
-mod sample;
+pub mod methods;
+pub mod model;
+pub mod numeric;
+pub mod resample;
 pub mod studies;
-pub mod summaries;
 
-pub use blocks::random::Seed;
-pub use blocks::workers::{Context, Workers};
 pub use error::{Error, Result, Variable};
-pub use estimate::{Dynamics, Estimate, Flag, Level, Persistence};
-pub use evidence::{Alternative, Evidence};
-pub use inference::{Fit, Line};
-pub use methods::{Formula, Method, Options, Procedure, Value};
-pub use sample::{Sample, Timing, Unit, span, standardised_series};
+pub use methods::{Method, Options, Procedure, Value};
+pub use model::data::Data;
+pub use model::estimate::{Dynamics, Estimate, Flag, Level, Persistence};
+pub use model::evidence::{Alternative, Evidence};
+pub use model::fit::Fit;
+pub use model::inference::{Figure, Inference, Request, Workings};
+pub use model::sample::{Sample, Unit, standardised_series};
+pub use model::specification::{Role, Specification, Timing};
+pub use numeric::random::Seed;
+pub use numeric::workers::{Context, Workers};

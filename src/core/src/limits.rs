@@ -24,7 +24,7 @@ impl<'a> Limit<'a> {
             return Ok(());
         }
         Err(Error::Limit(format!(
-            "The number of {} is {}, and the limit is {}. Reduce {}. See ?predreg_limits.",
+            "The number of {} is {}, and the limit is {}. Reduce {}. {{remedy limits}}",
             self.name,
             with_commas(size),
             with_commas(self.most as f64),
@@ -40,6 +40,13 @@ fn with_commas(count: f64) -> String {
     let digits = format!("{count:.0}");
     let groups: Vec<_> = digits.as_bytes().rchunks(3).rev().map(String::from_utf8_lossy).collect();
     groups.join(",")
+}
+
+/// Refuses a sample with too many rows, or too many terms beside the response.
+pub fn sample(rows: usize, terms: usize) -> Result<()> {
+    ROWS.check(rows as f64)?;
+    PREDICTORS.check(terms as f64)?;
+    VALUES.check(rows as f64 * (terms + 1) as f64)
 }
 
 /// Rows of one sample.

@@ -1,23 +1,34 @@
-//! The methods. Each joins an estimator to its inference, with a struct of named options.
+//! The methods. Each folder holds all of one: its options, its estimator, its test and their tests.
 
-mod arm;
-mod bounds;
-mod dynamic;
-mod indirect;
-mod ivx;
-mod likelihood;
-mod ols;
+pub mod arm;
+pub mod campbell_yogo;
+pub mod dynamic;
+pub mod episodic;
+pub mod hybrid;
+pub mod indirect;
+pub mod ivx;
+pub mod jackknife;
+pub mod jansson_moreira;
+pub mod lewellen;
+pub mod ols;
+pub mod panel;
+pub mod plugin;
+pub mod quantile;
+pub mod reml;
+pub mod rlrt_bootstrap;
+
+mod batch;
 mod options;
-mod peers;
-mod plugin;
+#[cfg(test)]
+mod properties;
 
+pub use batch::{Batch, Lanewise, Test};
 pub use options::{Options, Value};
+#[cfg(test)]
+pub(crate) use properties::usual;
 
-use crate::blocks::order::Order;
-use crate::estimators::arm::RootEstimator;
-use crate::estimators::reml::{Model, Start};
-use crate::inference::ratio::Calibration;
-use crate::{Context, Error, Fit, Result, Sample, Timing};
+use crate::numeric::order::Order;
+use crate::{Context, Data, Error, Fit, Result, Role, Sample, Timing, Workings};
 use std::fmt::Debug;
 use std::ops::Deref;
 use std::sync::Arc;
@@ -25,37 +36,25 @@ use std::sync::Arc;
 /// A method's name, and what builds it from its options.
 type Registration = (&'static str, fn(&Options) -> Result<Method>);
 
-/// The one list of methods: what each module registers.
+/// The one list of methods: what each folder registers.
 const REGISTRY: &[&[Registration]] = &[
     arm::METHODS,
-    bounds::METHODS,
+    campbell_yogo::METHODS,
     dynamic::METHODS,
+    episodic::METHODS,
+    hybrid::METHODS,
     indirect::METHODS,
     ivx::METHODS,
-    likelihood::METHODS,
+    jackknife::METHODS,
+    jansson_moreira::METHODS,
+    lewellen::METHODS,
     ols::METHODS,
-    peers::METHODS,
+    panel::METHODS,
     plugin::METHODS,
+    quantile::METHODS,
+    reml::METHODS,
+    rlrt_bootstrap::METHODS,
 ];
-
-/// A method that for one predictor is a formula in the sample's moments, and so can be computed for
-/// many samples at once.
-#[derive(Clone, Copy, Debug)]
-pub enum Formula {
-    /// Least squares with classical errors.
-    LeastSquares,
-    /// The augmented regression with one of Kendall's corrections.
-    Augmented(RootEstimator),
-    /// The restricted likelihood of an AR(1).
-    Likelihood {
-        /// What is assumed of the predictor's first value.
-        start: Start,
-        /// Whether the estimate's remaining bias is removed.
-        corrected: bool,
-        /// If given, the tests come from the likelihood ratio.
-        calibration: Option<Calibration>,
-    },
-}
 
 /// What a method does, and what a study needs to know of it.
 pub trait Procedure: Debug + Send + Sync {
@@ -65,6 +64,11 @@ pub trait Procedure: Debug + Send + Sync {
     /// Whether it was made for this kind of regression.
     fn suits(&self, timing: Timing) -> bool {
         timing == Timing::Predictive
+    }
+
+    /// Whether it has a theory for terms in this role.
+    fn takes(&self, _: Role) -> bool {
+        false
     }
 
     /// Roughly the nanoseconds that a fit and one test take, for sharing out work.
@@ -102,15 +106,15 @@ pub trait Procedure: Debug + Send + Sync {
         false
     }
 
-    /// What it is for one predictor, if that is a [`Formula`].
-    fn formula(&self) -> Option<Formula> {
+    /// Its form for a lane of samples with one predictor, if it has one.
+    fn lanewise(&self) -> Option<&dyn Lanewise> {
         None
     }
 
-    /// Its likelihood and calibration, if a fit by another method with the same likelihood
-    /// becomes its own when recalibrated.
-    fn shared(&self) -> Option<(Model, Option<Calibration>)> {
-        None
+    /// What it reports beyond a fit's slopes and tests, in answer to a `question`. A panel has
+    /// several `units`, and anything else one.
+    fn details(&self, _units: &[Data], _question: &Options, _: Context) -> Result<Workings> {
+        Ok(Workings::new())
     }
 }
 
@@ -159,14 +163,21 @@ impl Method {
         match timing {
             _ if self.suits(timing) => Ok(()),
             Timing::Predictive => Err(Error::unsupported(
-                "This method is for a regression on the lagged response. For a predictive \
-                 regression use arm_fit() or reml_fit().",
+                "This method is for a regression on the lagged response. {remedy predictive}",
             )),
             Timing::Dynamic => Err(Error::unsupported(
-                "This method is for a predictive regression. With a lagged response use \
-                 cols_fit() or jols_fit().",
+                "This method is for a predictive regression. {remedy dynamic}",
             )),
         }
+    }
+
+    /// Refuses data with a timing or a role that the method was not made for.
+    pub fn check<T>(&self, data: &Data<T>) -> Result<()> {
+        self.check_timing(data.specification.timing)?;
+        data.roles().find(|&role| !self.takes(role)).map_or(Ok(()), |role| {
+            let role = role.name();
+            Err(Error::Unsupported(format!("This method has no theory for {{role {role}}}.")))
+        })
     }
 
     /// Refuses a method whose slopes give no forecast.
@@ -181,9 +192,8 @@ impl Method {
     }
 
     /// Runs the method.
-    #[inline]
     pub fn fit<'a>(&self, sample: &'a Sample, context: Context<'a>) -> Result<Fit<'a>> {
-        self.check_timing(sample.timing())?;
+        self.check(&sample.data())?;
         self.run(sample, context)
     }
 }

@@ -1,7 +1,8 @@
 //! A method's options by name, as a caller in another language gives them.
 
-use crate::blocks::order::{Order, Rule};
-use crate::{Dynamics, Error, Result};
+use crate::model::inference::Null;
+use crate::numeric::order::{Order, Rule};
+use crate::{Alternative, Dynamics, Error, Result};
 
 /// The value of one option.
 #[derive(Clone, Debug, PartialEq)]
@@ -24,17 +25,16 @@ impl From<&str> for Value {
     }
 }
 
-/// Named options. One that is absent has its default, so a method saved before an option existed
-/// still reads.
+/// Named options. The caller states them all, so that defaults are stated once, where users see them.
 #[derive(Clone, Debug, Default)]
 pub struct Options(Vec<(String, Value)>);
 
 fn invalid(name: &str) -> Error {
-    Error::Argument(format!("`{name}` has a value that this method does not take."))
+    Error::Argument(format!("`{name}` is absent, or has a value that this method does not take."))
 }
 
 impl Options {
-    /// The same with one more option.
+    /// The same with one more option, unless it has that already.
     pub fn with(mut self, name: &str, value: impl Into<Value>) -> Self {
         self.0.push((name.into(), value.into()));
         self
@@ -44,40 +44,49 @@ impl Options {
         self.0.iter().find(|(key, _)| key == name).map(|(_, value)| value)
     }
 
+    /// Any count of numbers, which is none if the option is absent.
+    pub fn numbers(&self, name: &str) -> &[f64] {
+        if let Some(Value::Numbers(numbers)) = self.get(name) { numbers } else { &[] }
+    }
+
     /// A number.
-    pub fn number(&self, name: &str, default: f64) -> Result<f64> {
-        match self.get(name) {
-            None => Ok(default),
-            Some(Value::Numbers(numbers)) if numbers.len() == 1 => Ok(numbers[0]),
-            Some(_) => Err(invalid(name)),
-        }
+    pub fn number(&self, name: &str) -> Result<f64> {
+        if let [number] = *self.numbers(name) { Ok(number) } else { Err(invalid(name)) }
     }
 
     /// A whole number.
-    pub fn count(&self, name: &str, default: usize) -> Result<usize> {
-        self.number(name, default as f64).map(|number| number as usize)
+    pub fn count(&self, name: &str) -> Result<usize> {
+        self.number(name).map(|number| number as usize)
     }
 
-    /// A flag, which is off by default.
-    pub fn flag(&self, name: &str) -> Result<bool> {
-        self.number(name, 0.0).map(|number| number != 0.0)
+    /// A flag, which is off if it is absent.
+    pub fn flag(&self, name: &str) -> bool {
+        self.number(name).is_ok_and(|number| number != 0.0)
     }
 
-    /// The value that goes with an option's text. The first is the default.
+    /// The value that goes with an option's text.
     pub fn choice<T: Copy>(&self, name: &str, choices: &[(&str, T)]) -> Result<T> {
-        let found = match self.get(name) {
-            None => choices.first(),
-            Some(Value::Text(text)) => choices.iter().find(|(key, _)| key == text),
-            Some(Value::Numbers(_)) => None,
-        };
+        let Some(Value::Text(text)) = self.get(name) else { return Err(invalid(name)) };
+        let found = choices.iter().find(|(key, _)| key == text);
         found.map(|choice| choice.1).ok_or_else(|| invalid(name))
+    }
+
+    /// The option `null`, in which NaN leaves a slope free.
+    pub fn null(&self) -> Null {
+        self.numbers("null").iter().map(|&value| (!value.is_nan()).then_some(value)).collect()
+    }
+
+    /// The option `alternative`.
+    pub fn alternative(&self) -> Result<Alternative> {
+        let [both, greater, less] = Alternative::ALL;
+        self.choice("alternative", &[("two.sided", both), ("greater", greater), ("less", less)])
     }
 
     /// The option `order`: a number, or the name of a rule.
     pub fn order(&self) -> Result<Order> {
         match self.get("order") {
             Some(Value::Text(_)) => self.choice("order", &Rule::NAMED).map(Order::Chosen),
-            _ => self.count("order", 1).map(Order::Fixed),
+            _ => self.count("order").map(Order::Fixed),
         }
     }
 

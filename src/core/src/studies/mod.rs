@@ -4,5 +4,5 @@ pub mod design;
 pub mod forecast;
 pub mod monte_carlo;
 pub mod report;
-pub mod tally;
+
 pub mod windows;

@@ -1,7 +1,6 @@
 //! A fit reduced to one row for each slope, for tables of many fits.
 
-use crate::inference::Request;
-use crate::{Alternative, Context, Fit, Method, Result, Sample, Timing, span};
+use crate::{Alternative, Context, Data, Fit, Method, Request, Result, Sample};
 use std::ops::Range;
 
 /// The test and interval wanted for each slope.
@@ -50,8 +49,8 @@ impl Report {
             let evidence = fit.test_one(term, null)?;
             let p_value = if fit.has_p_value() { evidence.p_value(alternative) } else { f64::NAN };
             let [low, high] = level.map_or(Ok([f64::NAN; 2]), |level| {
-                let ends = fit.tested_interval(term, level, alternative)?;
-                fit.agreeing(ends, Request { term, level, alternative }, null, evidence)
+                let request = Request { term, level, alternative };
+                fit.agreeing(fit.tested_interval(request)?, request, null, evidence)
             })?;
             let delta = estimate.persistence.delta.get(term).copied().unwrap_or(f64::NAN);
             let (slope, se) = (estimate.slopes[term], estimate.standard_error(term));
@@ -109,16 +108,16 @@ pub fn cost(method: &Method, question: Question, rows: usize, predictors: usize)
 
 /// Regresses the response on each `chosen` predictor in turn, each over its own span.
 pub fn screen(
-    (timing, response, predictors): (Timing, &[f64], &[&[f64]]),
+    data: &Data,
     method: &Method,
     question: Question,
     chosen: Range<usize>,
     context: Context,
 ) -> Result<Vec<Result<Report>>> {
-    let predictors = &predictors[chosen];
-    each(predictors.len(), cost(method, question, response.len(), 1), context, |j, context| {
-        let rows = span(timing, response, &predictors[j..=j])?;
-        let sample = Sample::within(timing, response, &predictors[j..=j], rows.clone())?;
+    each(chosen.len(), cost(method, question, data.rows(), 1), context, |j, context| {
+        let alone = data.only(&[chosen.start + j]);
+        let rows = alone.span()?;
+        let sample = Sample::new(&alone.within(rows.clone()))?;
         Report::of(&method.fit(&sample, context)?, question, rows)
     })
 }

@@ -1,11 +1,8 @@
 //! Fitting a method on rolling or expanding windows.
 
 use super::report::{Question, Report, cost, each};
-use crate::{Context, Error, Method, Result, Sample, Timing};
+use crate::{Context, Data, Error, Method, Result, Sample};
 use std::ops::Range;
-
-/// Data with no missing value where one is needed: the timing, the response and the predictors.
-pub type Data<'a> = (Timing, &'a [f64], &'a [&'a [f64]]);
 
 /// A sequence of windows, each ending one row after the last.
 #[derive(Clone, Copy, Debug)]
@@ -34,16 +31,16 @@ impl Windows {
     /// The method's report for each `chosen` window. Every fit has the same seed.
     pub fn roll(
         self,
-        (timing, response, predictors): Data,
+        data: &Data,
         method: &Method,
         question: Question,
         chosen: Range<usize>,
         context: Context,
     ) -> Result<Vec<Result<Report>>> {
-        let cost = cost(method, question, self.width.unwrap_or(response.len()), predictors.len());
+        let cost = cost(method, question, self.width.unwrap_or(data.rows()), data.predictors.len());
         each(chosen.len(), cost, context, |index, context| {
             let rows = self.rows(chosen.start + index);
-            let sample = Sample::within(timing, response, predictors, rows.clone())?;
+            let sample = Sample::new(&data.within(rows.clone()))?;
             Report::of(&method.fit(&sample, context)?, question, rows)
         })
     }

@@ -5,8 +5,8 @@ mod implied;
 
 pub use implied::Implied;
 
-use crate::blocks::autoregression::{Partials, transition};
-use crate::blocks::matrix::{spectral_radius, square_root, stationary_covariance};
+use crate::numeric::autoregression::{Partials, transition};
+use crate::numeric::matrix::{spectral_radius, square_root, stationary_covariance};
 use crate::{Error, Result, Sample, Seed, Timing, limits};
 use nalgebra::DMatrix;
 use rand_distr::StudentT;
@@ -147,9 +147,7 @@ fn require(holds: bool, message: &str) -> Result<()> {
 
 impl Design {
     fn new(n: usize, predictors: usize, process: Process) -> Result<Self> {
-        limits::ROWS.check(n as f64 + 1.0)?;
-        limits::PREDICTORS.check(predictors as f64)?;
-        limits::VALUES.check((n + 1) as f64 * (predictors + 1) as f64)?;
+        limits::sample(n.saturating_add(1), predictors)?;
         require(n >= 2, "`n` must be at least 2.")?;
         Ok(Self { n, predictors, process, student: None, volatility: Volatility::Constant })
     }
@@ -303,6 +301,6 @@ impl Design {
 
     /// Room for samples of this design.
     pub(crate) fn blank(&self) -> Result<Sample> {
-        Sample::blank(self.timing(), self.rows(), self.predictors)
+        Sample::blank(self.timing().into(), self.rows(), [self.predictors, 0])
     }
 }

@@ -7,9 +7,9 @@
 //! - Clark-West is the t-ratio of the mean of `2 e0 (e0 - e1)`, and Diebold-Mariano that of
 //!   `e0^2 - e1^2`. Beyond one period their variance has Bartlett weights on `h` lags.
 
-use super::number::{Number, inner};
-use crate::blocks::distributions::Reference;
-use crate::blocks::lanes::vectorised;
+use crate::numeric::distributions::Reference;
+use crate::numeric::lanes::{Real, dot, kernel, row_by_row};
+use crate::numeric::serial::bartlett_sum;
 use crate::{Error, Result};
 
 /// A statistic that is large when the model beats the benchmark.
@@ -65,7 +65,7 @@ pub struct Accuracy {
 }
 
 impl<N> Record<'_, N> {
-    #[inline(always)]
+    #[inline]
     pub(super) fn counts(&self, at: usize) -> bool {
         self.kept.is_none_or(|kept| kept[at])
     }
@@ -77,7 +77,7 @@ impl<N> Record<'_, N> {
 
 /// A function of the errors `(e1, e0)` in one period, which is zero if the period does not count.
 #[inline(always)]
-fn loss<N: Number>(record: &Record<N>, at: usize, term: impl Fn(N, N) -> N) -> N {
+fn loss<N: Real>(record: &Record<N>, at: usize, term: impl Fn(N, N) -> N) -> N {
     let actual = record.actual[at];
     if record.counts(at) {
         term(actual - record.forecast[at], actual - record.benchmark[at])
@@ -87,59 +87,57 @@ fn loss<N: Number>(record: &Record<N>, at: usize, term: impl Fn(N, N) -> N) -> N
 }
 
 #[inline(always)]
-fn total<N: Number>(record: &Record<N>, term: impl Fn(N, N) -> N) -> N {
+fn total<N: Real>(record: &Record<N>, term: impl Fn(N, N) -> N) -> N {
     let mut sum = N::default();
     for at in 0..record.actual.len() {
+        row_by_row::<N>();
         sum += loss(record, at, &term);
     }
     sum
 }
 
 #[inline(always)]
-fn gain<N: Number>(e1: N, e0: N) -> N {
+fn gain<N: Real>(e1: N, e0: N) -> N {
     (e0 - e1) * (e0 + e1)
 }
 
 #[inline(always)]
-fn encompassing<N: Number>(e1: N, e0: N) -> N {
+fn encompassing<N: Real>(e1: N, e0: N) -> N {
     e0 * (e0 - e1)
 }
 
 #[inline(always)]
-fn f_ratio<N: Number>(record: &Record<N>, term: impl Fn(N, N) -> N) -> N {
+fn f_ratio<N: Real>(record: &Record<N>, term: impl Fn(N, N) -> N) -> N {
     let spare = (record.periods() + 1).checked_sub(record.horizon).filter(|&spare| spare > 0);
     total(record, term) / total(record, |e1, _| e1 * e1) * spare.map_or(f64::NAN, |s| s as f64)
 }
 
 #[inline(always)]
-fn t_ratio<N: Number>(record: &Record<N>, term: impl Fn(N, N) -> N) -> N {
+fn t_ratio<N: Real>(record: &Record<N>, term: impl Fn(N, N) -> N) -> N {
     let periods = record.periods() as f64;
     let centre = total(record, &term) * periods.recip();
     let mut deviations = vec![N::default(); record.actual.len()];
     for (at, deviation) in deviations.iter_mut().enumerate() {
+        row_by_row::<N>();
         if record.counts(at) {
             *deviation = loss(record, at, &term) - centre;
         }
     }
     let lags = if record.horizon > 1 { record.horizon } else { 0 };
-    let mut sum = inner(&deviations, &deviations);
-    for lag in 1..=lags.min(deviations.len()) {
-        let weight = 2.0 * (1.0 - lag as f64 / (lags + 1) as f64);
-        sum += inner(&deviations[lag..], &deviations) * weight;
-    }
+    let sum = bartlett_sum(&deviations, &deviations, lags) * 2.0 - dot(&deviations, &deviations);
     centre / (sum * (periods * (periods - 1.0)).recip()).sqrt()
 }
 
 /// One statistic of a record. A t-ratio is NaN if the model never leaves the benchmark.
-pub(super) fn statistic<N: Number>(record: &Record<N>, statistic: Statistic) -> N {
-    vectorised(
-        #[inline(always)]
-        || match statistic {
+pub(super) fn statistic<N: Real>(record: &Record<N>, statistic: Statistic) -> N {
+    kernel!(
+        N,
+        match statistic {
             Statistic::MseF => f_ratio(record, gain),
             Statistic::EncNew => f_ratio(record, encompassing),
             Statistic::ClarkWest => t_ratio(record, encompassing),
             Statistic::DieboldMariano => t_ratio(record, gain),
-        },
+        }
     )
 }
 

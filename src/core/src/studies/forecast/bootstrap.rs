@@ -1,110 +1,112 @@
 //! Bootstrap tests: each draw repeats the whole race on a sample in which nothing is predictable.
 
 use super::accuracy::statistic;
-use super::motion::variance_ratio;
-use super::null::World;
-use super::number::Number;
-use super::{Bootstrap, Race, Rule, Statistic};
-use crate::blocks::lanes::{LANES, Lanes};
-use crate::{Context, Error, Result, Workers, limits};
+use super::{Race, Rule, Statistic};
+use crate::numeric::lanes::{LANES, Lanes, Real};
+use crate::resample::motion::{Motion, variance_ratio};
+use crate::resample::unpredictable::{Bootstrap, Unpredictable, motions};
+use crate::resample::{Draws, Plan, p_value};
+use crate::{Context, Data, Error, Result, Workers, limits};
 use std::ops::Range;
-use std::sync::Mutex;
 
 /// The branch of the seed that the draws use, well away from any that a method takes.
 const BRANCH: usize = u32::MAX as usize;
 
-/// Counts of draws, for each statistic of the first model, then of the second, and so on. Those of
-/// separate ranges of draws add up.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Counts {
-    /// The draws in which the model's statistic is at least the sample's.
-    pub own: Vec<usize>,
-    /// The draws in which any model's is: the count behind the family-wise p-value.
-    pub family: Vec<usize>,
+/// P-values, for each statistic of the first model, then of the second, and so on.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Tails {
+    /// From the draws of the model's own statistic.
+    pub own: Vec<f64>,
+    /// From the draws of the largest over all models, which makes them family-wise.
+    pub family: Vec<f64>,
     /// The windows in which a method failed, and the benchmark stood in for it.
-    pub failures: usize,
+    pub failures: f64,
 }
 
 impl Race<'_> {
-    /// Compares some of the draws with the `observed` statistics, which are in the order of
-    /// [`Counts`]. Each block of [`LANES`] draws has its own stream.
+    /// How each predictor moves over its own span.
+    pub fn motions(&self) -> Result<Vec<Motion>> {
+        self.check().map(|()| motions(&self.data, &self.spans))
+    }
+
+    /// Compares the draws with the `observed` statistics, which are in the order of [`Tails`].
     pub fn bootstrap(
         &self,
         kind: Bootstrap,
         (statistics, observed): (&[Statistic], &[f64]),
-        draws: Range<usize>,
+        draws: usize,
         context: Context,
-    ) -> Result<Counts> {
-        let (rows, width) = (self.response.len(), statistics.len());
-        limits::DRAWS.check(draws.end as f64)?;
-        limits::SIMULATED_ROWS.check(draws.end as f64 * rows as f64)?;
+    ) -> Result<Tails> {
+        let (rows, width, count) = (self.data.rows(), statistics.len(), observed.len());
+        let plan = Plan { draws, rows, width: count + 1, cost: self.draw_cost() };
+        self.check()?;
         limits::KEPT
             .check((LANES * rows) as f64 * (self.spans.len() + self.models.len()) as f64)?;
-        if observed.len() != width * self.models.len() {
+        if count != width * self.models.len() {
             return Err(Error::Argument("Each model needs its observed statistics.".into()));
         }
-        let world = World::new(self, kind)?;
-        let mut observed = observed.to_vec();
+        let (mut observed, seed) = (observed.to_vec(), context.seed);
         if kind == Bootstrap::NullRoot {
-            self.studentise(self.response, self.predictors, statistics, &mut observed);
+            self.studentise(&self.data, statistics, &mut observed);
         }
-        let (blocks, seed) = (draws.start / LANES..draws.end.div_ceil(LANES), context.seed);
-        // Blocks hand their room on, since fresh pages would add a fifth to the time.
-        let rooms = Mutex::new(Vec::new());
-        let task = |index: usize, workers: &Workers| {
-            let room = rooms.lock().ok().and_then(|mut rooms| rooms.pop());
-            let mut values =
-                room.unwrap_or_else(|| vec![Lanes::default(); rows * (self.spans.len() + 1)]);
-            world.draw(seed.branch(BRANCH).branch(blocks.start + index), &mut values);
-            let columns: Vec<&[Lanes]> = values.chunks(rows).collect();
-            let (mut found, failures) =
-                self.repeat(&columns, statistics, Context { seed, workers })?;
+        let statistic = |block: &Vec<Lanes>, found: &mut [Lanes], workers: &Workers| {
+            let data = self.data.with_values(block);
+            self.repeat(&data, statistics, found, Context { seed, workers })?;
             if kind == Bootstrap::NullRoot {
-                self.studentise(columns[0], &columns[1..], statistics, &mut found);
+                self.studentise(&data, statistics, found);
             }
-            if let Ok(mut rooms) = rooms.lock() {
-                rooms.push(values);
-            }
-            Ok::<_, Error>((found, failures))
-        };
-        let zeros = vec![0; observed.len()];
-        let mut counts = Counts { own: zeros.clone(), family: zeros, failures: 0 };
-        let mut block = blocks.start;
-        context.workers.run(blocks.len(), LANES as f64 * self.draw_cost(), task, |found| {
-            let (values, failures) = found?;
-            for lane in (0..LANES).filter(|lane| draws.contains(&(block * LANES + lane))) {
-                counts.add(values.iter().map(|value| value.0[lane]).collect(), &observed, width);
-                counts.failures += failures[lane];
-            }
-            block += 1;
+            // A t-ratio that a draw lacks, because its model never left the benchmark, stands for zero.
+            found.iter_mut().for_each(|all| *all = all.each(|x| if x.is_nan() { 0.0 } else { x }));
             Ok(())
-        })?;
-        Ok(counts)
+        };
+        let model = Unpredictable::new(&self.data, &self.spans, kind)?;
+        let drawn =
+            Draws::of(&model, plan, Context { seed: seed.branch(BRANCH), ..context }, || {
+                statistic
+            })?;
+        let best = |first: usize| -> Vec<f64> {
+            let largest = |draw: &[f64]| {
+                draw[first..count].iter().step_by(width).fold(f64::MIN, |a, &b| a.max(b))
+            };
+            drawn.rows().map(largest).collect()
+        };
+        let best: Vec<_> = (0..width).map(best).collect();
+        Ok(Tails {
+            own: (0..count).map(|at| p_value(drawn.column(at), observed[at])).collect(),
+            family: (0..count)
+                .map(|at| p_value(best[at % width].iter().copied(), observed[at]))
+                .collect(),
+            failures: drawn.column(count).sum(),
+        })
     }
 
-    /// The statistics of one block of draws, and the failed windows of each draw.
+    /// Writes the statistics of one block of draws, and then the failed windows of each draw.
     pub(super) fn repeat(
         &self,
-        columns: &[&[Lanes]],
+        data: &Data<Lanes>,
         statistics: &[Statistic],
+        found: &mut [Lanes],
         context: Context,
-    ) -> Result<(Vec<Lanes>, [usize; LANES])> {
-        let mut found = Vec::with_capacity(statistics.len() * self.models.len());
-        let failures = self.run(columns[0], &columns[1..], context, |model, record| {
-            found.extend(statistics.iter().map(|&which| match model.rule {
-                Rule::Benchmark => Lanes::splat(f64::NEG_INFINITY),
-                _ => statistic(&record, which),
-            }));
+    ) -> Result<()> {
+        let mut slots = found.iter_mut();
+        let failures = self.run(data, context, |model, record| {
+            for (&which, slot) in statistics.iter().zip(&mut slots) {
+                *slot = match model.rule {
+                    Rule::Benchmark => f64::NEG_INFINITY.into(),
+                    _ => statistic(&record, which),
+                };
+            }
         });
-        Ok((found, failures.map_err(|stop| stop.error)?))
+        let failures = Lanes(failures.map_err(|stop| stop.error)?.map(|count| count as f64));
+        slots.for_each(|slot| *slot = failures);
+        Ok(())
     }
 
     /// Divides each model's MSE-F and ENC-NEW, which grow with the variance of its slopes, by the
     /// mean [`variance_ratio`] of the predictors behind it.
-    fn studentise<N: Number>(
+    fn studentise<N: Real>(
         &self,
-        response: &[N],
-        predictors: &[&[N]],
+        Data { response, predictors, .. }: &Data<N>,
         statistics: &[Statistic],
         values: &mut [N],
     ) {
@@ -126,21 +128,6 @@ impl Race<'_> {
                 }
             }
             of_models.push(ratio);
-        }
-    }
-}
-
-impl Counts {
-    /// A t-ratio that a draw lacks, because its model never left the benchmark, stands for zero.
-    fn add(&mut self, mut draw: Vec<f64>, observed: &[f64], width: usize) {
-        draw.iter_mut().filter(|value| value.is_nan()).for_each(|value| *value = 0.0);
-        for first in 0..width {
-            let own = || (first..draw.len()).step_by(width);
-            let best = own().map(|at| draw[at]).fold(f64::NEG_INFINITY, f64::max);
-            for at in own() {
-                self.own[at] += usize::from(draw[at] >= observed[at]);
-                self.family[at] += usize::from(best >= observed[at]);
-            }
         }
     }
 }

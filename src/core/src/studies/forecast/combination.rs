@@ -1,8 +1,7 @@
 //! Combinations of forecasts (Rapach and Zhou, 2013).
 
-use super::number::Number;
 use super::{Course, Path};
-use crate::blocks::lanes::vectorised;
+use crate::numeric::lanes::{Real, kernel, row_by_row};
 
 /// How forecasts are combined.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -38,40 +37,39 @@ fn sorting_network(count: usize) -> Vec<(usize, usize)> {
 }
 
 /// Combines forecasts, each of which starts at the course's first origin.
-pub(super) fn forecasts<N: Number>(course: &Course<N>, members: &[&[N]], pool: Pool) -> Path<N> {
+pub(super) fn forecasts<N: Real>(course: &Course<N>, members: &[&[N]], pool: Pool) -> Path<N> {
     let (count, horizon) = (members.len(), course.schedule.horizon);
     let network = if pool == Pool::Median { sorting_network(count) } else { Vec::new() };
     let mut work = vec![N::default(); count];
     let mut path = Path::new(course, &[]);
-    vectorised(
-        #[inline(always)]
-        || {
-            for (at, origin) in course.origins.clone().enumerate() {
-                let forecast = match pool {
-                    Pool::Mean => total(members, at) * (1.0 / count as f64),
-                    Pool::Trimmed => trimmed(members, at),
-                    Pool::Median => median(members, at, &network, &mut work),
-                    Pool::Discounted(_) if at < horizon => N::from(f64::NAN),
-                    Pool::Discounted(discount) => {
-                        let actual = course.targets[origin - horizon];
-                        for (loss, member) in work.iter_mut().zip(members) {
-                            let error = actual - member[at - horizon];
-                            *loss = *loss * discount + error * error;
-                        }
-                        weighted(members, at, &work)
+    kernel!(N, {
+        for (at, origin) in course.origins.clone().enumerate() {
+            let forecast = match pool {
+                Pool::Mean => total(members, at) * (1.0 / count as f64),
+                Pool::Trimmed => trimmed(members, at),
+                Pool::Median => median(members, at, &network, &mut work),
+                Pool::Discounted(_) if at < horizon => N::from(f64::NAN),
+                Pool::Discounted(discount) => {
+                    let actual = course.targets[origin - horizon];
+                    for (loss, member) in work.iter_mut().zip(members) {
+                        row_by_row::<N>();
+                        let error = actual - member[at - horizon];
+                        *loss = *loss * discount + error * error;
                     }
-                };
-                path.push([forecast; 2]);
-            }
-        },
-    );
+                    weighted(members, at, &work)
+                }
+            };
+            path.push([forecast; 2]);
+        }
+    });
     path
 }
 
 #[inline(always)]
-fn total<N: Number>(members: &[&[N]], at: usize) -> N {
+fn total<N: Real>(members: &[&[N]], at: usize) -> N {
     let mut sum = N::default();
     for member in members {
+        row_by_row::<N>();
         sum += member[at];
     }
     sum
@@ -79,10 +77,11 @@ fn total<N: Number>(members: &[&[N]], at: usize) -> N {
 
 /// The extremes never enter the sum, so that a wild one leaves no trace.
 #[inline(always)]
-fn trimmed<N: Number>(members: &[&[N]], at: usize) -> N {
+fn trimmed<N: Real>(members: &[&[N]], at: usize) -> N {
     let (a, b) = (members[0][at], members[1][at]);
     let (mut low, mut high, mut sum) = (a.smaller(b), a.larger(b), N::default());
     for member in &members[2..] {
+        row_by_row::<N>();
         sum += member[at].larger(low).smaller(high);
         (low, high) = (low.smaller(member[at]), high.larger(member[at]));
     }
@@ -90,8 +89,9 @@ fn trimmed<N: Number>(members: &[&[N]], at: usize) -> N {
 }
 
 #[inline(always)]
-fn median<N: Number>(members: &[&[N]], at: usize, network: &[(usize, usize)], work: &mut [N]) -> N {
+fn median<N: Real>(members: &[&[N]], at: usize, network: &[(usize, usize)], work: &mut [N]) -> N {
     for (value, member) in work.iter_mut().zip(members) {
+        row_by_row::<N>();
         *value = member[at];
     }
     for &(i, j) in network {
@@ -102,9 +102,10 @@ fn median<N: Number>(members: &[&[N]], at: usize, network: &[(usize, usize)], wo
 
 /// A forecast that has made no error takes all the weight.
 #[inline(always)]
-fn weighted<N: Number>(members: &[&[N]], at: usize, losses: &[N]) -> N {
+fn weighted<N: Real>(members: &[&[N]], at: usize, losses: &[N]) -> N {
     let (mut sum, mut weights) = (N::default(), N::default());
     for (member, loss) in members.iter().zip(losses) {
+        row_by_row::<N>();
         let weight = N::from(1.0) / loss.larger(N::from(1e-200));
         sum += weight * member[at];
         weights += weight;

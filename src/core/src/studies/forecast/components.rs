@@ -5,10 +5,10 @@
 //! sample gets an eigendecomposition at every origin. A draw gets one at its first, and then
 //! follows the eigenvectors by orthogonal iteration, at a small fraction of the cost.
 
-use super::number::{Number, inner};
-use super::running::{Running, Solver, patience, row};
 use super::{Course, Path, Stop};
-use crate::blocks::lanes::vectorised;
+use crate::numeric::lanes::{Real, inner, kernel, row_by_row};
+use crate::numeric::running::{Running, Solver, patience};
+use crate::numeric::sweep::row;
 use crate::{Error, Workers};
 use nalgebra::DMatrix;
 
@@ -28,17 +28,18 @@ struct Axes<N> {
 
 /// A symmetric matrix, given by its lower triangle, times a vector.
 #[inline(always)]
-fn multiply<N: Number>(lower: &[N], vector: &[N], product: &mut [N]) {
+fn multiply<N: Real>(lower: &[N], vector: &[N], product: &mut [N]) {
     for (i, entry) in product.iter_mut().enumerate() {
         let mut sum = inner(&lower[row(i)..][..=i], vector);
         for (j, &value) in vector.iter().enumerate().skip(i + 1) {
+            row_by_row::<N>();
             sum += lower[row(j) + i] * value;
         }
         *entry = sum;
     }
 }
 
-impl<N: Number> Axes<N> {
+impl<N: Real> Axes<N> {
     fn new(k: usize, count: usize) -> Self {
         let vectors = vec![vec![N::default(); k]; count];
         Self { scales: vec![N::default(); k], weights: vectors.clone(), vectors }
@@ -46,7 +47,7 @@ impl<N: Number> Axes<N> {
 
     fn decompose(&mut self, products: &[N]) {
         let k = self.scales.len();
-        for lane in 0..N::WIDTH {
+        for lane in 0..N::COUNT {
             let scale = |i: usize| self.scales[i].lane(lane);
             let correlations = DMatrix::from_fn(k, k, |i, j| {
                 let value = products[row(i.max(j)) + i.min(j)].lane(lane) * scale(i) * scale(j);
@@ -54,7 +55,7 @@ impl<N: Number> Axes<N> {
             });
             let eigen = correlations.symmetric_eigen();
             let mut order: Vec<usize> = (0..k).collect();
-            order.sort_by(|&a, &b| eigen.eigenvalues[b].total_cmp(&eigen.eigenvalues[a]));
+            order.sort_unstable_by(|&a, &b| eigen.eigenvalues[b].total_cmp(&eigen.eigenvalues[a]));
             for (vector, &at) in self.vectors.iter_mut().zip(&order) {
                 for (entry, &value) in vector.iter_mut().zip(&eigen.eigenvectors.column(at)) {
                     entry.lanes_mut()[lane] = value;
@@ -67,6 +68,7 @@ impl<N: Number> Axes<N> {
     fn weigh(&mut self) {
         for (weights, vector) in self.weights.iter_mut().zip(&self.vectors) {
             for ((weight, &entry), &scale) in weights.iter_mut().zip(vector).zip(&self.scales) {
+                row_by_row::<N>();
                 *weight = entry * scale;
             }
         }
@@ -81,16 +83,19 @@ impl<N: Number> Axes<N> {
             let vector = &mut rest[0];
             multiply(products, &self.weights[c], vector);
             for (entry, &scale) in vector.iter_mut().zip(&self.scales) {
+                row_by_row::<N>();
                 *entry = *entry * scale;
             }
             for other in earlier.iter() {
                 let overlap = inner(vector, other);
                 for (entry, &value) in vector.iter_mut().zip(other) {
+                    row_by_row::<N>();
                     *entry -= overlap * value;
                 }
             }
             let factor = inner(vector, vector).sqrt().reciprocal_above(N::default());
             for entry in vector.iter_mut() {
+                row_by_row::<N>();
                 *entry = *entry * factor;
             }
         }
@@ -98,67 +103,64 @@ impl<N: Number> Axes<N> {
 }
 
 /// The forecasts from `count` components.
-pub(super) fn forecasts<N: Number>(
+pub(super) fn forecasts<N: Real>(
     course: &Course<N>,
     count: usize,
     workers: &Workers,
 ) -> Result<Path<N>, Stop> {
-    let k = course.predictors.len();
+    let k = course.data.predictors.len();
     let (mut known, mut pairs) =
-        (Running::new(course.predictors.clone()), Running::new(course.pairs()));
+        (Running::new(course.data.predictors.clone()), Running::new(course.pairs()));
     let (mut axes, mut solver) = (Axes::new(k, count), Solver::new(count));
     let (mut work, mut scores) = (vec![N::default(); k], vec![N::default(); row(count + 1)]);
     let mut path = Path::new(course, &[]);
-    vectorised(
-        #[inline(always)]
-        || {
-            for origin in course.origins.clone() {
-                if origin % patience(k) == 0 {
-                    workers.checkpoint()?;
-                }
-                let window = course.window(origin);
-                known.cover(window.start..origin + 1);
-                pairs.cover(window);
-                for j in 0..k {
-                    let scale: N = known.squares(j).reciprocal_above(known.noise(j));
-                    if N::IS_SAMPLE && scale.lane(0) == 0.0 {
-                        return Err(Stop::at(origin, known.fault(j)));
-                    }
-                    axes.scales[j] = scale.sqrt();
-                }
-                if N::IS_SAMPLE || origin == course.origins.start {
-                    axes.decompose(&known.products);
-                } else {
-                    let steps = 1 + usize::from(course.window(origin).len() < SHORT);
-                    for _ in 0..if course.schedule.width.is_some() { 2 * steps } else { steps } {
-                        axes.step(&known.products);
-                    }
-                }
-                axes.weigh();
-                for (c, weights) in axes.weights.iter().enumerate() {
-                    multiply(&pairs.products, weights, &mut work);
-                    for other in 0..=c {
-                        scores[row(c) + other] = inner(&work, &axes.weights[other]);
-                    }
-                    scores[row(count) + c] = inner(weights, &pairs.products[row(k)..]);
-                }
-                // A score's sum of squares is near its eigenvalue, and those average one.
-                solver.solve(&scores, |_| N::from(1e-10));
-                if solver.dropped().is_some() {
-                    let message = "The predictors have too few independent components. Lower \
-                                   `components`.";
-                    return Err(Stop::at(origin, Error::Argument(message.into())));
-                }
-                for (j, deviation) in work.iter_mut().enumerate() {
-                    *deviation = course.predictors[j][origin] - pairs.means[j];
-                }
-                let mut forecast = pairs.means[k];
-                for (weights, &slope) in axes.weights.iter().zip(&solver.slopes) {
-                    forecast += slope * inner(weights, &work);
-                }
-                path.push([forecast; 2]);
+    kernel!(N, {
+        for origin in course.origins.clone() {
+            if origin % patience(k) == 0 {
+                workers.checkpoint()?;
             }
-            Ok(path)
-        },
-    )
+            let window = course.window(origin);
+            known.cover(window.start..origin + 1);
+            pairs.cover(window);
+            for j in 0..k {
+                let scale: N = known.squares(j).reciprocal_above(known.noise(j));
+                if N::COUNT == 1 && scale.lane(0) == 0.0 {
+                    return Err(Stop::at(origin, known.fault(j)));
+                }
+                axes.scales[j] = scale.sqrt();
+            }
+            if N::COUNT == 1 || origin == course.origins.start {
+                axes.decompose(&known.products);
+            } else {
+                let steps = 1 + usize::from(course.window(origin).len() < SHORT);
+                for _ in 0..if course.schedule.width.is_some() { 2 * steps } else { steps } {
+                    axes.step(&known.products);
+                }
+            }
+            axes.weigh();
+            for (c, weights) in axes.weights.iter().enumerate() {
+                multiply(&pairs.products, weights, &mut work);
+                for other in 0..=c {
+                    scores[row(c) + other] = inner(&work, &axes.weights[other]);
+                }
+                scores[row(count) + c] = inner(weights, &pairs.products[row(k)..]);
+            }
+            // A score's sum of squares is near its eigenvalue, and those average one.
+            if solver.solve(&scores, |_| N::from(1e-10)).is_some() {
+                let message = "The predictors have too few independent components. Lower \
+                                   `components`.";
+                return Err(Stop::at(origin, Error::Argument(message.into())));
+            }
+            for (j, deviation) in work.iter_mut().enumerate() {
+                row_by_row::<N>();
+                *deviation = course.data.predictors[j][origin] - pairs.means[j];
+            }
+            let mut forecast = pairs.means[k];
+            for (weights, &slope) in axes.weights.iter().zip(&solver.slopes) {
+                forecast += slope * inner(weights, &work);
+            }
+            path.push([forecast; 2]);
+        }
+        Ok(path)
+    })
 }

@@ -6,8 +6,8 @@
 //! and the overlapping holdings of all `h` calendars are pooled.
 
 use super::Record;
-use crate::blocks::least_squares::running_sums;
-use crate::blocks::moments::Moments;
+use crate::numeric::least_squares::running_sums;
+use crate::numeric::moments::Moments;
 use crate::{Error, Result};
 
 /// The investor's tastes and constraints.

@@ -9,25 +9,21 @@ mod bootstrap;
 mod combination;
 mod components;
 mod investor;
-mod motion;
-mod null;
-mod number;
+
 mod race;
 mod regression;
-mod running;
+
 #[cfg(test)]
 mod tests;
 
 pub use accuracy::{Accuracy, Record, Statistic};
-pub use bootstrap::Counts;
+pub use bootstrap::Tails;
 pub use combination::Pool;
 pub use investor::{Investor, Performance};
-pub use motion::Motion;
-pub use null::Bootstrap;
 
-use crate::blocks::lanes::LANES;
-use crate::{Error, Method, Timing};
-use number::Number;
+use crate::numeric::lanes::{LANES, Real};
+use crate::{Data, Error, Method};
+
 use std::ops::Range;
 
 /// What is forecast, and from which rows.
@@ -44,7 +40,7 @@ pub struct Schedule {
 
 impl Schedule {
     /// The pairs that are known at an origin, to a model whose data start in row `first`.
-    #[inline(always)]
+    #[inline]
     fn window(self, first: usize, origin: usize) -> Range<usize> {
         let end = origin + 1 - self.horizon;
         self.width.map_or(first, |width| first.max(end.saturating_sub(width)))..end
@@ -83,12 +79,8 @@ pub struct Model {
 /// Models that forecast one response.
 #[derive(Clone, Debug)]
 pub struct Race<'a> {
-    /// What the response is regressed on.
-    pub timing: Timing,
-    /// The response. Only its first value may be missing.
-    pub response: &'a [f64],
-    /// The predictors, in the same rows.
-    pub predictors: &'a [&'a [f64]],
+    /// The series. Only the response's first value may be missing, and predictors outside their spans.
+    pub data: Data<'a>,
     /// The rows in which each predictor is known.
     pub spans: Vec<Range<usize>>,
     /// The horizon and the windows.
@@ -124,26 +116,24 @@ impl From<Error> for Stop {
 
 /// One model's view of the data. Every series is indexed by row.
 struct Course<'a, N> {
-    timing: Timing,
+    data: Data<'a, N>,
     schedule: Schedule,
     first: usize,
     /// The origins, with those of the holdout.
     origins: Range<usize>,
-    response: &'a [N],
     targets: &'a [N],
-    predictors: Vec<&'a [N]>,
     benchmark: &'a [N],
 }
 
 impl<'a, N> Course<'a, N> {
-    #[inline(always)]
+    #[inline]
     fn window(&self, origin: usize) -> Range<usize> {
         self.schedule.window(self.first, origin)
     }
 
     /// The predictors, then the targets.
     fn pairs(&self) -> Vec<&'a [N]> {
-        self.predictors.iter().copied().chain([self.targets]).collect()
+        self.data.predictors.iter().copied().chain([self.targets]).collect()
     }
 }
 
@@ -156,7 +146,7 @@ struct Path<N> {
     failures: [usize; LANES],
 }
 
-impl<N: Number> Path<N> {
+impl<N: Real> Path<N> {
     fn new(course: &Course<N>, signs: &[f64]) -> Self {
         let room = || Vec::with_capacity(course.origins.len());
         let restricted = signs.iter().any(|&sign| sign != 0.0).then(room);

@@ -1,11 +1,11 @@
 //! Running every model of a race, and its benchmark.
 
-use super::number::Number;
 use super::regression::{least_squares, refit_cost, refitted};
 use super::{Course, Model, Path, Pool, Race, Record, Rule, Stop};
 use super::{combination, components};
-use crate::blocks::lanes::LANES;
-use crate::{Context, Error, Method, Timing, Variable, limits, span, standardised_series};
+use crate::numeric::lanes::{LANES, Real};
+use crate::numeric::least_squares::running_sums;
+use crate::{Context, Data, Error, Method, Timing, Variable, limits, standardised_series};
 use std::collections::BTreeMap;
 
 impl Model {
@@ -20,7 +20,7 @@ impl Race<'_> {
     pub fn forecasts(&self, context: Context) -> Result<Vec<[Vec<f64>; 3]>, Stop> {
         self.check()?;
         let mut found = Vec::with_capacity(self.models.len());
-        self.run(self.response, self.predictors, context, |_, record| {
+        self.run(&self.data, context, |_, record| {
             found.push([record.actual, record.forecast, record.benchmark].map(<[f64]>::to_vec));
         })?;
         if found.iter().flatten().flatten().all(|value| value.abs() < 1e75) {
@@ -31,7 +31,7 @@ impl Race<'_> {
 
     /// Roughly the nanoseconds that one bootstrap draw takes.
     pub fn draw_cost(&self) -> f64 {
-        let rows = self.response.len();
+        let rows = self.data.response.len();
         let each = |model: &Model| match (&model.rule, model.predictors.len()) {
             (Rule::Regression(method, _), k) if !self.updates(method) => {
                 model.origins.len() as f64 * refit_cost(method, rows, k)
@@ -43,35 +43,33 @@ impl Race<'_> {
 
     /// Whether a method's forecasts follow from running moments.
     fn updates(&self, method: &Method) -> bool {
-        method.is_least_squares() && self.timing == Timing::Predictive
+        method.is_least_squares() && self.data.specification.timing == Timing::Predictive
     }
 
     /// Hands each model's record to `visit`, and counts the failed windows of each lane.
-    pub(super) fn run<N: Number>(
+    pub(super) fn run<N: Real>(
         &self,
-        response: &[N],
-        predictors: &[&[N]],
+        data: &Data<N>,
         context: Context,
         mut visit: impl FnMut(&Model, Record<N>),
     ) -> Result<[usize; LANES], Stop> {
-        let (sums, horizon) = (sums(response, self.schedule.horizon), self.schedule.horizon);
+        let (sums, horizon) = (sums(data.response, self.schedule.horizon), self.schedule.horizon);
         let (mut benchmarks, mut failures) = (BTreeMap::new(), [0; LANES]);
         let refits =
             |m: &&Model| matches!(&m.rule, Rule::Regression(method, _) if !self.updates(method));
-        context.workers.expect(N::WIDTH * self.models.iter().filter(refits).count());
+        context.workers.expect(N::COUNT * self.models.iter().filter(refits).count());
         let mut free: Vec<Vec<N>> = Vec::with_capacity(self.models.len());
         for (at, model) in self.models.iter().enumerate() {
             let benchmark = benchmarks
                 .entry(self.firsts(model))
                 .or_insert_with_key(|firsts| self.benchmark(&sums, firsts));
             let course = Course {
-                timing: self.timing,
+                data: data.only(&model.predictors),
                 schedule: self.schedule,
                 first: model.first,
                 origins: model.first_origin()..model.origins.end,
-                response,
                 targets: &sums[1..],
-                predictors: model.predictors.iter().map(|&j| predictors[j]).collect(),
+
                 benchmark,
             };
             let mut path = self
@@ -91,7 +89,7 @@ impl Race<'_> {
         Ok(failures)
     }
 
-    fn path<N: Number>(
+    fn path<N: Real>(
         &self,
         model: &Model,
         course: &Course<N>,
@@ -129,7 +127,7 @@ impl Race<'_> {
     }
 
     /// By origin, the mean target of the window, averaged over histories.
-    fn benchmark<N: Number>(&self, sums: &[N], firsts: &[usize]) -> Vec<N> {
+    fn benchmark<N: Real>(&self, sums: &[N], firsts: &[usize]) -> Vec<N> {
         let mut means = vec![N::default(); sums.len() - 1];
         for &first in firsts {
             let (mut total, mut held) = (N::default(), first + 1..first + 1);
@@ -142,7 +140,8 @@ impl Race<'_> {
                     total -= sums[held.start];
                     held.start += 1;
                 }
-                let extra = self.schedule.first_response && self.response[window.start].is_finite();
+                let extra =
+                    self.schedule.first_response && self.data.response[window.start].is_finite();
                 let all = if extra { total + sums[window.start] } else { total };
                 *mean +=
                     all * (((window.len() + usize::from(extra)) * firsts.len()) as f64).recip();
@@ -153,24 +152,24 @@ impl Race<'_> {
 
     /// Refuses a race whose rows, models or data do not fit together.
     pub(super) fn check(&self) -> crate::Result<()> {
-        let (rows, schedule) = (self.response.len(), self.schedule);
+        let (rows, schedule) = (self.data.response.len(), self.schedule);
         limits::KEPT.check(rows as f64 * self.models.len() as f64)?;
-        if self.timing == Timing::Dynamic && !self.predictors.is_empty() {
+        if self.data.specification.timing == Timing::Dynamic && !self.data.predictors.is_empty() {
             return Err(Error::unsupported(
                 "A dynamic regression needs the regressors of the period forecast, which are not \
                  known at the origin. Use `y ~ 1`, or a predictive method such as \"arm\".",
             ));
         }
-        let spanned = self.spans.len() == self.predictors.len()
+        let spanned = self.spans.len() == self.data.predictors.len()
             && self.spans.iter().all(|span| span.len() > 2 && span.end <= rows)
-            && self.predictors.iter().all(|x| x.len() == rows);
+            && self.data.predictors.iter().all(|x| x.len() == rows);
         let timed = (1..rows).contains(&schedule.horizon) && schedule.width != Some(0);
         if !(spanned && timed && (0..self.models.len()).all(|at| self.fits(at))) {
             return Err(Error::Argument("The models do not fit the rows of the sample.".into()));
         }
-        span(self.timing, self.response, &[])?;
-        check_scale(Variable::Response, &self.response[1..])?;
-        for (j, (x, rows)) in self.predictors.iter().zip(&self.spans).enumerate() {
+        self.data.only(&[]).span()?;
+        check_scale(Variable::Response, &self.data.response[1..])?;
+        for (j, (x, rows)) in self.data.predictors.iter().zip(&self.spans).enumerate() {
             check_scale(Variable::Predictor(j), &x[rows.clone()])?;
         }
         self.models.iter().try_for_each(|model| self.check_method(model))
@@ -179,7 +178,7 @@ impl Race<'_> {
     fn check_method(&self, model: &Model) -> crate::Result<()> {
         limits::PREDICTORS.check(model.predictors.len() as f64)?;
         let Rule::Regression(method, _) = &model.rule else { return Ok(()) };
-        method.check_timing(self.timing)?;
+        method.check(&self.data)?;
         method.check_forecasts()?;
         if method.horizon() == self.schedule.horizon {
             return Ok(());
@@ -192,7 +191,7 @@ impl Race<'_> {
         let Model { origins, first, predictors, holdout, .. } = model;
         let timed = !origins.is_empty()
             && first.saturating_add(horizon).saturating_add(*holdout) <= origins.start
-            && origins.end <= self.response.len() - horizon;
+            && origins.end <= self.data.response.len() - horizon;
         let known = |&j: &usize| {
             self.spans.get(j).is_some_and(|span| span.start <= *first && origins.end <= span.end)
         };
@@ -217,29 +216,15 @@ impl Race<'_> {
 
 /// Refuses a series that is constant, or whose squares could not be held.
 fn check_scale(variable: Variable, values: &[f64]) -> crate::Result<()> {
-    match standardised_series(values) {
-        Err(Error::Constant(_)) => Err(Error::Constant(variable)),
-        Err(Error::Missing { row, .. }) => Err(Error::Missing { variable, row }),
-        Err(Error::Numerical(message)) => Err(Error::Numerical(
-            message.replace(&Variable::Predictor(0).to_string(), &variable.to_string()),
-        )),
-        _ => Ok(()),
+    match standardised_series(variable, values) {
+        Err(Error::TooFewRows { .. } | Error::Limit(_)) => Ok(()),
+        checked => checked.map(drop),
     }
 }
 
 /// For each row, the sum of `horizon` responses from that row on. The first response may be
 /// missing, so it enters no sum but its own.
-fn sums<N: Number>(response: &[N], horizon: usize) -> Vec<N> {
-    if horizon == 1 {
-        return response.to_vec();
-    }
-    let mut sums = Vec::with_capacity(response.len());
-    let mut later = response[1..horizon].iter().fold(N::default(), |sum, &y| sum + y);
-    for (row, &y) in response[..=response.len() - horizon].iter().enumerate() {
-        sums.push(y + later);
-        if let Some(&entering) = response.get(row + horizon) {
-            later += entering - response[row + 1];
-        }
-    }
-    sums
+fn sums<N: Real>(response: &[N], horizon: usize) -> Vec<N> {
+    let first = response[..horizon].iter().fold(N::default(), |sum, &y| sum + y);
+    [&[first], &running_sums(&response[1..], horizon)[..]].concat()
 }

@@ -1,10 +1,9 @@
 //! Forecasts from a regression, with the sign restriction of Campbell and Thompson (2008).
 
-use super::number::Number;
-use super::running::{Running, Solver, patience};
 use super::{Course, Path, Stop};
-use crate::blocks::lanes::{mean, vectorised};
-use crate::blocks::least_squares::running_sums;
+use crate::numeric::lanes::{Real, kernel, mean, row_by_row};
+use crate::numeric::least_squares::running_sums;
+use crate::numeric::running::{Running, Solver, patience};
 use crate::{Context, Error, Fit, Method, Result, Sample, Timing, Workers};
 
 /// A forecast built up slope by slope, free and restricted.
@@ -15,7 +14,7 @@ struct Forecast<N> {
     kept: N,
 }
 
-impl<N: Number> Forecast<N> {
+impl<N: Real> Forecast<N> {
     /// Starts from the line's height at the regressors' means.
     #[inline(always)]
     fn at(height: N) -> Self {
@@ -25,7 +24,7 @@ impl<N: Number> Forecast<N> {
     /// Without a slope of the wrong sign the line still passes through the means.
     #[inline(always)]
     fn add(&mut self, slope: N, deviation: N, sign: f64) {
-        let right = slope.map(|slope| if sign * slope < 0.0 { 0.0 } else { 1.0 });
+        let right = slope.each(|slope| if sign * slope < 0.0 { 0.0 } else { 1.0 });
         self.free += slope * deviation;
         self.restricted += slope * deviation * right;
         self.kept += right;
@@ -40,40 +39,37 @@ impl<N: Number> Forecast<N> {
 }
 
 /// Least squares, at a cost for each origin that does not grow with the window.
-pub(super) fn least_squares<N: Number>(
+pub(super) fn least_squares<N: Real>(
     course: &Course<N>,
     signs: &[f64],
     workers: &Workers,
 ) -> std::result::Result<Path<N>, Stop> {
-    let k = course.predictors.len();
+    let k = course.data.predictors.len();
     let patience = patience(k);
     let (mut moments, mut solver) = (Running::new(course.pairs()), Solver::new(k));
     let mut path = Path::new(course, signs);
-    vectorised(
-        #[inline(always)]
-        || {
-            for origin in course.origins.clone() {
-                if origin % patience == 0 {
-                    workers.checkpoint()?;
-                }
-                moments.cover(course.window(origin));
-                solver.solve(
-                    &moments.products,
-                    #[inline(always)]
-                    |j| moments.noise(j),
-                );
-                if let Some(j) = solver.dropped() {
-                    return Err(Stop::at(origin, moments.fault(j)));
-                }
-                let mut forecast = Forecast::at(moments.means[k]);
-                for (j, (x, &sign)) in course.predictors.iter().zip(signs).enumerate() {
-                    forecast.add(solver.slopes[j], x[origin] - moments.means[j], sign);
-                }
-                path.push(forecast.finish(course.benchmark[origin]));
+    kernel!(N, {
+        for origin in course.origins.clone() {
+            if origin % patience == 0 {
+                workers.checkpoint()?;
             }
-            Ok(path)
-        },
-    )
+            moments.cover(course.window(origin));
+            if let Some(j) = solver.solve(
+                &moments.products,
+                #[inline(always)]
+                |j| moments.noise(j),
+            ) {
+                return Err(Stop::at(origin, moments.fault(j)));
+            }
+            let mut forecast = Forecast::at(moments.means[k]);
+            for (j, (x, &sign)) in course.data.predictors.iter().zip(signs).enumerate() {
+                row_by_row::<N>();
+                forecast.add(solver.slopes[j], x[origin] - moments.means[j], sign);
+            }
+            path.push(forecast.finish(course.benchmark[origin]));
+        }
+        Ok(path)
+    })
 }
 
 /// Roughly the nanoseconds that a method takes at one origin.
@@ -83,7 +79,7 @@ pub(super) fn refit_cost(method: &Method, rows: usize, predictors: usize) -> f64
 
 /// Any method, fitted afresh to each window. A fit sees only its window's rows, and every fit has
 /// the same seed. In a draw, a window that fails is counted and forecasts the benchmark.
-pub(super) fn refitted<N: Number>(
+pub(super) fn refitted<N: Real>(
     course: &Course<N>,
     (method, signs): (&Method, &[f64]),
     context: Context,
@@ -91,13 +87,15 @@ pub(super) fn refitted<N: Number>(
     let (schedule, first, origins) = (course.schedule, course.first, course.origins.clone());
     let mut path = Path::new(course, signs);
     origins.clone().for_each(|origin| path.push([course.benchmark[origin]; 2]));
-    let cost = refit_cost(method, course.window(origins.end - 1).len(), course.predictors.len());
-    let (timing, seed) = (course.timing, context.seed);
-    for lane in 0..N::WIDTH {
-        let own = |values: &[N]| values.iter().map(|v| v.lane(lane)).collect::<Vec<f64>>();
-        let (response, benchmark) = (own(course.response), own(course.benchmark));
-        let predictors: Vec<Vec<f64>> = course.predictors.iter().map(|x| own(x)).collect();
-        let predictors: Vec<&[f64]> = predictors.iter().map(Vec::as_slice).collect();
+    let cost =
+        refit_cost(method, course.window(origins.end - 1).len(), course.data.predictors.len());
+    let seed = context.seed;
+    for lane in 0..N::COUNT {
+        let columns =
+            [course.data.response].into_iter().chain(course.data.predictors.iter().copied());
+        let own: Vec<f64> = columns.flatten().map(|value| value.lane(lane)).collect();
+        let benchmark: Vec<f64> = course.benchmark.iter().map(|value| value.lane(lane)).collect();
+        let data = course.data.with_values(&own);
         let (mut index, mut failed) = (0, None);
         let outcome = context.workers.run(
             origins.len(),
@@ -105,7 +103,7 @@ pub(super) fn refitted<N: Number>(
             |index, workers| {
                 let origin = origins.start + index;
                 let rows = schedule.window(first, origin).start..origin + 1;
-                let sample = Sample::within(timing, &response, &predictors, rows)?;
+                let sample = Sample::new(&data.within(rows))?;
                 let fit = method.fit(&sample, Context { seed, workers })?;
                 Ok(beyond(&fit, signs)?.finish(benchmark[origin]))
             },
@@ -113,7 +111,7 @@ pub(super) fn refitted<N: Number>(
                 match forecast {
                     Ok(forecast) => path.set(index, lane, forecast),
                     Err(error) if error.is_general() => return Err(error),
-                    Err(error) if N::IS_SAMPLE => {
+                    Err(error) if N::COUNT == 1 => {
                         failed = Some(origins.start + index);
                         return Err(error);
                     }
@@ -139,10 +137,7 @@ fn beyond(fit: &Fit, signs: &[f64]) -> Result<Forecast<f64>> {
         ));
     }
     let (y, last) = (sample.units()[0], sample.rows() - 1);
-    let level = match (&sample.response()[estimate.first_row..], estimate.horizon) {
-        (responses, 1) => mean(responses),
-        (responses, horizon) => mean(&running_sums(responses, horizon)),
-    };
+    let level = mean(&running_sums(&sample.response()[estimate.first_row..], estimate.horizon));
     let height = estimate.horizon as f64 * y.centre + y.scale * (level + estimate.level.shift);
     let mut forecast = Forecast::at(height);
     for (term, column) in sample.regressors(estimate.first_row, lags).iter().enumerate() {

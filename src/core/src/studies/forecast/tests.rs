@@ -1,12 +1,15 @@
 //! The draws' kernels against the sample's, and running moments against fresh fits.
 
 use super::accuracy::statistic;
-use super::null::World;
 use super::*;
-use crate::blocks::lanes::Lanes;
-use crate::blocks::least_squares::Regression;
-use crate::blocks::random::normal;
-use crate::{Context, Options, Seed, Workers};
+use crate::methods::usual;
+use crate::numeric::lanes::Lanes;
+use crate::numeric::least_squares::Regression;
+use crate::numeric::random::normal;
+use crate::numeric::running;
+use crate::resample::NullModel;
+use crate::resample::unpredictable::{Bootstrap, Unpredictable};
+use crate::{Context, Options, Seed, Timing, Workers};
 
 const ROWS: usize = 120;
 
@@ -26,7 +29,8 @@ fn columns() -> Vec<Vec<f64>> {
 
 fn race<'a>(response: &'a [f64], predictors: &'a [&'a [f64]], schedule: Schedule) -> Race<'a> {
     let horizon = schedule.horizon;
-    let method = |name| Method::new(name, &Options::default().with("horizon", horizon as f64));
+    let method =
+        |name| Method::new(name, &usual(Options::default().with("horizon", horizon as f64)));
     let model = |rule, predictors: &[usize]| Model {
         rule,
         predictors: predictors.to_vec(),
@@ -41,8 +45,8 @@ fn race<'a>(response: &'a [f64], predictors: &'a [&'a [f64]], schedule: Schedule
     models.push(model(Rule::Regression(method("ols").unwrap(), vec![0.0; 4]), &[0, 1, 2, 3]));
     models.push(single(if horizon == 1 { "arm" } else { "ols" }, 0));
     models.push(model(Rule::Components(1), &[0, 1, 2, 3]));
-    let (timing, spans) = (Timing::Predictive, vec![0..ROWS; 4]);
-    Race { timing, response, predictors, spans, schedule, positive: true, models }
+    let (data, spans) = (Data::new(Timing::Predictive, response, predictors), vec![0..ROWS; 4]);
+    Race { data, spans, schedule, positive: true, models }
 }
 
 #[test]
@@ -58,10 +62,12 @@ fn each_draw_is_the_race_run_on_its_own_sample() {
     for (kind, horizon, width) in cases {
         let schedule = Schedule { horizon, width, first_response: width.is_none() };
         let whole = race(&columns[0], &predictors, schedule);
-        let mut values = vec![Lanes::default(); 5 * ROWS];
-        World::new(&whole, kind).unwrap().draw(Seed(2), &mut values);
-        let drawn: Vec<&[Lanes]> = values.chunks(ROWS).collect();
-        let (found, _) = whole.repeat(&drawn, &Statistic::ALL, context).unwrap();
+        let model = Unpredictable::new(&whole.data, &whole.spans, kind).unwrap();
+        let (mut values, mut found) = (model.blank(), vec![Lanes::default(); 45]);
+        model.draw(Seed(2), &mut values);
+        whole
+            .repeat(&whole.data.with_values(&values), &Statistic::ALL, &mut found, context)
+            .unwrap();
         for lane in 0..LANES {
             let own: Vec<f64> = values.iter().map(|value| value.0[lane]).collect();
             let own: Vec<&[f64]> = own.chunks(ROWS).collect();
@@ -81,23 +87,18 @@ fn each_draw_is_the_race_run_on_its_own_sample() {
 }
 
 #[test]
-fn counts_add_up_over_any_split_and_any_threads() {
+fn p_values_do_not_depend_on_the_threads() {
     let columns = columns();
     let predictors: Vec<&[f64]> = columns[1..].iter().map(Vec::as_slice).collect();
     let schedule = Schedule { horizon: 2, width: None, first_response: false };
     let race = race(&columns[0], &predictors, schedule);
-    let count = |draws, threads| {
+    let [alone, together] = [1, 3].map(|threads| {
         let context = Context { seed: Seed(3), workers: &Workers::new(threads, &|_| false) };
-        race.bootstrap(Bootstrap::NullRoot, (&[Statistic::MseF], &[0.1; 11]), draws, context)
-    };
-    let [whole, early, late] = [(0..99, 3), (0..21, 1), (21..99, 2)]
-        .map(|(draws, threads)| count(draws, threads).unwrap());
-    for at in 0..11 {
-        assert_eq!(whole.own[at], early.own[at] + late.own[at]);
-        assert_eq!(whole.family[at], early.family[at] + late.family[at]);
-        assert!(whole.own[at] <= whole.family[at]);
-    }
-    assert!(whole.own[0] > 0 && whole.family[0] < 99);
+        race.bootstrap(Bootstrap::NullRoot, (&[Statistic::MseF], &[0.1; 11]), 99, context).unwrap()
+    });
+    assert_eq!(alone, together);
+    assert!(alone.own.iter().zip(&alone.family).all(|(own, family)| own <= family));
+    assert!(alone.own[0] > 0.01 && alone.family[0] < 1.0);
 }
 
 #[test]

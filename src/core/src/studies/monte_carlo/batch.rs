@@ -3,139 +3,67 @@
 //! The formulas are those of a user's fit. A lane that is out of the ordinary gets no answer here,
 //! and is fitted by itself, with every check.
 
+use super::tally::{Powers, add};
 use super::{Entry, QUANTITIES, Tests};
 use crate::Evidence;
-use crate::blocks::distributions::Reference;
-use crate::blocks::lanes::{LANES, Lanes, Real, vectorised};
-use crate::blocks::single::Single;
-use crate::estimate::Figures;
-use crate::estimators::arm;
-use crate::estimators::reml::{FirstOrder, Start, signed_root};
-use crate::inference::ratio::Calibration;
-use crate::methods::Formula;
-use crate::studies::tally::{Powers, add};
-
-/// A signed statistic in each lane, with its distribution.
-type Test = (Lanes, Reference);
+use crate::methods::{Batch, Lanewise, Test};
+use crate::model::single::Figures;
+use crate::numeric::distributions::Reference;
+use crate::numeric::lanes::{Lanes, Real, kernel, row_by_row};
 
 /// One method's answers in the last batch, and its totals over all batches.
 pub(super) struct Batched {
-    formula: Formula,
     null: f64,
     /// For each of [`QUANTITIES`], the position of its first entry, and that entry's centre.
     places: [(usize, f64); QUANTITIES.len()],
     powers: [Powers<Lanes>; QUANTITIES.len()],
-    answered: [bool; LANES],
+    /// Zero in the lanes that have an answer, and elsewhere NaN.
+    blank: Lanes,
     /// The slope and its standard error.
     slope: [Lanes; 2],
     /// The test at the null, and at the truth if that is another test.
     tests: (Test, Option<Test>),
 }
 
-/// Runs the methods on the first `count` lanes of a response and a predictor.
-pub(super) fn run<'a>(
-    methods: impl Iterator<Item = &'a mut Batched>,
-    samples: &[Lanes],
-    count: usize,
-) {
-    let mut methods = methods.peekable();
-    if methods.peek().is_none() {
-        return;
-    }
-    let (y, x) = samples.split_at(samples.len() / 2);
-    let fit = vectorised(
-        #[inline(always)]
-        || Single::of_lanes(y, x),
-    );
-    let ordinary = std::array::from_fn(|lane| lane < count && fit.is_ordinary(lane));
-    // An estimate and a test often follow one another, and share their likelihood.
-    let mut last: Option<(Start, FirstOrder<Lanes>)> = None;
-    for method in methods {
-        if let Formula::Likelihood { start, .. } = method.formula {
-            if last.as_ref().is_none_or(|last| last.0 != start) {
-                vectorised(
-                    #[inline(always)]
-                    || last = Some((start, FirstOrder::new(&fit, x[0], start.into()))),
-                );
-            }
-        }
-        method.answered = ordinary;
-        vectorised(
-            #[inline(always)]
-            || method.run(&fit, last.as_ref().map(|last| &last.1)),
-        );
-    }
-}
-
-fn ratio_test(likelihood: &FirstOrder<Lanes>, calibration: Calibration, value: f64) -> Test {
-    let signed = vectorised(
-        #[inline(always)]
-        || signed_root(calibration.statistic(likelihood, value), likelihood.slope - value),
-    );
-    (signed, Reference::Normal)
-}
-
 impl Batched {
-    pub fn new(entry: &Entry, formula: Formula) -> Self {
+    pub fn new(entry: &Entry) -> Self {
         let (zero, mut next) = (Lanes::default(), 0);
         let places = entry.sizes.map(|size| {
             next += size;
             (next - size, entry.centres[next - size])
         });
         Self {
-            formula,
             null: entry.null[0].unwrap_or(0.0),
             places,
             powers: [[zero; 5]; QUANTITIES.len()],
-            answered: [false; LANES],
+            blank: zero,
             slope: [zero; 2],
             tests: ((zero, Reference::Normal), None),
         }
     }
 
-    #[inline(always)]
-    fn run(&mut self, fit: &Single<Lanes>, likelihood: Option<&FirstOrder<Lanes>>) {
-        let (figures, ratio) = match (self.formula, likelihood) {
-            (Formula::LeastSquares, _) => (Some(Figures::least_squares(fit)), None),
-            (Formula::Augmented(root), _) => match root.corrected(fit.root, fit.n) {
-                Some(corrected) => (Some(arm::figures(fit, corrected)), None),
-                None => (None, None),
-            },
-            (Formula::Likelihood { corrected, calibration, .. }, Some(likelihood)) => {
-                (Some(likelihood.figures(corrected)), Some((likelihood, calibration)))
-            }
-            (Formula::Likelihood { .. }, None) => (None, None),
-        };
-        let Some(figures) = figures else {
-            self.answered = [false; LANES];
-            return;
-        };
-        let (slope, se) = (figures.slope, figures.variance.sqrt());
-        let (null, truth) = (self.null, self.places[0].1);
-        let test = |value: f64| match ratio {
-            Some((likelihood, Some(calibration))) => ratio_test(likelihood, calibration, value),
-            _ => ((slope - value) / se, figures.reference),
-        };
-        let at_null = test(null);
-        let at_truth = match ratio {
-            Some((likelihood, None)) => Some(ratio_test(likelihood, Calibration::ChiSquare, truth)),
-            _ => (truth != null).then(|| test(truth)),
-        };
-        (self.slope, self.tests) = ([slope, se], (at_null, at_truth));
-        // This is zero where the slope is finite with a positive variance, and elsewhere NaN.
-        let mut blank = (slope / se + se) * 0.0;
-        for (answered, blank) in self.answered.iter_mut().zip(&mut blank.0) {
-            *answered &= *blank == 0.0;
-            *blank = if *answered { 0.0 } else { f64::NAN };
-        }
-        self.record(&figures, blank);
+    /// Runs the method on the first `count` lanes.
+    pub fn run(&mut self, method: &dyn Lanewise, batch: &Batch, count: usize) {
+        let (figures, null, truth) = (method.figures(batch), self.null, self.places[0].1);
+        let test = |value: f64| method.test(batch, &figures, value);
+        self.tests.0 = test(null);
+        self.tests.1 =
+            method.interval_test(batch, truth).or_else(|| (truth != null).then(|| test(truth)));
+        kernel!({
+            let (slope, se) = (figures.slope, figures.variance.sqrt());
+            // This is zero where the slope is finite with a positive variance, and elsewhere NaN.
+            let blank = (slope / se + se) * 0.0 + batch.ordinary;
+            self.slope = [slope, se];
+            self.blank = Lanes::from_fn(|lane| if lane < count { blank.0[lane] } else { f64::NAN });
+            self.record(&figures, self.blank);
+        })
     }
 
     /// Adds each quantity to its totals, in the lanes where `blank` is not NaN.
     #[inline(always)]
     fn record(&mut self, figures: &Figures<Lanes>, blank: Lanes) {
         let Figures { phi, ar, ar_ls, on_bound, .. } = figures;
-        let (zero, one) = (Lanes::splat(0.0), Lanes::splat(1.0));
+        let (zero, one) = (<Lanes>::from(0.0), <Lanes>::from(1.0));
         let unit_root = (ar[0].each(f64::abs) - 1.0).if_negative(zero, one - *on_bound);
         let values: [Option<&Lanes>; QUANTITIES.len()] = [
             Some(&self.slope[0]),
@@ -156,6 +84,7 @@ impl Batched {
         ];
         for ((value, powers), &(_, centre)) in values.iter().zip(&mut self.powers).zip(&self.places)
         {
+            row_by_row::<Lanes>();
             if let Some(&value) = *value {
                 add(powers, value - centre + blank);
             }
@@ -163,11 +92,12 @@ impl Batched {
     }
 
     /// One lane's tests, and its slope with the standard error.
-    #[inline(always)]
+    #[inline]
     pub fn answer(&self, lane: usize) -> Option<(Tests, [f64; 2])> {
         let evidence = |test: &Test| Evidence::Signed(test.0.0[lane], test.1);
         let tests = (evidence(&self.tests.0), self.tests.1.as_ref().map(evidence));
-        self.answered[lane].then_some((tests, [self.slope[0].0[lane], self.slope[1].0[lane]]))
+        (self.blank.0[lane] == 0.0)
+            .then_some((tests, [self.slope[0].0[lane], self.slope[1].0[lane]]))
     }
 
     /// Adds the lanes' totals to those of the replications that were fitted by themselves.
@@ -183,8 +113,9 @@ impl Batched {
 #[cfg(test)]
 mod tests {
     use super::super::{Outcome, Study};
-    use crate::blocks::lanes::{LANES, Lanes};
-    use crate::blocks::noise::Streams;
+    use crate::methods::usual;
+    use crate::numeric::lanes::{LANES, Lanes};
+    use crate::numeric::noise::Streams;
     use crate::studies::design::{Design, Flips, Predictive, Volatility};
     use crate::{Method, Options, Seed, Workers};
 
@@ -238,13 +169,13 @@ mod tests {
             ("rlrt", text("calibration", "bartlett")),
             ("reml_corrected", text("start", "mean")),
         ];
-        let methods = methods.map(|(name, options)| Method::new(name, &options).unwrap());
+        let methods = methods.map(|(name, options)| Method::new(name, &usual(options)).unwrap());
         for design in designs() {
             let mut study = Study::new(design, &methods, &[0.02]).unwrap();
-            assert!(study.is_batched() && study.entries.iter().all(|one| one.formula.is_some()));
+            assert!(study.is_batched() && study.entries.iter().all(|one| one.in_lanes));
             let run = |study: &Study| study.run(3..304, 200, Seed(4), &Workers::serial()).unwrap();
             let fast = run(&study);
-            study.entries.iter_mut().for_each(|entry| entry.formula = None);
+            study.entries.iter_mut().for_each(|entry| entry.in_lanes = false);
             for (fast, slow) in fast.iter().zip(&run(&study)) {
                 assert_eq!((&fast.counts, fast.failed), (&slow.counts, slow.failed));
                 let numbers = |of: &Outcome| [of.powers.as_flattened(), &of.draws].concat();

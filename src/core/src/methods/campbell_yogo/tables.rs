@@ -1,0 +1,52 @@
+//! The two tables behind Campbell and Yogo's test.
+
+use crate::numeric::distributions::Reference;
+use std::sync::LazyLock;
+
+/// Campbell and Yogo (2006), Table 2: thousandths of probability left below the interval for the
+/// root, for innovations correlated at -0.999 and then -0.975 to -0.025 in steps of 0.025.
+const LOWER: [u16; 40] = [
+    50, 55, 55, 55, 60, 60, 60, 60, 65, 65, 65, 65, 70, 70, 70, 75, 75, 75, 80, 80, 80, 85, 85, 90,
+    90, 95, 100, 100, 105, 110, 115, 125, 130, 140, 150, 160, 175, 190, 215, 250,
+];
+/// The same above the interval.
+const UPPER: [u16; 40] = [
+    55, 80, 100, 115, 130, 140, 150, 160, 170, 180, 190, 195, 205, 215, 225, 230, 240, 250, 260,
+    270, 280, 285, 295, 310, 320, 330, 345, 355, 360, 370, 375, 380, 390, 395, 400, 405, 415, 420,
+    425, 435,
+];
+
+/// Quantiles of the DF-GLS statistic, written by `data-raw/dfgls_quantiles.R`. Each row holds `c`,
+/// then the quantiles whose normal scores run from -2 to 2 in steps of a quarter.
+static QUANTILES: LazyLock<Vec<Vec<f64>>> = LazyLock::new(|| {
+    let row = |line: &str| line.split(',').filter_map(|cell| cell.parse().ok()).collect();
+    include_str!("dfgls_quantiles.csv").lines().skip(1).map(row).collect()
+});
+
+/// Interpolates in a list at a fractional position, held within its ends.
+fn interpolate<T: Copy + Into<f64>>(list: &[T], position: f64) -> f64 {
+    let position = position.clamp(0.0, (list.len() - 1) as f64);
+    let below = (position as usize).min(list.len() - 2);
+    let (low, high) = (list[below].into(), list[below + 1].into());
+    low + (high - low) * (position - below as f64)
+}
+
+/// The probabilities left below and above the interval for the root.
+pub(super) fn levels(delta: f64) -> (f64, f64) {
+    let position = (1.0 - delta.abs()) / 0.025;
+    (interpolate(&LOWER, position) / 1000.0, interpolate(&UPPER, position) / 1000.0)
+}
+
+/// The lowest `c` at which the statistic is the quantile of this probability, up to the table's end.
+pub(super) fn invert(statistic: f64, probability: f64) -> f64 {
+    let position = (2.0 - Reference::Normal.critical(probability)) * 4.0;
+    let point = |row: &[f64]| (row[0], interpolate(&row[1..], position));
+    let (mut c, mut quantile) = point(&QUANTILES[0]);
+    for (next_c, next) in QUANTILES[1..].iter().map(|row| point(row)) {
+        if next >= statistic {
+            return c + (next_c - c) * (statistic - quantile) / (next - quantile);
+        }
+        (c, quantile) = (next_c, next);
+    }
+    c
+}

@@ -1,0 +1,119 @@
+//! IVX (Kostakis, Magdalinos and Stamatogiannis, 2015).
+//!
+//! Each predictor is instrumented by its own changes, accumulated with a root of `1 - n^-0.95`.
+//! The Wald test is then chi-square whether the predictor is stationary or has a unit root.
+//! The robust covariance is that of Demetrescu, Georgiev, Rodrigues and Taylor (2023). Its form at
+//! longer horizons, and what is done when it is indefinite, are this crate's own.
+
+mod bootstrap;
+mod sums;
+
+use super::{Options, Procedure, Registration, method};
+use crate::model::least_squares::{one_period, over_horizon};
+use crate::numeric::distributions::Reference;
+use crate::numeric::lanes::{Real, kernel, row_by_row};
+use crate::numeric::matrix::values;
+use crate::resample::wild::Bootstrap;
+use crate::{Context, Error, Estimate, Fit, Flag, Result, Sample, Variable};
+use bootstrap::IvxBootstrap;
+use nalgebra::Dyn;
+use sums::Work;
+
+pub(super) const METHODS: &[Registration] = &[
+    ("ivx", |options| method(Ivx { model: model(options)?, bootstrap: None })),
+    ("ivx_bootstrap", |options| {
+        let bootstrap = (options.choice("bootstrap", &Bootstrap::NAMED)?, options.count("draws")?);
+        method(Ivx { model: model(options)?, bootstrap: Some(bootstrap) })
+    }),
+];
+
+/// The exponent of the instrument's root in the paper.
+pub const EXPONENT: f64 = 0.95;
+
+/// Which IVX regression is meant.
+#[derive(Clone, Copy, Debug)]
+pub struct Model {
+    /// The number of periods summed.
+    pub horizon: usize,
+    /// Whether each row's own squared residual stands for its variance.
+    pub robust: bool,
+}
+
+fn model(options: &Options) -> Result<Model> {
+    Ok(Model { horizon: options.count("horizon")?, robust: options.robust()? })
+}
+
+#[derive(Debug)]
+struct Ivx {
+    model: Model,
+    /// The bootstraps, and the draws of each. Without them the tests are chi-square.
+    bootstrap: Option<(&'static [Bootstrap], usize)>,
+}
+
+impl Procedure for Ivx {
+    fn run<'a>(&self, sample: &'a Sample, context: Context<'a>) -> Result<Fit<'a>> {
+        let estimate = estimate(sample, self.model)?;
+        match self.bootstrap {
+            None => Fit::wald(estimate, sample, context),
+            Some((kinds, draws)) => {
+                Fit::new(estimate, IvxBootstrap::new(self.model, kinds, draws), sample, context)
+            }
+        }
+    }
+
+    fn cost(&self, rows: usize, predictors: usize) -> f64 {
+        let draws = self.bootstrap.map_or(0, |(kinds, draws)| kinds.len() * draws) as f64;
+        2200.0 + (20.0 + draws) * (rows * (predictors + 1).pow(2)) as f64
+    }
+
+    fn horizon(&self) -> usize {
+        self.model.horizon
+    }
+}
+
+pub(crate) fn estimate(sample: &Sample, model: Model) -> Result<Estimate> {
+    let (k, Model { horizon, robust }) = (sample.predictors(), model);
+    sample.require_horizon(horizon, 2 * k + 2)?;
+    let (persistence, mut work) = (one_period(sample)?.persistence, Work::new(sample, model, true));
+    let sums =
+        work.sums(&sample.data()).map_err(|j| Error::Deterministic(Variable::Predictor(j)))?;
+    let (slopes, covariance, indefinite) = sums
+        .solve(Dyn(k), 0, robust)
+        .ok_or_else(|| Error::numerical("The IVX instruments are singular. Drop a predictor."))?;
+    // The benchmark keeps the predictors unsummed: their sums overlap the summed response.
+    let mut least_squares = over_horizon(sample, horizon)?;
+    least_squares.slopes /= horizon as f64;
+    Ok(Estimate {
+        slopes: values(&slopes),
+        covariance: values(&covariance),
+        reference: Reference::Normal,
+        horizon,
+        per_period: true,
+        flags: indefinite.then_some(Flag::Indefinite).into_iter().collect(),
+        ..Estimate::least_squares(&least_squares, persistence)
+    })
+}
+
+/// The instrument's root, `1 - distance / rows^exponent`.
+pub(crate) fn root(rows: usize, distance: f64, exponent: f64) -> f64 {
+    1.0 - distance * libm::pow(rows as f64, -exponent)
+}
+
+/// Writes a series' changes accumulated with a root, from zero.
+pub(crate) fn write_instrument<T: Real>(lagged: &[T], root: f64, instrument: &mut [T]) {
+    kernel!(T, {
+        let (mut z, mut last) = (T::default(), lagged[0]);
+        for (slot, &value) in instrument.iter_mut().zip(lagged) {
+            row_by_row::<T>();
+            z = z * root + (value - last);
+            (*slot, last) = (z, value);
+        }
+    })
+}
+
+/// The same as a new list.
+pub(crate) fn instrument(lagged: &[f64], root: f64) -> Vec<f64> {
+    let mut instrument = vec![0.0; lagged.len()];
+    write_instrument(lagged, root, &mut instrument);
+    instrument
+}

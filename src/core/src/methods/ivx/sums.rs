@@ -1,0 +1,170 @@
+//! The sums behind the IVX slopes and their covariance, for one sample or for a lane of draws.
+
+use super::{EXPONENT, Model, root, write_instrument};
+use crate::numeric::lanes::{Real, dot, kernel, mean, row_by_row, sum_pairs};
+use crate::numeric::least_squares::{centre, subtract, sum_in_place};
+use crate::numeric::matrix::{NEGLIGIBLE, Space, Square, Vector, invert};
+use crate::numeric::serial::bartlett_sum;
+use crate::numeric::sweep::Sweep;
+use crate::{Data, Sample};
+use nalgebra::{DefaultAllocator, Dim, U1};
+
+/// The sums from which the slopes and their covariance follow.
+pub(super) struct Sums<T> {
+    /// `Z'X` by column, and then `Z'Y`.
+    across: Vec<T>,
+    /// `S`, the variance of `Z'Y` were the response not centred.
+    scores: Sweep<T>,
+    /// The means of the summed instruments.
+    means: Vec<T>,
+    /// The rows, times the error variance that the predictors leave unexplained in the long run.
+    unexplained: T,
+}
+
+impl<T: Real> Sums<T> {
+    /// One lane's slopes, their covariance, and whether that had to rest on `S` alone.
+    pub fn solve<K: Dim>(
+        &self,
+        k: K,
+        lane: usize,
+        robust: bool,
+    ) -> Option<(Vector<K>, Square<K>, bool)>
+    where
+        DefaultAllocator: Space<K>,
+    {
+        let across = |i: usize, j: usize| self.across[i + j * k.value()].lane(lane);
+        let inverse = Square::from_fn_generic(k, k, across).try_inverse()?;
+        let scores = Square::from_fn_generic(k, k, |i, j| self.scores.get(i, j).lane(lane));
+        let means = Vector::from_fn_generic(k, U1, |i, _| self.means[i].lane(lane));
+        let meat = &scores - &means * means.transpose() * self.unexplained.lane(lane);
+        let indefinite = robust && invert(&meat).is_err();
+        let meat = if indefinite { scores } else { meat };
+        let slopes = &inverse * Vector::from_fn_generic(k, U1, |i, _| across(i, k.value()));
+        Some((slopes, &inverse * meat * inverse.transpose(), indefinite))
+    }
+}
+
+/// Working space for samples of one size.
+pub(super) struct Work<T> {
+    model: Model,
+    /// What to add to each stored predictor to measure it from its own zero.
+    shifts: Vec<f64>,
+    errors: Vec<T>,
+    /// A series for each predictor: first its innovations, then its instrument.
+    series: Vec<Vec<T>>,
+    /// A column's sums over the horizon.
+    summed: Vec<T>,
+}
+
+impl<T: Real> Work<T> {
+    /// Predictors that are the sample's `own` keep their zero. Rebuilt ones start at theirs.
+    pub fn new(sample: &Sample, model: Model, own: bool) -> Self {
+        let (k, blank) = (sample.predictors(), || vec![T::default(); sample.rows() - 1]);
+        let shift = |unit: &crate::Unit| f64::from(own) * unit.centre / unit.scale;
+        let shifts = sample.units()[1..=k].iter().map(shift).collect();
+        let series = (0..k).map(|_| blank()).collect();
+        Self { model, shifts, errors: blank(), series, summed: Vec::new() }
+    }
+
+    /// Writes the least-squares residuals, and gives their mean square.
+    fn regress(&mut self, columns: &[&[T]], means: &[T]) -> T {
+        let (k, n) = (columns.len() - 1, self.errors.len() as f64);
+        let product = |i: usize, j: usize| dot(columns[i], columns[j]) - means[i] * means[j] * n;
+        let slopes = Sweep::from_fn(k + 1, product).regress().0;
+        self.errors.copy_from_slice(columns[k]);
+        columns.iter().zip(slopes).for_each(|(x, slope)| subtract(&mut self.errors, slope, x));
+        centre(&mut self.errors);
+        dot(&self.errors, &self.errors) / n
+    }
+
+    /// `Oue' Ouu^-1 Oue`, from Bartlett-weighted long-run covariances of the errors and each
+    /// predictor's residuals on its own lag. The paper fits no intercept there, so they depend on
+    /// where the predictor's zero lies. In a single sample, a predictor that has none is refused.
+    fn explained(&mut self, predictors: &[&[T]]) -> Result<T, usize> {
+        let (n, k) = (self.errors.len(), predictors.len());
+        for ((u, x), &shift) in self.series.iter_mut().zip(predictors).zip(&self.shifts) {
+            kernel!(T, {
+                let across = sum_pairs(
+                    x,
+                    &x[1..],
+                    #[inline(always)]
+                    |x, next| (x + shift) * (next - x),
+                );
+                let pull = across
+                    / sum_pairs(
+                        x,
+                        &x[1..],
+                        #[inline(always)]
+                        |x, _| (x + shift) * (x + shift),
+                    );
+                for ((u, &x), &next) in u.iter_mut().zip(*x).zip(&x[1..]) {
+                    row_by_row::<T>();
+                    *u = next - x - pull * (x + shift);
+                }
+            });
+        }
+        let (u, lags) = (&self.series, libm::cbrt(n as f64) as usize);
+        let mut long_run = Sweep::from_fn(k + 1, |i, j| match (i == k, j == k) {
+            (true, true) => T::default(),
+            (true, false) => bartlett_sum(&u[j], &self.errors, lags),
+            _ if i == j => bartlett_sum(&u[i], &u[i], lags) * 2.0 - dot(&u[i], &u[i]),
+            _ => {
+                bartlett_sum(&u[i], &u[j], lags) + bartlett_sum(&u[j], &u[i], lags)
+                    - dot(&u[i], &u[j])
+            }
+        });
+        let own: Vec<f64> = (0..k).map(|j| long_run.get(j, j).lane(0)).collect();
+        for (j, own) in own.into_iter().enumerate() {
+            if T::COUNT == 1
+                && long_run.get(j, j).lane(0) <= NEGLIGIBLE * own.max(NEGLIGIBLE * n as f64)
+            {
+                return Err(j);
+            }
+            long_run.sweep(j);
+        }
+        Ok(long_run.get(k, k) / -(n as f64))
+    }
+
+    /// The sums of a sample, or the predictor that has no innovation of its own.
+    pub fn sums(&mut self, data: &Data<T>) -> Result<Sums<T>, usize> {
+        let (Model { horizon, robust }, columns) = (self.model, data.regression(1, 1));
+        let (n, means): (_, Vec<T>) =
+            (self.errors.len(), columns.iter().map(|x| mean(x)).collect());
+        let (rows, variance) = (n - horizon + 1, self.regress(&columns, &means));
+        let unexplained = (variance - self.explained(&data.predictors)?) * rows as f64;
+        for (z, x) in self.series.iter_mut().zip(&columns) {
+            write_instrument(x, root(n, 1.0, EXPONENT), z);
+        }
+        let totals: Vec<T> = self.series.iter().map(|z| mean(&z[..rows]) * rows as f64).collect();
+        let mut across = Vec::new();
+        for (&column, &centre) in columns.iter().zip(&means) {
+            let (mut summed, mut centre) = (column, centre);
+            if horizon > 1 {
+                column.clone_into(&mut self.summed);
+                summed = sum_in_place(&mut self.summed, horizon);
+                centre = mean(summed);
+            }
+            across.extend(
+                self.series.iter().zip(&totals).map(|(z, &total)| dot(z, summed) - total * centre),
+            );
+        }
+        let mut means = Vec::new();
+        for (z, &total) in self.series.iter_mut().zip(&totals) {
+            let z = sum_in_place(z, horizon);
+            means.push(if horizon > 1 { mean(z) } else { total / rows as f64 });
+            if robust {
+                // A summed instrument is the weight that `Z'Y` puts on the last shock of its window.
+                kernel!(
+                    T,
+                    for (z, &error) in z.iter_mut().zip(&self.errors[horizon - 1..]) {
+                        row_by_row::<T>();
+                        *z = *z * error;
+                    }
+                );
+            }
+        }
+        let (z, scale) = (&self.series, if robust { T::from(1.0) } else { variance });
+        let scores = Sweep::from_fn(z.len(), |i, j| dot(&z[i][..rows], &z[j]) * scale);
+        Ok(Sums { across, scores, means, unexplained })
+    }
+}

@@ -1,0 +1,54 @@
+//! The one-period least-squares regression, which most methods amend.
+
+use super::single::{Figures, Single};
+use super::system::System;
+use crate::numeric::least_squares::{Regression, running_sums};
+use crate::numeric::matrix::with_dimension;
+use crate::{Dynamics, Error, Estimate, Persistence, Result, Sample, Variable};
+use nalgebra::Dyn;
+
+/// The one-period regression, with the predictors' dynamics where the data define them.
+pub(crate) fn one_period(sample: &Sample) -> Result<Estimate> {
+    let (moments, count) = (sample.moments(), sample.predictors());
+    if let Some(Ok(single)) = (count == 1 && sample.rows() >= 5).then(|| Single::of(moments)) {
+        return Ok(Figures::least_squares(&single).into());
+    }
+    with_dimension!(count, k => match System::of(moments, k) {
+        Ok(system) if sample.rows() >= 2 * count + 3 => {
+            let persistence = Persistence::first_order(&system, Dynamics::Var);
+            Ok(Estimate::least_squares(&system.regression, persistence))
+        }
+        _ => {
+            let regression = Regression::of(moments, k, 2 * count)?.with_error()?;
+            Ok(Estimate::least_squares(&regression, Persistence::default()))
+        }
+    })
+}
+
+/// The regression of the response on its own lag and the current regressors.
+pub(crate) fn dynamic(sample: &Sample) -> Result<Regression> {
+    let terms = sample.predictors() + 1;
+    sample.require(terms + 3)?;
+    let named = |variable| match variable {
+        Variable::Predictor(j) if j > 0 => Variable::Predictor(j - 1),
+        _ => Variable::Response,
+    };
+    let renamed = |error| match error {
+        Error::Constant(variable) => Error::Constant(named(variable)),
+        Error::Collinear(variable) => Error::Collinear(named(variable)),
+        other => other,
+    };
+    Regression::of(sample.moments(), Dyn(terms), terms).map_err(renamed)?.with_error()
+}
+
+/// The regression of the sum of the next `horizon` responses on the predictors.
+pub(crate) fn over_horizon(sample: &Sample, horizon: usize) -> Result<Regression> {
+    let k = sample.predictors();
+    if horizon == 1 {
+        return Regression::of(sample.moments(), Dyn(k), 2 * k);
+    }
+    let columns = sample.regression(1);
+    let summed = running_sums(columns[k], horizon);
+    let lagged = columns[..k].iter().map(|x| &x[..summed.len()]);
+    Regression::on(&lagged.chain([&summed[..]]).collect::<Vec<_>>())
+}

@@ -1,0 +1,156 @@
+//! Least squares with an intercept, from centred cross-products.
+
+use super::lanes::{Real, kernel, mean, row_by_row};
+use super::matrix::{NEGLIGIBLE, Space, Square, Vector, invert};
+use super::moments::Moments;
+use crate::{Error, Result, Variable};
+use nalgebra::{DefaultAllocator, Dim, Dyn};
+
+use std::borrow::Cow;
+
+/// Columns of equal length.
+pub type Columns<'a, T = f64> = Vec<&'a [T]>;
+
+/// The regression of one column on the leading `K` columns.
+#[derive(Clone, Debug)]
+pub struct Regression<K: Dim = Dyn>
+where
+    DefaultAllocator: Space<K>,
+{
+    /// The slopes.
+    pub slopes: Vector<K>,
+    /// The inverse of the regressors' centred cross-products.
+    pub inverse: Square<K>,
+    /// The residual sum of squares.
+    pub residual: f64,
+    /// The response's centred sum of squares.
+    pub total: f64,
+    /// The residual degrees of freedom.
+    pub df: f64,
+}
+
+impl<K: Dim> Regression<K>
+where
+    DefaultAllocator: Space<K>,
+{
+    /// Fits the regression. An error counts the regressors as predictors.
+    #[inline]
+    pub fn of(moments: &Moments, k: K, response: usize) -> Result<Self> {
+        let inverse = invert(&moments.block(k, 0, 0)).map_err(|j| {
+            if moments.get(j, j) > 0.0 {
+                Error::Collinear(Variable::Predictor(j))
+            } else {
+                Error::Constant(Variable::Predictor(j))
+            }
+        })?;
+        let products = moments.strip(k, 0, response);
+        let slopes = &inverse * &products;
+        let total = moments.get(response, response);
+        let residual = (total - slopes.dot(&products)).max(0.0);
+        let df = moments.rows as f64 - k.value() as f64 - 1.0;
+        Ok(Self { slopes, inverse, residual, total, df })
+    }
+
+    /// Whether the regressors explain the response exactly.
+    #[inline]
+    pub fn is_exact(&self) -> bool {
+        self.residual <= NEGLIGIBLE * self.total
+    }
+
+    /// Refuses a regression that leaves no residual.
+    #[inline]
+    pub fn with_error(self) -> Result<Self> {
+        if self.total == 0.0 {
+            Err(Error::Constant(Variable::Response))
+        } else if self.is_exact() {
+            Err(Error::ExactFit)
+        } else {
+            Ok(self)
+        }
+    }
+
+    /// The unbiased estimate of the error variance.
+    #[inline]
+    pub fn variance(&self) -> f64 {
+        self.residual / self.df
+    }
+
+    /// The classical covariance of the slopes.
+    #[inline]
+    pub fn covariance(&self) -> Square<K> {
+        &self.inverse * self.variance()
+    }
+
+    /// The share of the response's variation that is explained.
+    #[inline]
+    pub fn r_squared(&self) -> f64 {
+        1.0 - self.residual / self.total
+    }
+}
+
+impl Regression {
+    /// Regresses the last column on the others.
+    pub fn on(columns: &[&[f64]]) -> Result<Self> {
+        let k = columns.len() - 1;
+        Self::of(&Moments::of(columns), Dyn(k), k)
+    }
+}
+
+/// The last column less `slopes` times the leading ones, centred.
+pub fn residuals(columns: &[&[f64]], slopes: &[f64]) -> Vec<f64> {
+    let mut residuals = columns[columns.len() - 1].to_vec();
+    for (column, &slope) in columns.iter().zip(slopes) {
+        subtract(&mut residuals, slope, column);
+    }
+    centre(&mut residuals);
+    residuals
+}
+
+/// Takes a multiple of one series from another.
+pub fn subtract<T: Real>(series: &mut [T], slope: T, other: &[T]) {
+    kernel!(for (value, &other) in series.iter_mut().zip(other) {
+        row_by_row::<T>();
+        *value -= slope * other;
+    })
+}
+
+/// Takes its mean from a series, and returns it.
+pub fn centre<T: Real>(series: &mut [T]) -> T {
+    let centre = mean(series);
+    kernel!(for value in series {
+        row_by_row::<T>();
+        *value -= centre;
+    });
+    centre
+}
+
+/// Replaces a series by its sums of `length` consecutive values, at a cost that does not grow with
+/// `length`.
+pub fn sum_in_place<T: Real>(series: &mut [T], length: usize) -> &mut [T] {
+    let sums = series.len() + 1 - length;
+    if length > 1 {
+        let mut sum = T::default();
+        kernel!(
+            T,
+            for (t, first) in (0..series.len()).zip(1 - length as isize..) {
+                row_by_row::<T>();
+                sum += series[t];
+                if let Ok(first) = usize::try_from(first) {
+                    let leaving = std::mem::replace(&mut series[first], sum);
+                    sum -= leaving;
+                }
+            }
+        )
+    }
+    &mut series[..sums]
+}
+
+/// The sums of every `length` consecutive values, which are the values themselves if that is one.
+pub fn running_sums<T: Real>(values: &[T], length: usize) -> Cow<'_, [T]> {
+    let mut sums = Cow::from(values);
+    if length > 1 {
+        let count = sum_in_place(sums.to_mut(), length).len();
+        sums.to_mut().truncate(count);
+    }
+    sums
+}

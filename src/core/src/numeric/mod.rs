@@ -1,0 +1,18 @@
+//! Numerical building blocks, which know no model.
+
+pub mod autoregression;
+pub mod distributions;
+pub mod lanes;
+pub mod least_squares;
+pub mod matrix;
+pub mod moments;
+pub mod newton;
+pub mod noise;
+pub mod order;
+pub mod polynomial;
+pub mod random;
+pub mod running;
+pub mod search;
+pub mod serial;
+pub mod sweep;
+pub mod workers;

@@ -1,0 +1,84 @@
+//! Means and centred cross-products: the one pass over the data that most estimators need.
+
+use super::lanes::{kernel, mean, sum_pairs};
+use super::matrix::{Space, Square, Vector};
+use nalgebra::{DefaultAllocator, Dim, U1};
+use smallvec::{SmallVec, smallvec};
+
+/// The means and centred cross-products of some columns of equal length.
+#[derive(Clone, Debug, Default)]
+pub struct Moments {
+    /// The length of the columns.
+    pub rows: usize,
+    /// The mean of each column.
+    pub means: SmallVec<[f64; 3]>,
+    products: SmallVec<[f64; 9]>,
+}
+
+impl Moments {
+    /// Centres each column at its own mean before multiplying.
+    pub fn of(columns: &[&[f64]]) -> Self {
+        let (width, rows) = (columns.len(), columns[0].len());
+        let mut moments =
+            Self { rows, means: smallvec![0.0; width], products: smallvec![0.0; width * width] };
+        let (means, products) = (&mut moments.means[..], &mut moments.products[..]);
+        kernel!({
+            for i in 0..width {
+                means[i] = mean(columns[i]);
+                for j in 0..=i {
+                    let (mi, mj) = (means[i], means[j]);
+                    let sum = sum_pairs(columns[i], columns[j], |a, b| (a - mi) * (b - mj));
+                    products[i * width + j] = sum;
+                    products[j * width + i] = sum;
+                }
+                // What rounding leaves of a constant column is no variation.
+                if products[i * width + i] <= rows as f64 * 1e-26 * means[i] * means[i] {
+                    products[i * width + i] = 0.0;
+                }
+            }
+        });
+        moments
+    }
+
+    /// The number of columns.
+    #[inline]
+    pub fn width(&self) -> usize {
+        self.means.len()
+    }
+
+    /// The centred cross-product of two columns.
+    #[inline]
+    pub fn get(&self, i: usize, j: usize) -> f64 {
+        self.products[i * self.width() + j]
+    }
+
+    /// The cross-products of `k` columns from `row` on with `k` columns from `column` on.
+    #[inline]
+    pub fn block<K: Dim>(&self, k: K, row: usize, column: usize) -> Square<K>
+    where
+        DefaultAllocator: Space<K>,
+    {
+        Square::from_fn_generic(k, k, |i, j| self.get(row + i, column + j))
+    }
+
+    /// The cross-products of `k` columns from `row` on with one column.
+    #[inline]
+    pub fn strip<K: Dim>(&self, k: K, row: usize, column: usize) -> Vector<K>
+    where
+        DefaultAllocator: Space<K>,
+    {
+        Vector::from_fn_generic(k, U1, |i, _| self.get(row + i, column))
+    }
+
+    /// The cross-product of two weighted sums of the leading columns.
+    pub fn form(&self, left: &[f64], right: &[f64]) -> f64 {
+        let row = |i: usize| right.iter().enumerate().map(|(j, r)| self.get(i, j) * r).sum::<f64>();
+        left.iter().enumerate().map(|(i, l)| l * row(i)).sum()
+    }
+
+    /// The correlation of two weighted sums of the leading columns.
+    pub fn correlation(&self, left: &[f64], right: &[f64]) -> f64 {
+        let spread = (self.form(left, left) * self.form(right, right)).sqrt();
+        (self.form(left, right) / spread).clamp(-1.0, 1.0)
+    }
+}

@@ -1,0 +1,147 @@
+//! Moments that follow a window from one origin to the next, and the regression that they imply.
+
+use super::lanes::{Real, row_by_row};
+use super::matrix::NEGLIGIBLE;
+use super::sweep::{eliminate, row, slopes};
+use crate::{Error, Variable};
+use std::ops::Range;
+
+/// Taking rows out cancels digits. Once a sum of squares has fallen to this share of its peak, as
+/// it does when an outlier leaves, the window is summed afresh.
+const WORN: f64 = 1e-3;
+
+/// The origins between two chances to stop, for a model with `k` predictors.
+pub fn patience(k: usize) -> usize {
+    1 + 50_000_000 / (k + 4).pow(3)
+}
+
+/// The means and centred cross-products of some rows of some columns, by Welford's updates.
+pub struct Running<'a, N> {
+    columns: Vec<&'a [N]>,
+    rows: Range<usize>,
+    /// The mean of each column.
+    pub means: Vec<N>,
+    /// The lower triangle, by rows.
+    pub products: Vec<N>,
+    deviations: Vec<N>,
+    peaks: Vec<N>,
+}
+
+impl<'a, N: Real> Running<'a, N> {
+    /// A window with no rows yet.
+    pub fn new(columns: Vec<&'a [N]>) -> Self {
+        let zeros = vec![N::default(); columns.len()];
+        let products = vec![N::default(); row(columns.len())];
+        let (means, deviations) = (zeros.clone(), zeros.clone());
+        Self { columns, rows: 0..0, means, products, deviations, peaks: zeros }
+    }
+
+    /// Moves to a window, neither of whose ends is before the last one's.
+    #[inline(always)]
+    pub fn cover(&mut self, rows: Range<usize>) {
+        let mut afresh = self.rows.is_empty();
+        loop {
+            if afresh {
+                self.rows = rows.start..rows.start;
+                for values in [&mut self.means, &mut self.products, &mut self.peaks] {
+                    values.fill(N::default());
+                }
+            }
+            while self.rows.end < rows.end {
+                self.rows.end += 1;
+                self.update(self.rows.end - 1, 1.0);
+            }
+            if self.rows.start == rows.start {
+                return;
+            }
+            for j in 0..self.peaks.len() {
+                self.peaks[j] = self.peaks[j].larger(self.squares(j));
+            }
+            while self.rows.start < rows.start {
+                self.rows.start += 1;
+                self.update(self.rows.start - 1, -1.0);
+            }
+            let mut least = N::default();
+            for j in 0..self.peaks.len() {
+                least = least.smaller(self.squares(j) - self.peaks[j] * WORN);
+            }
+            afresh = (0..N::COUNT).any(|lane| least.lane(lane) < 0.0);
+            if !afresh {
+                return;
+            }
+        }
+    }
+
+    /// Adds a row that the window has just gained, or with `side = -1` removes one just lost.
+    #[inline(always)]
+    fn update(&mut self, at: usize, side: f64) {
+        let step = side / self.rows.len() as f64;
+        let weight = side * (1.0 - step);
+        for i in 0..self.columns.len() {
+            let deviation = self.columns[i][at] - self.means[i];
+            self.means[i] += deviation * step;
+            self.deviations[i] = deviation;
+            let weighted = deviation * weight;
+            for (product, &other) in self.products[row(i)..][..=i].iter_mut().zip(&self.deviations)
+            {
+                row_by_row::<N>();
+                *product += weighted * other;
+            }
+        }
+    }
+
+    /// A column's centred sum of squares.
+    #[inline(always)]
+    pub fn squares(&self, j: usize) -> N {
+        self.products[row(j) + j]
+    }
+
+    /// The sum of squares that rounding could leave of a constant column.
+    #[inline(always)]
+    pub fn noise(&self, j: usize) -> N {
+        self.means[j] * self.means[j] * (1e-26 * self.rows.len() as f64)
+    }
+
+    /// Why a column has no slope of its own in the sample.
+    pub fn fault(&self, j: usize) -> Error {
+        if self.squares(j).lane(0) > self.noise(j).lane(0) {
+            Error::Collinear(Variable::Predictor(j))
+        } else {
+            Error::Constant(Variable::Predictor(j))
+        }
+    }
+}
+
+/// Least squares on a window's cross-products.
+pub struct Solver<N> {
+    lower: Vec<N>,
+    /// The slopes.
+    pub slopes: Vec<N>,
+}
+
+impl<N: Real> Solver<N> {
+    /// Room for `k` regressors.
+    pub fn new(k: usize) -> Self {
+        Self { lower: vec![N::default(); row(k + 1)], slopes: vec![N::default(); k] }
+    }
+
+    /// Regresses the last column on the others. A regressor with no variation of its own beyond
+    /// `noise` gets a slope of zero. In a single sample, the first such is returned.
+    #[inline(always)]
+    pub fn solve(&mut self, products: &[N], noise: impl Fn(usize) -> N) -> Option<usize> {
+        let k = self.slopes.len();
+        for (own, &given) in self.lower.iter_mut().zip(products) {
+            row_by_row::<N>();
+            *own = given;
+        }
+        eliminate(
+            &mut self.lower,
+            k,
+            k + 1,
+            #[inline(always)]
+            |j, pivot| pivot.reciprocal_above(products[row(j) + j] * NEGLIGIBLE + noise(j)),
+        );
+        slopes(&self.lower, &mut self.slopes);
+        (0..k).find(|&j| N::COUNT == 1 && self.lower[row(j) + j].lane(0) == 0.0)
+    }
+}

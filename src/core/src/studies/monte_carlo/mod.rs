@@ -1,0 +1,399 @@
+//! Running methods on many samples from a design.
+
+mod batch;
+pub mod tally;
+
+use super::design::Design;
+use crate::methods::Batch;
+use crate::model::inference::Null;
+use crate::numeric::lanes::{LANES, Lanes};
+use crate::numeric::matrix::listed;
+use crate::numeric::noise::Streams;
+use crate::numeric::order::Order;
+use crate::{
+    Context, Data, Error, Estimate, Evidence, Fit, Flag, Method, Result, Sample, Seed, Timing,
+    Workers,
+};
+use batch::Batched;
+use std::ops::Range;
+use tally::{BINS, Binner, Powers, add, p_values};
+
+/// The quantities recorded for each method, in the order of [`Outcome::powers`].
+pub const QUANTITIES: [&str; 15] = [
+    "slope",
+    "se",
+    "naive_se",
+    "phi",
+    "phi_se",
+    "ar",
+    "ar_se",
+    "ar_ls",
+    "ar_ls_se",
+    "order",
+    "r_squared",
+    "iec",
+    "on_bound",
+    "unit_root",
+    "trimmed",
+];
+/// The columns of a kept draw, for each slope.
+pub const KEPT: [&str; 6] =
+    ["estimate", "std.error", "statistic", "p.value", "p.greater", "p.less"];
+/// The histograms of p-values for each slope: the three alternatives at the null, then two-sided
+/// at the truth. One more follows for the joint test.
+pub const HISTOGRAMS: usize = 4;
+
+const MOST_LAGS: usize = crate::limits::ORDER.most as usize;
+/// The most values in a sample for a lane of samples to be held at once.
+const MOST_VALUES: usize = 1 << 15;
+
+/// What one method did over some replications.
+#[derive(Clone, Debug)]
+pub struct Outcome {
+    /// For each entry of each quantity, the powers of its deviation from the truth, if it has one.
+    pub powers: Vec<Powers>,
+    /// The histograms, one after another.
+    pub counts: Vec<u32>,
+    /// The replications in which the method failed.
+    pub failed: usize,
+    /// The first such failure.
+    pub failure: Option<Error>,
+    /// The kept draws: for each replication and slope, the values named in [`KEPT`].
+    pub draws: Vec<f64>,
+}
+
+impl Outcome {
+    fn merge(&mut self, other: Self) {
+        let sums = self.powers.as_flattened_mut().iter_mut();
+        sums.zip(other.powers.as_flattened()).for_each(|(sum, more)| *sum += more);
+        self.counts.iter_mut().zip(other.counts).for_each(|(count, more)| *count += more);
+        self.failed += other.failed;
+        self.failure = self.failure.take().or(other.failure);
+        self.draws.extend(other.draws);
+    }
+}
+
+/// One method with what its results are compared to.
+#[derive(Clone, Debug)]
+pub struct Entry {
+    method: Method,
+    /// The number of entries of each of [`QUANTITIES`].
+    pub sizes: [usize; 15],
+    /// The true value of each entry, or NaN.
+    pub truth: Vec<f64>,
+    /// The same with zero for NaN.
+    centres: Vec<f64>,
+    null: Null,
+    /// Whether it is computed for a lane of samples at once.
+    in_lanes: bool,
+}
+
+/// A design with the methods to run on it.
+pub struct Study {
+    design: Design,
+    /// The methods.
+    pub entries: Vec<Entry>,
+}
+
+impl Entry {
+    fn new(design: &Design, method: Method, null: &[f64]) -> Result<Self> {
+        method.check_timing(design.timing())?;
+        let (k, (slopes, ar)) = (design.predictors(), design.truth());
+        let (terms, phi) = match design.timing() {
+            Timing::Dynamic => (k + 1, 0),
+            Timing::Predictive if k == 1 => (method.lags().clamp(1, MOST_LAGS), 1),
+            Timing::Predictive => (k, k),
+        };
+        if null.len() != 1 && null.len() != terms {
+            return Err(Error::Argument(
+                "`null` must have one value, or one for each slope.".into(),
+            ));
+        }
+        let lags = match method.order() {
+            Order::Fixed(order) if phi == 1 => ar.len().max(order.min(MOST_LAGS)),
+            _ => ar.len(),
+        };
+        let sizes =
+            [terms, terms, terms, phi, phi, lags, lags, lags, lags, phi.min(1), 1, 1, 1, 1, 1];
+        if method.horizon() > 1 && slopes.iter().any(|&slope| slope != 0.0) {
+            return Err(Error::unsupported(
+                "A long-horizon slope is not the design's `beta` unless that is zero. {remedy true_slope}",
+            ));
+        }
+        let true_value = |name: &str, j: usize| match name {
+            "slope" => slopes.get(j).copied().unwrap_or(0.0),
+            "ar" | "ar_ls" => ar.get(j).copied().unwrap_or(0.0),
+            _ => f64::NAN,
+        };
+        let entries = QUANTITIES
+            .iter()
+            .zip(sizes)
+            .flat_map(|(name, size)| (0..size).map(move |j| (*name, j)));
+        let truth: Vec<f64> = entries.map(|(name, j)| true_value(name, j)).collect();
+        let centres = truth.iter().map(|&value| if value.is_nan() { 0.0 } else { value }).collect();
+        let simple = design.timing() == Timing::Predictive && k == 1 && design.rows() >= 5;
+        let moderate = null.iter().chain(slopes).all(|value| value.abs() < 1e9);
+        Ok(Self {
+            in_lanes: method.lanewise().is_some() && simple && moderate,
+            method,
+            sizes,
+            truth,
+            centres,
+
+            null: (0..terms).map(|j| Some(null[j % null.len()])).collect(),
+        })
+    }
+
+    fn blank(&self) -> Outcome {
+        let (powers, counts) =
+            (vec![[0.0; 5]; self.truth.len()], vec![0; (self.sizes[0] * HISTOGRAMS + 1) * BINS]);
+        Outcome { powers, counts, failed: 0, failure: None, draws: Vec::new() }
+    }
+
+    /// Tests one fit. Nothing is recorded unless all of it succeeds.
+    #[inline]
+    fn run(&self, fit: &Fit, keep: bool, tally: &mut Tally) -> Result<()> {
+        tally.tests.clear();
+        for (term, null) in self.null.iter().flatten().enumerate() {
+            let (at_null, truth) = (fit.test_one(term, *null)?, self.truth[term]);
+            let at_truth = match fit.interval_test(term, truth) {
+                Some(evidence) => Some(evidence?),
+                None if truth == *null => None,
+                None => Some(fit.test_one(term, truth)?),
+            };
+            tally.tests.push((at_null, at_truth));
+        }
+        let terms = tally.tests.len();
+        let joint = (terms > 1).then(|| fit.test(&self.null)).transpose()?;
+
+        for term in 0..terms {
+            let kept = keep.then(|| [fit.estimate.slopes[term], fit.estimate.standard_error(term)]);
+            tally.note(term, tally.tests[term], kept);
+        }
+        let bin = joint.and_then(|evidence| tally.binner.bins(evidence)[0]);
+        tally.count(terms * HISTOGRAMS, bin);
+        self.record(&fit.estimate, &mut tally.outcome.powers);
+        Ok(())
+    }
+
+    #[inline]
+    fn record(&self, estimate: &Estimate, powers: &mut [Powers]) {
+        let errors = listed((0..self.sizes[0]).map(|j| estimate.standard_error(j)));
+        let (dynamics, has) =
+            (&estimate.persistence, |flag| f64::from(estimate.flags.contains(&flag)));
+        let lists: [&[f64]; 15] = [
+            &estimate.slopes,
+            &errors,
+            &estimate.naive_se,
+            &dynamics.phi,
+            &dynamics.phi_se,
+            &dynamics.ar,
+            &dynamics.ar_se,
+            &dynamics.ar_ls,
+            &dynamics.ar_ls_se,
+            &[dynamics.order() as f64],
+            &[estimate.r_squared],
+            estimate.iec.as_slice(),
+            &[has(Flag::OnBound)],
+            &[has(Flag::UnitRoot)],
+            &[has(Flag::Trimmed)],
+        ];
+        let mut first = 0;
+        for (list, &size) in lists.iter().zip(&self.sizes) {
+            for (at, value) in (first..).zip(&list[..size.min(list.len())]) {
+                add(&mut powers[at], value - self.centres[at]);
+            }
+            first += size;
+        }
+    }
+}
+
+/// A slope's test at the null, and at the truth if that is another test.
+type Tests = (Evidence, Option<Evidence>);
+
+/// One method's totals and working space within a block of replications.
+struct Tally {
+    outcome: Outcome,
+    binner: Binner,
+    /// Each slope's tests.
+    tests: Vec<Tests>,
+    /// What has been done in lanes.
+    batched: Option<Batched>,
+}
+
+impl Tally {
+    #[inline]
+    fn count(&mut self, histogram: usize, bin: Option<usize>) {
+        if let Some(bin) = bin {
+            self.outcome.counts[histogram * BINS + bin] += 1;
+        }
+    }
+
+    /// Counts one slope's tests, and keeps them if the slope and its standard error are given.
+    #[inline]
+    fn note(&mut self, term: usize, tests: Tests, kept: Option<[f64; 2]>) {
+        let (at_null, at_truth) = tests;
+        let bins = self.binner.bins(at_null);
+        (0..3).for_each(|side| self.count(term * HISTOGRAMS + side, bins[side]));
+        let at_truth = match at_truth {
+            Some(test) => self.binner.bins(test),
+            None => bins,
+        };
+        self.count(term * HISTOGRAMS + 3, at_truth[0]);
+        if let Some([slope, se]) = kept {
+            self.outcome.draws.extend([slope, se, at_null.statistic()]);
+            self.outcome.draws.extend(p_values(at_null));
+        }
+    }
+
+    /// Counts a lane's replication, if its batch has the answer.
+    #[inline]
+    fn note_lane(&mut self, lane: usize, keep: bool) -> bool {
+        let Some((tests, figures)) = self.batched.as_ref().and_then(|all| all.answer(lane)) else {
+            return false;
+        };
+        self.note(0, tests, keep.then_some(figures));
+        true
+    }
+}
+
+impl Study {
+    /// Each slope is tested against `null`, which has one value for all or one for each.
+    pub fn new(design: Design, methods: &[Method], null: &[f64]) -> Result<Self> {
+        let entries = methods.iter().map(|method| Entry::new(&design, method.clone(), null));
+        Ok(Self { entries: entries.collect::<Result<_>>()?, design })
+    }
+
+    /// Roughly the nanoseconds of one replication.
+    pub fn cost(&self) -> f64 {
+        let (rows, k) = (self.design.rows(), self.design.predictors());
+        let tests = if k > 1 { k + 1 } else { 1 } as f64;
+        let own = |entry: &Entry| if entry.in_lanes { 70.0 } else { entry.method.cost(rows, k) };
+        let methods: f64 = self.entries.iter().map(own).sum();
+        let alone = self.entries.iter().any(|entry| !entry.in_lanes);
+        (rows * (k + 1) * (k + 1) * (1 + usize::from(alone))) as f64 + tests * methods
+    }
+
+    /// The replications that one thread totals at a time. Totals are the same to the last bit
+    /// whenever the same ranges are run, on any number of threads.
+    pub fn block(&self) -> usize {
+        let size = (3e6 / self.cost()).clamp(1.0, 2048.0) as usize;
+        if size < LANES { size } else { size / LANES * LANES }
+    }
+
+    /// Whether samples are drawn a lane at a time. Slow methods and long samples gain nothing by it.
+    fn is_batched(&self) -> bool {
+        self.block() >= LANES && self.design.rows() * (self.design.predictors() + 1) <= MOST_VALUES
+    }
+
+    /// Runs some replications, and keeps the draws of those numbered below `keep`. Replication `i`
+    /// has the sample that [`Design::simulate`] gives for `seed.branch(i)`.
+    pub fn run(
+        &self,
+        replications: Range<usize>,
+        keep: usize,
+        seed: Seed,
+        workers: &Workers,
+    ) -> Result<Vec<Outcome>> {
+        let size = self.block();
+        let block = |index: usize, workers: &Workers| {
+            let first = replications.start + index * size;
+            self.run_block(
+                first..replications.end.min(first + size),
+                keep,
+                Context { seed, workers },
+            )
+        };
+        let mut totals: Vec<Outcome> = self.entries.iter().map(Entry::blank).collect();
+        workers.run(
+            replications.len().div_ceil(size),
+            size as f64 * self.cost(),
+            block,
+            |outcomes| {
+                totals.iter_mut().zip(outcomes?).for_each(|(total, outcome)| total.merge(outcome));
+                Ok(())
+            },
+        )?;
+        Ok(totals)
+    }
+
+    fn run_block(
+        &self,
+        replications: Range<usize>,
+        keep: usize,
+        context: Context,
+    ) -> Result<Vec<Outcome>> {
+        let (mut sample, batched) = (self.design.blank()?, self.is_batched());
+        let tally = |entry: &Entry| Tally {
+            outcome: entry.blank(),
+            binner: Binner::default(),
+            tests: Vec::new(),
+            batched: (entry.in_lanes && batched).then(|| Batched::new(entry)),
+        };
+        let mut tallies: Vec<Tally> = self.entries.iter().map(tally).collect();
+        let size = self.design.rows() * (self.design.predictors() + 1);
+        let mut samples = vec![Lanes::default(); if batched { size } else { 0 }];
+        let mut done = vec![false; tallies.len()];
+        for (at, replication) in replications.clone().enumerate() {
+            let (lane, keep) = (at % LANES, replication < keep);
+            if batched && lane == 0 {
+                self.design.write(Streams::new(context.seed, replication), &mut samples);
+                let (y, x) = samples.split_at(self.design.rows());
+                let mut batch = None;
+                for (entry, tally) in self.entries.iter().zip(&mut tallies) {
+                    if let Some((batched, method)) =
+                        tally.batched.as_mut().zip(entry.method.lanewise())
+                    {
+                        let batch = batch.get_or_insert_with(|| {
+                            Batch::new(Data::new(Timing::Predictive, y, &[x]))
+                        });
+                        batched.run(method, batch, replications.end - replication);
+                    }
+                }
+            }
+            for (done, tally) in done.iter_mut().zip(&mut tallies) {
+                *done = tally.note_lane(lane, keep);
+            }
+            if done.contains(&false) {
+                let seed = context.seed.branch(replication);
+                let filled = sample.refill(|values| match batched {
+                    true => {
+                        values.iter_mut().zip(&samples).for_each(|(own, all)| *own = all.0[lane])
+                    }
+                    false => self.design.write(seed.stream(), values),
+                });
+                let context = Context { seed: seed.branch(0), ..context };
+                self.run_sample(filled.map(|()| &sample), (&mut tallies, &done), keep, context)?;
+            }
+        }
+        let outcome = |mut tally: Tally| {
+            tally.batched.inspect(|batched| batched.add_to(&mut tally.outcome.powers));
+            tally.outcome
+        };
+        Ok(tallies.into_iter().map(outcome).collect())
+    }
+
+    /// Runs on one sample the methods that are not yet `done`.
+    fn run_sample(
+        &self,
+        sample: Result<&Sample>,
+        (tallies, done): (&mut [Tally], &[bool]),
+        keep: bool,
+        context: Context,
+    ) -> Result<()> {
+        for ((entry, tally), _) in self.entries.iter().zip(tallies).zip(done).filter(|one| !one.1) {
+            let run = |sample| entry.run(&entry.method.fit(sample, context)?, keep, tally);
+            match sample.clone().and_then(run) {
+                Ok(()) => {}
+                Err(error) if error.is_general() => return Err(error),
+                Err(error) => {
+                    tally.outcome.failed += 1;
+                    tally.outcome.failure.get_or_insert(error);
+                    let blanks = usize::from(keep) * entry.sizes[0] * KEPT.len();
+                    tally.outcome.draws.extend(std::iter::repeat_n(f64::NAN, blanks));
+                }
+            }
+        }
+        Ok(())
+    }
+}
