@@ -1,11 +1,12 @@
 #' Using predreg beside the ivx package
 #'
 #' Both packages lag the predictors for you, so a formula and its data carry over unchanged. This
-#' page is for version 1.2.0 of ivx.
+#' page is for version 2.0.0 of ivx. Our tests compare numbers with those of 1.2.0, and take the
+#' later changes from its release notes.
 #'
 #' | In ivx | Here | What differs |
 #' |---|---|---|
-#' | `ivx()` | [ivx_fit()] | An intercept is reported. Its `Wald Ind` is the square of our z. |
+#' | `ivx()` | [ivx_fit()] | We report an intercept. Its `t value` is our z. |
 #' | `ivx(robust = TRUE)` | `ivx_fit(se = "robust")` | Any horizon is allowed here. |
 #' | The joint Wald statistic | [ivx_test()] | Nothing. |
 #' | `ivx_boot()` | `ivx_test(calibration = "bootstrap")` | Our defaults; see below. |
@@ -23,9 +24,11 @@
 #' * **The IVX bootstrap.** Our default has robust errors and asks two bootstraps, to hold its size.
 #'   To match ivx, give `se = "classical"` and `bootstrap = "residual"` (or `"fixed"`).
 #' * **Bootstraps.** The draws differ, and a p-value here is `(1 + count) / (1 + draws)`, so it is
-#'   never zero.
-#' * **Backward windows.** `window` is the shortest window here. In ivx it is the latest start, so
-#'   our 0.2 is its 0.8.
+#'   never zero. Since 2.0.0 the most lags that ivx gives the predictor, `ar_max`, grows with the
+#'   sample; it was 5.
+#' * **Windows.** In both packages `window` is the shortest window. Our default is 0.2 of the
+#'   sample; that of ivx is 1/3 for rolling windows and 1/4 for the others. In ivx 1.2.0 a backward
+#'   `window` was the latest start, so an older script's 0.8 is 0.2 here.
 #' * **The hybrid test.** ivx chooses the lags from the uncentred predictor, so its result can
 #'   change when a constant is added. Centre the predictor to make the two agree.
 #' * **The augmented regression.** ivx repeats a first-order correction of the root up to ten times,

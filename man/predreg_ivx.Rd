@@ -5,12 +5,13 @@
 \title{Using predreg beside the ivx package}
 \description{
 Both packages lag the predictors for you, so a formula and its data carry over unchanged. This
-page is for version 1.2.0 of ivx.
+page is for version 2.0.0 of ivx. Our tests compare numbers with those of 1.2.0, and take the
+later changes from its release notes.
 }
 \details{
 \tabular{lll}{
    In ivx \tab Here \tab What differs \cr
-   \code{ivx()} \tab \code{\link[=ivx_fit]{ivx_fit()}} \tab An intercept is reported. Its \verb{Wald Ind} is the square of our z. \cr
+   \code{ivx()} \tab \code{\link[=ivx_fit]{ivx_fit()}} \tab We report an intercept. Its \verb{t value} is our z. \cr
    \code{ivx(robust = TRUE)} \tab \code{ivx_fit(se = "robust")} \tab Any horizon is allowed here. \cr
    The joint Wald statistic \tab \code{\link[=ivx_test]{ivx_test()}} \tab Nothing. \cr
    \code{ivx_boot()} \tab \code{ivx_test(calibration = "bootstrap")} \tab Our defaults; see below. \cr
@@ -32,9 +33,11 @@ There is no counterpart here to \code{ivx_ar()}, \code{ivx_ra()}, \code{ivx_sys(
 \item \strong{The IVX bootstrap.} Our default has robust errors and asks two bootstraps, to hold its size.
 To match ivx, give \code{se = "classical"} and \code{bootstrap = "residual"} (or \code{"fixed"}).
 \item \strong{Bootstraps.} The draws differ, and a p-value here is \code{(1 + count) / (1 + draws)}, so it is
-never zero.
-\item \strong{Backward windows.} \code{window} is the shortest window here. In ivx it is the latest start, so
-our 0.2 is its 0.8.
+never zero. Since 2.0.0 the most lags that ivx gives the predictor, \code{ar_max}, grows with the
+sample; it was 5.
+\item \strong{Windows.} In both packages \code{window} is the shortest window. Our default is 0.2 of the
+sample; that of ivx is 1/3 for rolling windows and 1/4 for the others. In ivx 1.2.0 a backward
+\code{window} was the latest start, so an older script's 0.8 is 0.2 here.
 \item \strong{The hybrid test.} ivx chooses the lags from the uncentred predictor, so its result can
 change when a constant is added. Centre the predictor to make the two agree.
 \item \strong{The augmented regression.} ivx repeats a first-order correction of the root up to ten times,
