@@ -7,16 +7,40 @@
 #' |---|---|
 #' | `coeftest()`, `coefci()` and `waldtest()` of lmtest | every fit, from its covariance |
 #' | `linearHypothesis()` and `vif()` of car | every fit; `white.adjust` needs [ols_fit()] |
-#' | modelsummary, through [tidy()][tidy.predreg_fit] | every fit |
+#' | `modelsummary()`, `texreg()`, `parameters::model_parameters()` | fits, tests and screens |
+#' | `bptest()`, `bgtest()` and lmtest's other diagnostics | the least-squares residuals |
 #' | the covariances of sandwich, `vcovBS()` among them | [ols_fit()] |
 #' | [anova()], `lmtest::lrtest()` | [ols_fit()] with one period and classical errors |
 #'
+#' The marginaleffects package is refused, and so are the `bootstrap` and `standardize` of
+#' parameters and modelsummary: they reorder or rebuild rows whose order is the model. For ggplot2
+#' see [predreg_autoplot].
+#'
+#' @section The recommended p-value in a table:
+#' Unless told otherwise, a table takes its stars from the standard errors, which can overstate the
+#' evidence for a persistent predictor. Give `test = "rlrt_bootstrap"` to get the p-values and stars
+#' of the test that [predreg()] recommends:
+#'
+#' ```
+#' set.seed(1)
+#' modelsummary(fits, test = "rlrt_bootstrap", statistic = "p.value", stars = TRUE)
+#' texreg(fits, test = "rlrt_bootstrap")
+#' ```
+#'
+#' [predreg_table()], [tidy()][tidy.predreg_fit] and `model_parameters()` take the same argument.
+#' Only [predreg_table()] also prints the cautions on a fit and its test.
+#'
+#' @section Covariances and diagnostics:
 #' A sandwich covariance of a bias-corrected fit would ignore the error in the correction; fit with
 #' `se = "robust"` instead. Joint tests use F where the fit uses t.
 #'
 #' A `cluster` needs one value for each regression row, in time order. `augment(fit, data = data)`
 #' gives those rows of the data. `vcovBS()` also takes a formula; `vcovCL()` cannot, because it
-#' would not allow for the lag.
+#' would not allow for the lag. Each has the defaults that it has for [lm()].
+#'
+#' A formula given to lmtest needs the lagged data, as in `bptest(fit, ~ x + I(x^2), data =
+#' data.frame(model.frame(fit)))`. modelsummary's `vcov = "iid"` is refused for a fit that has
+#' other errors.
 #'
 #' A REML fit's likelihood is that of the response *and the predictors*. [AIC()] and [BIC()] warn,
 #' and `lrtest()` refuses, if the fits' likelihoods are not of the same observations.
@@ -80,6 +104,11 @@ estfun.predreg_fit <- function(x, ...) { # nolint: object_name.
   # vcovCL() and vcovPL() are not generic. They would match a cluster to the unlagged data.
   if (identical(topenv(parent.frame()), asNamespace("sandwich"))) {
     check_cluster(get0("cluster", parent.frame(), inherits = FALSE), x)
+    # vcovCL() scales by default only if the first class is "lm", and has no hook for others.
+    unset <- is.null(get0("type", parent.frame(), inherits = FALSE))
+    if (unset && identical(sys.function(sys.parent()), sandwich::meatCL)) {
+      assign("type", "HC1", parent.frame())
+    }
   }
   structure(stats::model.matrix(x) * x$residuals, assign = NULL)
 }
@@ -92,6 +121,28 @@ check_cluster <- function(cluster, fit) {
       "or a whole column, give one such as `augment(fit, data = data)$year`.",
       call = fit$call
     )
+  }
+}
+
+# lmtest's diagnostics are not generic. They ask for a fit's `frame`, and would take the variables
+# of their own formulas from the unlagged data.
+check_lmtest_data <- function(caller, frame) {
+  if (environmentName(topenv(caller)) != "lmtest") {
+    return()
+  }
+  given <- mget(c("varformula", "order.by", "data"), caller, ifnotfound = list(NULL))
+  for (formula in Filter(function(one) inherits(one, "formula"), given[1:2])) {
+    used <- stats::get_all_vars(formula, given$data)
+    shared <- intersect(names(used), names(frame))
+    same_rows <- identical(rownames(used), rownames(frame))
+    if (!same_rows || !are_equal(unname(unlist(used[shared])), unname(unlist(frame[shared])))) {
+      abort(
+        "unsupported", "The test would pair each residual with its own row of `data`, whereas the ",
+        "fit lags the predictors. Give `data = data.frame(model.frame(fit))`, which holds them as ",
+        "they enter.",
+        call = NULL
+      )
+    }
   }
 }
 

@@ -197,6 +197,7 @@ model.frame.predreg_fit <- function(formula, ...) {
   regressors <- stats::model.matrix(formula)[, -1, drop = FALSE]
   frame <- data.frame(formula$fitted.values + formula$residuals, regressors)
   names(frame) <- make.unique(plain_name(c(formula$sample$response, colnames(regressors))))
+  check_lmtest_data(parent.frame(), frame)
   stats::model.frame(stats::formula(frame, env = baseenv()), frame)
 }
 

@@ -22,6 +22,10 @@ generics::augment
 #' @param vcov A covariance matrix to use in place of the fit's, or a function that gives one from
 #'   the fit and `...`, such as `sandwich::NeweyWest`.
 #' @param exponentiate Whether to give the exponential of the estimates and intervals.
+#' @param test A test named as in [predreg_method()], such as `"rlrt_bootstrap"`, the one that
+#'   [predreg()] recommends. It then gives the statistics, p-values and intervals of the predictors,
+#'   and the other rows have none. It takes the fit's `order`, `horizon` and robust `se`.
+#' @param alternative The side of that test.
 #' @param newdata Forecast origins, as in [predict.predreg_fit()].
 #' @param data The data of the fit. A second argument with no name is taken for `data` if it holds
 #'   the fit's sample, and otherwise for `newdata`.
@@ -45,19 +49,88 @@ generics::augment
 #' head(augment(fit))
 #' @export
 tidy.predreg_fit <- function(x, conf.int = FALSE, conf.level = 0.95, vcov = NULL,
-                             exponentiate = FALSE, ...) {
+                             exponentiate = FALSE, ..., test = NULL, alternative = "two.sided") {
   call <- sys.call()
+  check_no_refit(..., call = call)
   if (!is.function(vcov)) warn_unused(..., call = call, quiet = tidier_arguments)
   fit <- with_vcov(x, vcov, call, ...)
   table <- coefficient_table(fit)
   colnames(table) <- c("estimate", "std.error", "statistic", "p.value")
-  if (check_flag(conf.int, "conf.int", call)) {
-    level <- check_level(conf.level, "conf.level", call)
+  level <- if (check_flag(conf.int, "conf.int", call)) check_level(conf.level, "conf.level", call)
+  if (!is.null(check_test(test, alternative, call))) {
+    table <- cbind(table[, 1:2], tested_columns(x, test, alternative, level, call))
+  } else if (conf.int) {
     ends <- stats::confint(x, level = level, vcov = if (!is.null(vcov)) fit$vcov)
     table <- cbind(table, conf.low = ends[, 1], conf.high = ends[, 2])
   }
   if (check_flag(exponentiate, "exponentiate", call)) table[, -2:-4] <- exp(table[, -2:-4])
   data.frame(term = rownames(table), table, row.names = NULL)
+}
+
+check_test <- function(test, alternative, call) {
+  if (check_alternative(alternative, call) != "two.sided" && is.null(test)) {
+    abort("argument", "`alternative` is the side of `test`. Name one.", call = call)
+  }
+  if (!is.null(test)) as_method(test, call)
+}
+
+tested_columns <- function(fit, test, alternative, level, call) {
+  if (length(method_fact(as_method(test, call), "only_level"))) {
+    abort(
+      "unsupported", "That test has a verdict at one level, and no p-value. predreg_table() can ",
+      "show it.",
+      call = call
+    )
+  }
+  found <- fit_evidence(fit, test, check_alternative(alternative, call), level, call)
+  columns <- c("statistic", "p.value", if (length(level)) c("conf.low", "conf.high"))
+  as.matrix(found$rows[match(names(fit$coefficients), found$rows$term), columns])
+}
+
+# The `test` as it suits a fit, and its `rows`: one for each slope, with the others left free.
+fit_evidence <- function(fit, test, alternative, level, call,
+                         seed = seed_for(as_method(test, call))) {
+  if (inherits(fit, "predreg_slopes")) {
+    abort("unsupported", "`test` is for the mean of one time series.", call = call)
+  }
+  force(seed)
+  test <- test_for(test, fit$method, call)
+  if (!has_same_units(test, fit$method)) level <- NULL
+  terms <- names(fit$coefficients)[-1]
+  rows <- lapply(seq_along(terms), function(at) {
+    found <- run_method(
+      "infer", fit$sample, test, call,
+      null = replace(rep(NA_real_, length(terms)), at, 0), alternative = alternative, seed = seed,
+      level = level, terms = as.double(at)
+    )
+    ends <- if (length(level)) found$interval else c(NA_real_, NA_real_)
+    data.frame(
+      term = terms[at], statistic = found$statistic, p.value = found$p.value, conf.low = ends[1],
+      conf.high = ends[2]
+    )
+  })
+  list(test = test, rows = do.call(rbind, rows))
+}
+
+# A test as one row. A joint test has no one estimate.
+test_row <- function(test) {
+  one <- length(test$estimate) == 1
+  data.frame(c(
+    list(
+      term = toString(names(test$estimate) %||% names(test$null.value)),
+      estimate = if (one) unname(test$estimate) else NA_real_,
+      statistic = unname(test$statistic[1]), p.value = test$p.value
+    ),
+    conf.low = test$conf.int[1], conf.high = test$conf.int[2]
+  ))
+}
+
+#' @export
+glance.predreg_screen <- function(x, ...) {
+  warn_unused(..., call = sys.call(), quiet = tidier_arguments)
+  method <- attr(x, "about")$method
+  counts <- unique(x$nobs[!is.na(x$nobs)])
+  data.frame(nobs = if (length(counts) == 1) counts else NA_real_, method = format(method))
 }
 
 #' @rdname tidy.predreg_fit

@@ -135,6 +135,7 @@ tidy.predreg_test <- function(x, ...) {
   need_package("broom", "Tidying a test", sys.call())
   table <- generics::tidy(structure(unclass(x), class = "htest"))
   table$reject <- x[["reject"]]
+  table$term <- test_row(x)$term
   table
 }
 

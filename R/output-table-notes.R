@@ -11,7 +11,7 @@ table_evidence <- function(fits, test, alternative, call) {
   seed <- seed_for(as_method(test, call))
   evidence <- lapply(fits, function(fit) {
     tryCatch(
-      fit_evidence(fit, test, alternative, seed, call),
+      table_test(fit, test, alternative, seed, call),
       predreg_error = function(error) list(error = error)
     )
   })
@@ -19,20 +19,11 @@ table_evidence <- function(fits, test, alternative, call) {
   evidence
 }
 
-fit_evidence <- function(fit, test, alternative, seed, call) {
-  if (inherits(fit, "predreg_slopes")) {
-    abort("unsupported", "`test` is for the mean of one time series.", call = call)
-  }
-  test <- test_for(test, fit$method, call)
-  terms <- names(fit$coefficients)[-1]
-  p_value <- function(term) {
-    null <- replace(rep(NA_real_, length(terms)), term, 0)
-    run_method(
-      "infer", fit$sample, test, call,
-      null = null, alternative = alternative, seed = seed
-    )$p.value
-  }
-  p <- vapply(seq_along(terms), p_value, 0)
+table_test <- function(fit, test, alternative, seed, call) {
+  found <- fit_evidence(fit, test, alternative, NULL, call, seed)
+  test <- found$test
+  terms <- found$rows$term
+  p <- found$rows$p.value
   level <- 1 - level_for(test, list(alternative = alternative, level = 0))
   if (level == 1) {
     return(list(test = test, terms = terms, p = p, text = format_p(p)))

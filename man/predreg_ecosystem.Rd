@@ -12,22 +12,48 @@ see the regression as it was fitted, with the predictors already lagged.
    Functions \tab Work on \cr
    \code{coeftest()}, \code{coefci()} and \code{waldtest()} of lmtest \tab every fit, from its covariance \cr
    \code{linearHypothesis()} and \code{vif()} of car \tab every fit; \code{white.adjust} needs \code{\link[=ols_fit]{ols_fit()}} \cr
-   modelsummary, through \link[=tidy.predreg_fit]{tidy()} \tab every fit \cr
+   \code{modelsummary()}, \code{texreg()}, \code{parameters::model_parameters()} \tab fits, tests and screens \cr
+   \code{bptest()}, \code{bgtest()} and lmtest's other diagnostics \tab the least-squares residuals \cr
    the covariances of sandwich, \code{vcovBS()} among them \tab \code{\link[=ols_fit]{ols_fit()}} \cr
    \code{\link[=anova]{anova()}}, \code{lmtest::lrtest()} \tab \code{\link[=ols_fit]{ols_fit()}} with one period and classical errors \cr
 }
 
+
+The marginaleffects package is refused, and so are the \code{bootstrap} and \code{standardize} of
+parameters and modelsummary: they reorder or rebuild rows whose order is the model. For ggplot2
+see \link{predreg_autoplot}.
+}
+\section{The recommended p-value in a table}{
+
+Unless told otherwise, a table takes its stars from the standard errors, which can overstate the
+evidence for a persistent predictor. Give \code{test = "rlrt_bootstrap"} to get the p-values and stars
+of the test that \code{\link[=predreg]{predreg()}} recommends:
+
+\if{html}{\out{<div class="sourceCode">}}\preformatted{set.seed(1)
+modelsummary(fits, test = "rlrt_bootstrap", statistic = "p.value", stars = TRUE)
+texreg(fits, test = "rlrt_bootstrap")
+}\if{html}{\out{</div>}}
+
+\code{\link[=predreg_table]{predreg_table()}}, \link[=tidy.predreg_fit]{tidy()} and \code{model_parameters()} take the same argument.
+Only \code{\link[=predreg_table]{predreg_table()}} also prints the cautions on a fit and its test.
+}
+
+\section{Covariances and diagnostics}{
 
 A sandwich covariance of a bias-corrected fit would ignore the error in the correction; fit with
 \code{se = "robust"} instead. Joint tests use F where the fit uses t.
 
 A \code{cluster} needs one value for each regression row, in time order. \code{augment(fit, data = data)}
 gives those rows of the data. \code{vcovBS()} also takes a formula; \code{vcovCL()} cannot, because it
-would not allow for the lag.
+would not allow for the lag. Each has the defaults that it has for \code{\link[=lm]{lm()}}.
+
+A formula given to lmtest needs the lagged data, as in \code{bptest(fit, ~ x + I(x^2), data = data.frame(model.frame(fit)))}. modelsummary's \code{vcov = "iid"} is refused for a fit that has
+other errors.
 
 A REML fit's likelihood is that of the response \emph{and the predictors}. \code{\link[=AIC]{AIC()}} and \code{\link[=BIC]{BIC()}} warn,
 and \code{lrtest()} refuses, if the fits' likelihoods are not of the same observations.
 }
+
 \examples{
 \dontshow{if (requireNamespace("sandwich", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
 fit <- ols_fit(returns ~ dividend, us_stocks, horizon = 12)

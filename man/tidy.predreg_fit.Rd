@@ -12,7 +12,9 @@
   conf.level = 0.95,
   vcov = NULL,
   exponentiate = FALSE,
-  ...
+  ...,
+  test = NULL,
+  alternative = "two.sided"
 )
 
 \method{glance}{predreg_fit}(x, ...)
@@ -34,6 +36,12 @@ the fit and \code{...}, such as \code{sandwich::NeweyWest}.}
 
 \item{...}{Passed to a function \code{vcov}. Otherwise they draw a warning, apart from those that
 modelsummary always passes.}
+
+\item{test}{A test named as in \code{\link[=predreg_method]{predreg_method()}}, such as \code{"rlrt_bootstrap"}, the one that
+\code{\link[=predreg]{predreg()}} recommends. It then gives the statistics, p-values and intervals of the predictors,
+and the other rows have none. It takes the fit's \code{order}, \code{horizon} and robust \code{se}.}
+
+\item{alternative}{The side of that test.}
 
 \item{newdata}{Forecast origins, as in \code{\link[=predict.predreg_fit]{predict.predreg_fit()}}.}
 
