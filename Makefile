@@ -10,7 +10,7 @@ run_each = @status=0; for script in $(1); do \
   echo "== $$script"; Rscript "$$script" || { echo "$$script failed"; status=1; }; \
 done; exit $$status
 
-.PHONY: demo test lint check bench replicate study docs dist install clean
+.PHONY: demo test lint check cross bench replicate study docs dist install clean
 
 demo: install
 	@Rscript tools/demo.R
@@ -24,6 +24,7 @@ install:
 test: install
 	@tools/requirements.sh test
 	set -o pipefail; cargo test --locked --package predreg-core 2>&1 | tee out/cargo-test.log
+	set -o pipefail; tools/test-configure.sh | tee out/configure-test.log
 	Rscript tools/test.R
 
 lint: install
@@ -33,9 +34,13 @@ lint: install
 	RUSTDOCFLAGS="-D warnings" cargo doc --locked --no-deps --package predreg-core
 	Rscript tools/lint.R
 
-# Checks the tarball that users get. CHECK_FLAGS=--no-tests makes it quicker.
+# Checks and tests the tarball that users get, on the current R. CHECK_FLAGS=--no-tests is quicker.
 check: dist
-	Rscript tools/check.R $(CHECK_FLAGS)
+	tools/with-current-r.sh Rscript tools/check.R $(CHECK_FLAGS)
+
+cross:
+	@tools/requirements.sh cross
+	tools/cross.sh
 
 bench: install
 	$(call run_each,$(sort $(wildcard bench/*.R)))
