@@ -16,7 +16,8 @@
 #' @section Threads, clusters and random numbers:
 #' Simulation runs on all the cores that the process may use, or on `options(predreg.threads = )` of
 #' them. The default is no more than Slurm, PBS, Grid Engine or LSF has allocated, nor than
-#' `OMP_NUM_THREADS`, `OMP_THREAD_LIMIT` or the option `mc.cores`. Inside a forked child or a socket
+#' `OMP_NUM_THREADS`, `OMP_THREAD_LIMIT`, `R_PARALLELLY_AVAILABLECORES_MAX`, the option `mc.cores`
+#' or, if parallelly is installed, `parallelly::availableCores()`. Inside a forked child or a socket
 #' cluster's worker it is one. Threads live only during a call, so [parallel::mclapply()] is safe.
 #'
 #' Under a `future::plan()`, simulations go to its workers, with one thread on each. So do screens,

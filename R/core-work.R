@@ -108,12 +108,13 @@ progress_bar <- function(name, caller = parent.frame()) {
   }
 }
 
-# What schedulers, OpenMP and parallelly set to the cores that a process may use.
+# What schedulers and the parallel package set to the cores that a job has been granted.
 core_allocations <- c(
   "SLURM_CPUS_PER_TASK", "SLURM_CPUS_ON_NODE", "PBS_NUM_PPN", "PBS_NP", "NCPUS", "NSLOTS",
-  "LSB_DJOB_NUMPROC", "PJM_VNODE_CORE", "OMP_NUM_THREADS", "OMP_THREAD_LIMIT", "MC_CORES",
-  "R_PARALLELLY_AVAILABLECORES_FALLBACK", "R_FUTURE_AVAILABLECORES_FALLBACK"
+  "LSB_DJOB_NUMPROC", "PJM_VNODE_CORE", "MC_CORES"
 )
+core_caps <- c("OMP_NUM_THREADS", "OMP_THREAD_LIMIT", "R_PARALLELLY_AVAILABLECORES_MAX")
+core_fallbacks <- c("R_PARALLELLY_AVAILABLECORES_FALLBACK", "R_FUTURE_AVAILABLECORES_FALLBACK")
 
 thread_count <- function(call) {
   chosen <- getOption("predreg.threads")
@@ -123,12 +124,38 @@ thread_count <- function(call) {
   if (is_worker()) {
     return(1)
   }
-  # OMP_NUM_THREADS may list a number for each level of nesting.
-  allocated <- strtoi(sub(",.*", "", Sys.getenv(core_allocations)), 10L)
-  allocated <- c(allocated, strtoi(getOption("mc.cores"), 10L))
+  granted <- core_counts(c(Sys.getenv(core_allocations), getOption("mc.cores")))
+  advised <- parallelly_cores()
+  if (length(c(granted, advised)) == 0) advised <- core_counts(Sys.getenv(core_fallbacks))
   checking <- !tolower(Sys.getenv("_R_CHECK_LIMIT_CORES_")) %in% c("", "false")
-  min(constant("cores")$cores, allocated[which(allocated >= 1)], if (checking) 2)
+  caps <- c(core_counts(Sys.getenv(core_caps)), if (checking) 2)
+  min(constant("cores")$cores, granted, advised, caps)
 }
+
+# The settings that read as a number of cores. OMP_NUM_THREADS may list one for each nested level.
+core_counts <- function(settings) {
+  counts <- strtoi(sub(",.*", "", settings), 10L)
+  counts[which(counts >= 1)]
+}
+
+# parallelly's count, or NULL if it is not installed or refuses a setting. Asking can take longer
+# than a small bootstrap, so the answer is kept until a setting changes.
+parallelly_cores <- local({
+  known <- NULL
+  settings <- function() {
+    named <- grep("availableCores|^mc[.]cores$", names(.Options), value = TRUE)
+    list(Sys.getenv(core_allocations), .Options[named])
+  }
+  function() {
+    if (!identical(known$settings, settings())) {
+      cores <- if (requireNamespace("parallelly", quietly = TRUE)) {
+        tryCatch(suppressWarnings(unname(parallelly::availableCores())), error = function(e) NULL)
+      }
+      known <<- list(cores = cores, settings = settings())
+    }
+    known$cores
+  }
+})
 
 # A forked child or a cluster's node already has its share of the cores.
 is_worker <- function() {

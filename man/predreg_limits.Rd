@@ -41,7 +41,8 @@ An episodic test takes at most 12 predictors, and a bootstrap as many as a VAR.
 
 Simulation runs on all the cores that the process may use, or on \code{options(predreg.threads = )} of
 them. The default is no more than Slurm, PBS, Grid Engine or LSF has allocated, nor than
-\code{OMP_NUM_THREADS}, \code{OMP_THREAD_LIMIT} or the option \code{mc.cores}. Inside a forked child or a socket
+\code{OMP_NUM_THREADS}, \code{OMP_THREAD_LIMIT}, \code{R_PARALLELLY_AVAILABLECORES_MAX}, the option \code{mc.cores}
+or, if parallelly is installed, \code{parallelly::availableCores()}. Inside a forked child or a socket
 cluster's worker it is one. Threads live only during a call, so \code{\link[parallel:mclapply]{parallel::mclapply()}} is safe.
 
 Under a \code{future::plan()}, simulations go to its workers, with one thread on each. So do screens,

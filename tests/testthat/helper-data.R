@@ -64,6 +64,17 @@ in_new_session <- function(code, env = character(), before = "") {
   system(paste(before, "env", paste(env, collapse = " "), rscript, script, "2>&1"), intern = TRUE)
 }
 
+# The default threads and parallelly's count, in a new session that has only the given settings.
+# It is told of eight cores, so that the machine's own number cannot hide a fault.
+threads_under <- function(..., code = character()) {
+  inherited <- c(core_allocations, core_caps, core_fallbacks, "_R_CHECK_LIMIT_CORES_")
+  withr::local_envvar(setNames(rep(NA, length(inherited)), inherited))
+  as.integer(in_new_session(env = c(...), c(
+    "assignInNamespace('constant', function(name) list(cores = 8), 'predreg')", code,
+    "writeLines(format(c(predreg:::thread_count(NULL), try(parallelly::availableCores(), TRUE))))"
+  ))[1:2])
+}
+
 # Stacked units of different lengths and levels, in which the predictor has a slope of `beta`.
 make_panel <- function(rows = c(30, 24, 27, 30, 12, 25), ar = 0.9, beta = 0.1, seed = 1) {
   do.call(rbind, lapply(seq_along(rows), function(i) {

@@ -47,3 +47,64 @@ test_that("the default thread count respects an allocation, and forked children 
   forked <- parallel::mclapply(1:2, function(i) thread_count(NULL), mc.cores = 2)
   expect_identical(forked, list(1, 1))
 })
+
+test_that("parallelly's fallback yields to an allocation, and its maximum does not", {
+  skip_on_cran()
+  skip_on_os("windows")
+  skip_if_not_installed("parallelly")
+  skip_if(parallelly::availableCores(methods = c("system", "nproc")) < 2, "one core")
+  fallback <- "R_PARALLELLY_AVAILABLECORES_FALLBACK=1"
+  slurm <- "SLURM_CPUS_PER_TASK=2"
+  expect_identical(threads_under(fallback, slurm), c(2L, 2L))
+  alone <- threads_under(fallback)
+  expect_identical(alone[1], min(alone[2], 8L))
+  expect_identical(threads_under(slurm, "R_PARALLELLY_AVAILABLECORES_MAX=1")[1], 1L)
+  expect_identical(threads_under(slurm, "R_PARALLELLY_AVAILABLECORES_OMIT=1"), c(1L, 1L))
+})
+
+test_that("without parallelly its fallback and maximum keep their meanings", {
+  skip_on_cran()
+  skip_on_os("windows")
+  absent <- "assignInNamespace('parallelly_cores', function() NULL, 'predreg')"
+  threads <- function(...) threads_under(..., code = absent)[1]
+  fallback <- "R_PARALLELLY_AVAILABLECORES_FALLBACK=1"
+  expect_identical(threads(), 8L)
+  expect_identical(threads(fallback), 1L)
+  expect_identical(threads(fallback, "SLURM_CPUS_PER_TASK=4"), 4L)
+  expect_identical(threads("SLURM_CPUS_PER_TASK=4", "R_PARALLELLY_AVAILABLECORES_MAX=3"), 3L)
+})
+
+test_that("parallelly is asked once for each change of its settings, and may refuse them", {
+  skip_if_not_installed("parallelly")
+  withr::local_options(predreg.threads = NULL)
+  usual <- thread_count(NULL)
+  asked <- 0
+  one_core <- function() {
+    asked <<- asked + 1
+    1
+  }
+  withr::with_options(list(parallelly.availableCores.custom = one_core), {
+    expect_equal(c(thread_count(NULL), thread_count(NULL)), c(1, 1))
+  })
+  expect_equal(asked, 1)
+  expect_equal(thread_count(NULL), usual)
+  withr::local_options(parallelly.availableCores.custom = function() stop("a bad setting"))
+  expect_error(parallelly::availableCores(), "a bad setting")
+  expect_gte(expect_silent(thread_count(NULL)), usual)
+})
+
+test_that("only threaded work loads parallelly, which leaves the random numbers alone", {
+  skip_on_cran()
+  skip_on_os("windows")
+  skip_if_not_installed("parallelly")
+  output <- in_new_session(c(
+    "fit <- reml_fit(returns ~ dividend, us_stocks)",
+    "writeLines(format(isNamespaceLoaded('parallelly')))",
+    "run <- function() {",
+    "  set.seed(1)",
+    "  list(reml_rlrt(fit, calibration = 'bootstrap', draws = 39), runif(1))",
+    "}",
+    "writeLines(format(c(identical(run(), run()), isNamespaceLoaded('parallelly'))))"
+  ))
+  expect_identical(output, c("FALSE", "TRUE", "TRUE"))
+})
