@@ -10,6 +10,7 @@ remedies <- c(
   first_order = "For a higher order use arm_fit(), ii_fit(), or another `method` of plugin_fit().",
   flat = "Try a lower order, diagonal dynamics, or arm_fit().",
   horizon_bias = "For several, use ivx_fit().",
+  joint_overlap = "For a joint test use predreg_test().",
   lagged_changes = "Use a lower `order`, or reml_rlrt().",
   limits = "See ?predreg_limits.",
   no_solution = "Use a lower `order` or more `paths`, or arm_fit().",

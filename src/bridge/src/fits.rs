@@ -8,7 +8,7 @@ use predreg_core::model::inference::single;
 use predreg_core::model::{diagnostics, wald};
 use predreg_core::numeric::distributions::Reference;
 use predreg_core::numeric::serial::SerialTest;
-use predreg_core::{Alternative, Context, Error, Fit, Request, Result};
+use predreg_core::{Alternative, Context, Error, Fit, Request, Result, Role};
 
 /// The answer to a task, if it is one of this module's.
 pub fn answer(task: &str, input: &Input, context: Context) -> Option<Result<Output>> {
@@ -16,6 +16,7 @@ pub fn answer(task: &str, input: &Input, context: Context) -> Option<Result<Outp
         "fit" => fit(input, context),
         "infer" => infer(input, context),
         "details" => details(input, context),
+        "roles" => roles(input),
         "wald" => wald(input),
         "profile" => profile(input, context),
         "predict" => predict(input),
@@ -36,6 +37,10 @@ fn common(fit: &Fit) -> Output {
         .numbers("root_ls", &dynamics.largest_ls_root())
         .counts("order", [dynamics.order()])
         .counts("nobs", [fit.rows()])
+        .numbers(
+            "own_lags",
+            &Some(fit.sample().own_lags() as f64).filter(|_| fit.sample().has_own_lags()),
+        )
         .with("flags", estimate.flags.iter().map(|flag| flag.name()).collect::<Vec<_>>())
 }
 
@@ -44,7 +49,7 @@ fn fit(input: &Input, context: Context) -> Result<Output> {
     let fit = input.method()?.fit(&sample, context)?;
     let (line, estimate) = (fit.line(), &fit.estimate);
     Ok(common(&fit)
-        .with("coefficients", line.coefficients)
+        .numbers("coefficients", &line.coefficients)
         .numbers("vcov", &line.covariance)
         .with("residuals", line.residuals)
         .with("fitted.values", line.fitted)
@@ -55,7 +60,7 @@ fn fit(input: &Input, context: Context) -> Result<Output> {
         .numbers("phi_se", &estimate.persistence.phi_se)
         .numbers("naive_se", &estimate.naive_se)
         .numbers("iec", &estimate.iec)
-        .counts("first_row", [estimate.first_row + 1]))
+        .counts("first_row", [sample.skipped() + estimate.first_row + 1]))
 }
 
 /// Tests `null` if it is given, where NA leaves a slope free, and gives intervals for `terms`.
@@ -104,6 +109,13 @@ fn details(input: &Input, context: Context) -> Result<Output> {
     let units: Vec<_> = units.iter().map(Input::series).collect::<Result<_>>()?;
     let units: Vec<_> = units.iter().map(Series::data).collect::<Result<_>>()?;
     input.method()?.details(&units, &input.options(), context).map(Output::from)
+}
+
+/// The roles that a method takes.
+fn roles(input: &Input) -> Result<Output> {
+    let method = input.method()?;
+    let taken = Role::ALL.into_iter().filter(|&role| method.accepts(role));
+    Ok(Output::new().with("roles", taken.map(Role::name).collect::<Vec<_>>()))
 }
 
 /// The test of `null` from any coefficients with their covariance.

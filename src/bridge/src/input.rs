@@ -167,6 +167,8 @@ impl Input {
             timing,
             controls: self.count_or("controls", 0)?.min(predictors.0.len()),
             own_lags: self.count_or("own_lags", 0)?,
+            choose_lags: self.optional("choose_lags", Self::flag)?.unwrap_or(false),
+            open: self.optional("open", Self::flag)?.unwrap_or(false),
             overlap: self.count_or("overlap", 1)?.max(1),
         };
         Ok(Series {
@@ -182,8 +184,13 @@ impl Input {
         borrow(&self.list("sample")?.series()?.data()?)
     }
 
+    /// The element `sample`, as the element `method` fits it if there is one.
     pub fn sample(&self) -> Result<Sample> {
-        self.with_data(Sample::new)
+        let method = self.optional("method", |own, _| own.method())?;
+        let sample = self.with_data(|data| {
+            method.map_or_else(|| Sample::new(data), |method| method.sample(data))
+        })?;
+        sample.check_fixed().map(|()| sample)
     }
 }
 

@@ -47,6 +47,7 @@ fn table(results: &[Result<Report>]) -> Output {
         .with("columns", COLUMNS.iter().enumerate().fold(Output::new(), column))
         .counts("first", reports().map(|report| report.span.start + 1))
         .counts("last", reports().map(|report| report.span.end))
+        .counts("own_lags", reports().map(|report| report.own_lags))
         .counts("nobs", reports().map(|report| report.rows))
         .with("flags", reports().map(|report| report.flags.join(", ")).collect::<Vec<_>>())
 }
@@ -54,7 +55,7 @@ fn table(results: &[Result<Report>]) -> Output {
 fn report(input: &Input, context: Context) -> Result<Output> {
     let (sample, method, question) = (input.sample()?, input.method()?, question(input)?);
     let fit = method.fit(&sample, context);
-    match fit.and_then(|fit| Report::of(&fit, question, 0..sample.rows())) {
+    match fit.and_then(|fit| Report::of(&fit, question, 0..sample.skipped() + sample.rows())) {
         Err(error @ (Error::Interrupted | Error::Shared(_))) => Err(error),
         report => Ok(table(&[report])),
     }
@@ -69,7 +70,10 @@ fn screen(input: &Input, context: Context) -> Result<Output> {
     let (method, question) = (input.method()?, question(input)?);
     input.with_data(|data| {
         if input.has("measure") {
-            return measure(data.predictors.len(), report::cost(&method, question, data.rows(), 1));
+            return measure(
+                data.predictors.len() - data.specification.controls,
+                report::cost(&method, question, data.rows(), 1),
+            );
         }
         Ok(table(&report::screen(data, &method, question, input.range()?, context)?))
     })

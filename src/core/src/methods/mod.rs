@@ -19,6 +19,7 @@ pub mod rlrt_bootstrap;
 
 mod batch;
 mod options;
+mod overlap;
 #[cfg(test)]
 mod properties;
 
@@ -68,6 +69,11 @@ pub trait Procedure: Debug + Send + Sync {
 
     /// Whether it has a theory for terms in this role.
     fn takes(&self, _: Role) -> bool {
+        false
+    }
+
+    /// Whether it may take an overlap as the mean of its fits to the interleaved samples.
+    fn interleaves(&self) -> bool {
         false
     }
 
@@ -171,10 +177,25 @@ impl Method {
         }
     }
 
+    /// Whether it takes terms in this role, in one way or another.
+    pub fn accepts(&self, role: Role) -> bool {
+        self.takes(role) || (role == Role::Overlap && self.interleaves())
+    }
+
+    /// The sample that it fits to some data: all of them, but for a last row that lacks predictors
+    /// which it needs.
+    pub fn sample(&self, data: &Data) -> Result<Sample> {
+        if data.is_open() && !self.is_least_squares() {
+            return Sample::new(&data.within(0..data.rows() - 1));
+        }
+        Sample::new(data)
+    }
+
     /// Refuses data with a timing or a role that the method was not made for.
     pub fn check<T>(&self, data: &Data<T>) -> Result<()> {
         self.check_timing(data.specification.timing)?;
-        data.roles().find(|&role| !self.takes(role)).map_or(Ok(()), |role| {
+        let dynamic = data.specification.timing == Timing::Dynamic;
+        data.roles().find(|&role| dynamic || !self.accepts(role)).map_or(Ok(()), |role| {
             let role = role.name();
             Err(Error::Unsupported(format!("This method has no theory for {{role {role}}}.")))
         })
@@ -193,7 +214,10 @@ impl Method {
 
     /// Runs the method.
     pub fn fit<'a>(&self, sample: &'a Sample, context: Context<'a>) -> Result<Fit<'a>> {
-        self.check(&sample.data())?;
+        self.check(&sample.whole())?;
+        if sample.overlap() > 1 && !self.takes(Role::Overlap) {
+            return overlap::fit(self, sample, context);
+        }
         self.run(sample, context)
     }
 }

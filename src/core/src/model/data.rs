@@ -45,8 +45,7 @@ impl<'a, T> Data<'a, T> {
     pub fn roles(&self) -> impl Iterator<Item = Role> {
         let Specification { controls, own_lags, overlap, .. } = self.specification;
         let counts = [controls, self.fixed.len(), own_lags, overlap - 1];
-        let roles = [Role::Control, Role::Fixed, Role::OwnLag, Role::Overlap];
-        roles.into_iter().zip(counts).filter(|role| role.1 > 0).map(|role| role.0)
+        Role::ALL.into_iter().zip(counts).filter(|role| role.1 > 0).map(|role| role.0)
     }
 
     /// The same series in some of their rows.
@@ -113,22 +112,40 @@ impl<'a> Data<'a> {
         [(Variable::Response, self.response)].into_iter().chain(predictors).chain(fixed)
     }
 
+    /// Whether a predictor lacks its last row, as the specification may allow.
+    pub fn is_open(&self) -> bool {
+        self.specification.open
+            && self.predictors.iter().any(|x| x.last().is_some_and(|x| x.is_nan()))
+    }
+
+    /// The first rows, which only supply own lags.
+    pub fn skipped(&self) -> usize {
+        let Specification { own_lags, overlap, .. } = self.specification;
+        let absent = usize::from(!self.response.first().is_some_and(|first| first.is_finite()));
+        if own_lags == 0 { 0 } else { absent + overlap + own_lags - 2 }
+    }
+
     /// The rows left when missing values before a series starts and after it ends are trimmed.
     /// A missing or infinite value inside them is an error.
     pub fn span(&self) -> Result<Range<usize>> {
         let (mut span, needed) = (0..self.rows(), |of| self.specification.first_needed(of));
+        let spare =
+            |of| usize::from(self.specification.open && matches!(of, Variable::Predictor(_)));
         for (variable, values) in self.variables() {
             let present = |value: &f64| !value.is_nan();
             let first = values.iter().position(present).ok_or(Error::Empty(variable))?;
             span.start = span.start.max(first.saturating_sub(needed(variable)));
-            span.end = span.end.min(values.iter().rposition(present).unwrap_or(first) + 1);
+            span.end = span
+                .end
+                .min(values.iter().rposition(present).unwrap_or(first) + 1 + spare(variable));
         }
         if span.len() < 2 {
             return Err(Error::TooFewRows { needed: self.predictors.len() + 3, have: span.len() });
         }
         for (variable, values) in self.variables() {
             let first = span.start + needed(variable);
-            check_finite(variable, &values[first..span.end], first)?;
+            let end = span.end - spare(variable) * usize::from(values[span.end - 1].is_nan());
+            check_finite(variable, &values[first..end], first)?;
         }
         Ok(span)
     }

@@ -24,7 +24,8 @@ pub fn serial_correlation(sample: &Sample, residuals: &[f64], lags: usize) -> [V
         residuals.iter().map(|residual| residual / sample.units()[0].scale).collect();
     match sample.rows().checked_sub(residuals.len()) {
         Some(first) if first >= lags => {
-            let regressors = sample.regressors(first, lags);
+            let (mut regressors, given) = (sample.regressors(first, lags), sample.given(first));
+            regressors.extend(given.basis().iter().map(Vec::as_slice));
             [breusch_godfrey, robust_breusch_godfrey].map(|tests| tests(&scaled, &regressors))
         }
         _ => Default::default(),

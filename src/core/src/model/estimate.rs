@@ -152,9 +152,12 @@ impl Persistence {
 pub struct Level {
     /// How far it lies above the response's mean.
     pub shift: f64,
-    /// Its variance and then its covariance with each slope. If empty, it has the variance of a
-    /// mean of residuals and is uncorrelated with the slopes.
+    /// The joint covariance of it, the slopes, and the response's coordinates in the basis of the
+    /// conditioning terms. If this is empty, only the slopes are correlated, and the others have the
+    /// variances that least squares gives.
     pub covariance: Values,
+    /// If above one, the rows over which errors overlap, which multiplies those variances.
+    pub overlap: usize,
 }
 
 /// Slopes with their covariance, and what else a method learned on the way.

@@ -98,6 +98,16 @@ impl<'a> Fit<'a> {
         null.iter().enumerate().map(scaled).collect()
     }
 
+    /// The number of slopes that are not those of controls.
+    pub fn tested(&self) -> usize {
+        self.estimate.slopes.len() + self.sample.tested() - self.sample.predictors()
+    }
+
+    /// The sample.
+    pub fn sample(&self) -> &'a Sample {
+        self.sample
+    }
+
     /// The number of regression rows.
     pub fn rows(&self) -> usize {
         self.sample.rows() - self.estimate.first_row - self.estimate.horizon + 1

@@ -24,7 +24,11 @@ pub struct HigherOrder {
 impl HigherOrder {
     /// Fits both equations to columns in the order of [`Self::moments`].
     pub fn of(columns: &[&[f64]], lags: usize) -> Result<Self> {
-        let (order, moments) = (columns.len() - 2, Moments::of(columns));
+        Self::of_moments(Moments::of(columns), lags)
+    }
+
+    pub(super) fn of_moments(moments: Moments, lags: usize) -> Result<Self> {
+        let order = moments.width() - 2;
         let regression = Regression::of(&moments, Dyn(1), order + 1)?;
         let autoregression = least_squares(&moments, order, order)?;
         let regression =

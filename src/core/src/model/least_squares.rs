@@ -4,17 +4,35 @@ use super::single::{Figures, Single};
 use super::system::System;
 use crate::numeric::least_squares::{Regression, running_sums};
 use crate::numeric::matrix::with_dimension;
+use crate::numeric::moments::Moments;
 use crate::{Dynamics, Error, Estimate, Persistence, Result, Sample, Variable};
 use nalgebra::Dyn;
 
 /// The one-period regression, with the predictors' dynamics where the data define them.
 pub(crate) fn one_period(sample: &Sample) -> Result<Estimate> {
-    let (moments, count) = (sample.moments(), sample.predictors());
-    if let Some(Ok(single)) = (count == 1 && sample.rows() >= 5).then(|| Single::of(moments)) {
+    let estimate = of_moments(sample.moments(), sample.predictors())?;
+    if !sample.is_open() {
+        return Ok(estimate);
+    }
+    let (known, given) = (
+        sample.data().within(0..sample.rows() - 1).system(1, 1),
+        sample.given_in(1..sample.rows() - 1),
+    );
+    let closed = of_moments(&Moments::of(&known).given(&known, &given), sample.predictors());
+    Ok(Estimate {
+        persistence: closed.map(|closed| closed.persistence).unwrap_or_default(),
+        ..estimate
+    })
+}
+
+fn of_moments(moments: &Moments, count: usize) -> Result<Estimate> {
+    if let Some(Ok(single)) =
+        (count == 1 && moments.rows >= 4 && moments.absorbed == 0).then(|| Single::of(moments))
+    {
         return Ok(Figures::least_squares(&single).into());
     }
     with_dimension!(count, k => match System::of(moments, k) {
-        Ok(system) if sample.rows() >= 2 * count + 3 => {
+        Ok(system) if system.regression.df > count as f64 => {
             let persistence = Persistence::first_order(&system, Dynamics::Var);
             Ok(Estimate::least_squares(&system.regression, persistence))
         }
@@ -50,5 +68,8 @@ pub(crate) fn over_horizon(sample: &Sample, horizon: usize) -> Result<Regression
     let columns = sample.regression(1);
     let summed = running_sums(columns[k], horizon);
     let lagged = columns[..k].iter().map(|x| &x[..summed.len()]);
-    Regression::on(&lagged.chain([&summed[..]]).collect::<Vec<_>>())
+    Regression::given(
+        &lagged.chain([&summed[..]]).collect::<Vec<_>>(),
+        &sample.given_in(1..1 + summed.len()),
+    )
 }

@@ -9,8 +9,10 @@ pub mod fit;
 pub mod forecast;
 pub mod higher_order;
 pub mod inference;
+pub mod interleaved;
 pub mod least_squares;
 pub mod line;
+
 pub mod sample;
 pub mod single;
 pub mod specification;

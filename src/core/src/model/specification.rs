@@ -25,6 +25,9 @@ pub enum Role {
 }
 
 impl Role {
+    /// Every role.
+    pub const ALL: [Self; 4] = [Self::Control, Self::Fixed, Self::OwnLag, Self::Overlap];
+
     /// A short, stable name.
     pub fn name(self) -> &'static str {
         ["controls", "fixed", "own_lags", "overlap"][self as usize]
@@ -40,13 +43,17 @@ pub struct Specification {
     pub controls: usize,
     /// The lags of the response, of which the first is the latest that is complete at `t - 1`.
     pub own_lags: usize,
+    /// Whether that is only the most to try, and each sample chooses its own number.
+    pub choose_lags: bool,
     /// The periods that `y[t]` spans, from `t - 1` on.
     pub overlap: usize,
+    /// Whether the predictors may lack their last row, which least squares does not need.
+    pub open: bool,
 }
 
 impl From<Timing> for Specification {
     fn from(timing: Timing) -> Self {
-        Self { timing, controls: 0, own_lags: 0, overlap: 1 }
+        Self { timing, controls: 0, own_lags: 0, choose_lags: false, overlap: 1, open: false }
     }
 }
 

@@ -99,8 +99,9 @@ where
     #[inline]
     pub fn own_root_covariance(&self) -> Square<K> {
         let (products, s) = (self.proxy_products(&self.own_roots()), &self.lagged);
+        let df = self.regression.df + self.k.value() as f64 - 1.0;
         Square::from_fn_generic(self.k, self.k, |i, j| {
-            products[(i, j)] * s[(i, j)] / ((self.n - 2.0) * s[(i, i)] * s[(j, j)])
+            products[(i, j)] * s[(i, j)] / (df * s[(i, i)] * s[(j, j)])
         })
     }
 

@@ -3,6 +3,7 @@
 use super::lanes::{Real, kernel, mean, row_by_row};
 use super::matrix::{NEGLIGIBLE, Space, Square, Vector, invert};
 use super::moments::Moments;
+use super::projection::Projection;
 use crate::{Error, Result, Variable};
 use nalgebra::{DefaultAllocator, Dim, Dyn};
 
@@ -37,7 +38,7 @@ where
     #[inline]
     pub fn of(moments: &Moments, k: K, response: usize) -> Result<Self> {
         let inverse = invert(&moments.block(k, 0, 0)).map_err(|j| {
-            if moments.get(j, j) > 0.0 {
+            if moments.get(j, j) + moments.explained(j) > 0.0 {
                 Error::Collinear(Variable::Predictor(j))
             } else {
                 Error::Constant(Variable::Predictor(j))
@@ -45,9 +46,9 @@ where
         })?;
         let products = moments.strip(k, 0, response);
         let slopes = &inverse * &products;
-        let total = moments.get(response, response);
-        let residual = (total - slopes.dot(&products)).max(0.0);
-        let df = moments.rows as f64 - k.value() as f64 - 1.0;
+        let total = moments.get(response, response) + moments.explained(response);
+        let residual = (moments.get(response, response) - slopes.dot(&products)).max(0.0);
+        let df = moments.rows as f64 - (k.value() + moments.absorbed) as f64 - 1.0;
         Ok(Self { slopes, inverse, residual, total, df })
     }
 
@@ -91,19 +92,19 @@ where
 impl Regression {
     /// Regresses the last column on the others.
     pub fn on(columns: &[&[f64]]) -> Result<Self> {
+        Self::given(columns, &Projection::default())
+    }
+
+    /// The same with a projection's columns as further regressors, whose slopes are not reported.
+    pub fn given(columns: &[&[f64]], projection: &Projection) -> Result<Self> {
         let k = columns.len() - 1;
-        Self::of(&Moments::of(columns), Dyn(k), k)
+        Self::of(&Moments::of(columns).given(columns, projection), Dyn(k), k)
     }
 }
 
 /// The last column less `slopes` times the leading ones, centred.
 pub fn residuals(columns: &[&[f64]], slopes: &[f64]) -> Vec<f64> {
-    let mut residuals = columns[columns.len() - 1].to_vec();
-    for (column, &slope) in columns.iter().zip(slopes) {
-        subtract(&mut residuals, slope, column);
-    }
-    centre(&mut residuals);
-    residuals
+    Projection::default().residuals(columns, slopes)
 }
 
 /// Takes a multiple of one series from another.

@@ -10,6 +10,7 @@ pub mod newton;
 pub mod noise;
 pub mod order;
 pub mod polynomial;
+pub mod projection;
 pub mod random;
 pub mod running;
 pub mod search;

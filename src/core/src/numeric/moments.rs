@@ -1,7 +1,8 @@
 //! Means and centred cross-products: the one pass over the data that most estimators need.
 
 use super::lanes::{kernel, mean, sum_pairs};
-use super::matrix::{Space, Square, Vector};
+use super::matrix::{NEGLIGIBLE, Space, Square, Vector};
+use super::projection::Projection;
 use nalgebra::{DefaultAllocator, Dim, U1};
 use smallvec::{SmallVec, smallvec};
 
@@ -12,15 +13,23 @@ pub struct Moments {
     pub rows: usize,
     /// The mean of each column.
     pub means: SmallVec<[f64; 3]>,
+    /// How many other columns have been taken out of the cross-products, beside the constant.
+    pub absorbed: usize,
     products: SmallVec<[f64; 9]>,
+    /// What that took from each sum of squares.
+    explained: Vec<f64>,
 }
 
 impl Moments {
     /// Centres each column at its own mean before multiplying.
     pub fn of(columns: &[&[f64]]) -> Self {
         let (width, rows) = (columns.len(), columns[0].len());
-        let mut moments =
-            Self { rows, means: smallvec![0.0; width], products: smallvec![0.0; width * width] };
+        let mut moments = Self {
+            rows,
+            means: smallvec![0.0; width],
+            products: smallvec![0.0; width * width],
+            ..Self::default()
+        };
         let (means, products) = (&mut moments.means[..], &mut moments.products[..]);
         kernel!({
             for i in 0..width {
@@ -38,6 +47,30 @@ impl Moments {
             }
         });
         moments
+    }
+
+    /// The moments of the same `columns`, with cross-products of their residuals on a projection.
+    pub fn given(mut self, columns: &[&[f64]], projection: &Projection) -> Self {
+        if projection.rank() == 0 {
+            return self;
+        }
+        let coordinates = projection.coordinates(columns);
+        let explained = coordinates.tr_mul(&coordinates);
+        self.products.iter_mut().zip(&explained).for_each(|(product, part)| *product -= part);
+        (self.absorbed, self.explained) = (projection.rank(), explained.diagonal().data.into());
+        for (left, part) in self.products.iter_mut().step_by(columns.len() + 1).zip(&self.explained)
+        {
+            if *left <= NEGLIGIBLE * part {
+                *left = 0.0;
+            }
+        }
+        self
+    }
+
+    /// The part of a column's sum of squares that the absorbed columns explain.
+    #[inline]
+    pub fn explained(&self, column: usize) -> f64 {
+        self.explained.get(column).copied().unwrap_or(0.0)
     }
 
     /// The number of columns.

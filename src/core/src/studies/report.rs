@@ -1,6 +1,6 @@
 //! A fit reduced to one row for each slope, for tables of many fits.
 
-use crate::{Alternative, Context, Data, Fit, Method, Request, Result, Sample};
+use crate::{Alternative, Context, Data, Fit, Method, Request, Result};
 use std::ops::Range;
 
 /// The test and interval wanted for each slope.
@@ -36,6 +36,8 @@ pub struct Report {
     pub span: Range<usize>,
     /// The number of regression rows.
     pub rows: usize,
+    /// The own lags in use.
+    pub own_lags: usize,
     /// The names of the estimate's flags.
     pub flags: Vec<&'static str>,
 }
@@ -66,11 +68,12 @@ impl Report {
                 delta,
             ])
         };
-        let terms = (0..estimate.slopes.len()).map(term).collect::<Result<_>>()?;
+        let terms = (0..fit.tested()).map(term).collect::<Result<_>>()?;
         Ok(Self {
             terms,
             span,
             rows: fit.rows(),
+            own_lags: fit.sample.own_lags(),
             flags: estimate.flags.iter().map(|flag| flag.name()).collect(),
         })
     }
@@ -117,7 +120,7 @@ pub fn screen(
     each(chosen.len(), cost(method, question, data.rows(), 1), context, |j, context| {
         let alone = data.only(&[chosen.start + j]);
         let rows = alone.span()?;
-        let sample = Sample::new(&alone.within(rows.clone()))?;
+        let sample = method.sample(&alone.within(rows.clone()))?;
         Report::of(&method.fit(&sample, context)?, question, rows)
     })
 }

@@ -1,7 +1,7 @@
 //! Fitting a method on rolling or expanding windows.
 
 use super::report::{Question, Report, cost, each};
-use crate::{Context, Data, Error, Method, Result, Sample};
+use crate::{Context, Data, Error, Method, Result};
 use std::ops::Range;
 
 /// A sequence of windows, each ending one row after the last.
@@ -40,7 +40,7 @@ impl Windows {
         let cost = cost(method, question, self.width.unwrap_or(data.rows()), data.predictors.len());
         each(chosen.len(), cost, context, |index, context| {
             let rows = self.rows(chosen.start + index);
-            let sample = Sample::new(&data.within(rows.clone()))?;
+            let sample = method.sample(&data.within(rows.clone()))?;
             Report::of(&method.fit(&sample, context)?, question, rows)
         })
     }

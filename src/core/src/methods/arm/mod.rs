@@ -11,7 +11,7 @@ pub use root::RootEstimator;
 
 use super::{Batch, Lanewise, Options, Procedure, Registration, method, moments_cost, passes_cost};
 use crate::model::covariance::robust::{self, Carry};
-use crate::model::higher_order::HigherOrder;
+
 use crate::model::single::{Figures, Single};
 use crate::model::system::System;
 use crate::numeric::autoregression::{self, Partials};
@@ -19,7 +19,9 @@ use crate::numeric::distributions::Reference;
 use crate::numeric::lanes::{Lanes, Real, kernel};
 use crate::numeric::matrix::{Space, Square, dynamic, standard_errors, values, with_dimension};
 use crate::numeric::order::Order;
-use crate::{Context, Dynamics, Error, Estimate, Fit, Flag, Method, Persistence, Result, Sample};
+use crate::{
+    Context, Dynamics, Error, Estimate, Fit, Flag, Method, Persistence, Result, Role, Sample,
+};
 use nalgebra::{DMatrix, DVector, DefaultAllocator, Dim};
 use smallvec::smallvec;
 use var::nicholls_pope;
@@ -83,15 +85,23 @@ impl Procedure for Arm {
         self.order
     }
 
+    fn takes(&self, role: Role) -> bool {
+        role != Role::Overlap && (self.root.is_kendall() || role == Role::Control)
+    }
+
+    fn interleaves(&self) -> bool {
+        true
+    }
+
     fn lags(&self) -> usize {
         self.lags
     }
 
     fn lanewise(&self) -> Option<&dyn Lanewise> {
         let alone = self.by_default || self.dynamics == Dynamics::Diagonal;
-        let kendall = matches!(self.root, RootEstimator::Kendall1 | RootEstimator::Kendall2);
+
         let first = (self.order, self.lags) == (Order::Fixed(1), 1);
-        (alone && kendall && first && !self.robust).then_some(self)
+        (alone && self.root.is_kendall() && first && !self.robust).then_some(self)
     }
 }
 
@@ -119,7 +129,7 @@ fn estimate(sample: &Sample, options: Arm) -> Result<Estimate> {
         return higher_order(sample, order, options.lags);
     }
     sample.require(2 * count + 3)?;
-    if count == 1 && options.dynamics == Dynamics::Diagonal {
+    if count == 1 && options.dynamics == Dynamics::Diagonal && sample.moments().absorbed == 0 {
         let single = Single::of(sample.moments())?;
         return Ok(figures(&single, options.root.apply(single.root, sample.predictor(0))).into());
     }
@@ -154,6 +164,7 @@ where
             let (mut ar, mut factor) = (system.own_roots(), 1.0);
             for j in 0..k.value() {
                 (ar[(j, j)], factor) = options.root.apply(ar[(j, j)], sample.predictor(j));
+                ar[(j, j)] -= var::conditioning_bias(sample, &[ar[(j, j)]])?[0];
             }
             estimate.persistence.ar_se.iter_mut().for_each(|se| *se *= factor);
             let weights = phi * phi.transpose() * (factor * factor);
@@ -180,7 +191,7 @@ where
 /// Amihud, Hurvich and Wang's (2010) method for an AR(p).
 fn higher_order(sample: &Sample, order: usize, lags: usize) -> Result<Estimate> {
     sample.require(2 * order + 3)?;
-    let system = HigherOrder::of(&sample.system(order), lags)?;
+    let system = sample.higher_order(order, lags)?;
     let mut estimate = Estimate::higher_order(&system);
     let (least_squares, n) = (&system.autoregression.slopes, system.moments.rows as f64);
     let mut stationary: DVector<f64> = least_squares.clone();
@@ -188,7 +199,9 @@ fn higher_order(sample: &Sample, order: usize, lags: usize) -> Result<Estimate> 
         estimate.flags.push(Flag::YuleWalker);
         stationary = autoregression::yule_walker(sample.predictor(0), order)?;
     }
-    let ar = least_squares - autoregression::bias(stationary.as_slice()) / n;
+    let ar = least_squares
+        - autoregression::bias(stationary.as_slice()) / n
+        - var::conditioning_bias(sample, stationary.as_slice())?;
     let derivative = DMatrix::identity(order, order) - autoregression::bias_derivative(order) / n;
     let ar_covariance = &derivative * system.autoregression.covariance() * derivative.transpose();
 

@@ -18,6 +18,11 @@ pub enum RootEstimator {
 }
 
 impl RootEstimator {
+    /// Whether it corrects least squares, and so needs only the moments.
+    pub(super) fn is_kendall(self) -> bool {
+        matches!(self, Self::Kendall1 | Self::Kendall2)
+    }
+
     /// Kendall's corrected root for `n` rows, and its derivative in the least-squares one. Other
     /// estimators need the series itself.
     #[inline(always)]

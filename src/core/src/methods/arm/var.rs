@@ -1,9 +1,12 @@
-//! The bias of a VAR(1) fitted by least squares.
+//! The bias of least squares in a VAR(1), and what conditioning terms add to any autoregression's.
 
+use crate::numeric::autoregression::{capped, companion};
 use crate::numeric::lanes::dot;
+use crate::numeric::least_squares::Columns;
 use crate::numeric::matrix::{eigenvalues, spectral_radius, stationary_covariance};
+use crate::numeric::projection::Projection;
 use crate::{Error, Estimate, Flag, Result, Sample, limits};
-use nalgebra::{Complex, DMatrix};
+use nalgebra::{Complex, DMatrix, DVector};
 
 /// Subtracts the bias of a VAR(1), evaluated at least squares if that is stationary.
 pub(super) fn nicholls_pope(
@@ -18,23 +21,68 @@ pub(super) fn nicholls_pope(
         estimate.flags.push(Flag::YuleWalker);
         stationary = yule_walker(sample)?;
     }
-    Ok(least_squares - var_bias(&stationary, innovations)? / (sample.rows() - 1) as f64)
+    Ok(least_squares
+        - var_bias(&stationary, innovations, &conditioning_roots(sample)?)?
+            / (sample.rows() - 1) as f64)
 }
 
 fn singular() -> Error {
     Error::numerical("The VAR is too near singular for its bias. Use diagonal dynamics.")
 }
 
-/// `n` times the first-order bias of a stationary VAR(1) (Nicholls and Pope, 1988).
-fn var_bias(ar: &DMatrix<f64>, innovations: &DMatrix<f64>) -> Result<DMatrix<f64>> {
+/// `n` times the first-order bias of a stationary VAR(1) (Nicholls and Pope, 1988), in a regression
+/// that has terms with these `others` as roots.
+fn var_bias(
+    ar: &DMatrix<f64>,
+    innovations: &DMatrix<f64>,
+    others: &[Complex<f64>],
+) -> Result<DMatrix<f64>> {
     let (identity, turned) = (DMatrix::identity(ar.nrows(), ar.nrows()), ar.transpose());
     let inverse = |matrix: DMatrix<f64>| matrix.try_inverse().ok_or_else(singular);
     let mut sum = inverse(&identity - &turned)? + &turned * inverse(&identity - &turned * &turned)?;
-    for root in eigenvalues(ar)? {
-        let resolvent = identity.zip_map(&turned, |i, a| Complex::from(i) - root * a).try_inverse();
-        sum += resolvent.ok_or_else(singular)?.map(|entry| (root * entry).re);
-    }
+    sum += resolvents(ar, &[&eigenvalues(ar)?, others].concat())?;
     Ok(-innovations * sum * inverse(stationary_covariance(ar, innovations))?)
+}
+
+/// The sum of `root (I - root A')^-1` over some roots.
+fn resolvents(ar: &DMatrix<f64>, roots: &[Complex<f64>]) -> Result<DMatrix<f64>> {
+    let mut sum = DMatrix::zeros(ar.nrows(), ar.nrows());
+    for &root in roots {
+        let shifted =
+            DMatrix::from_fn(ar.nrows(), ar.nrows(), |i, j| f64::from(i == j) - root * ar[(j, i)]);
+        sum += shifted.try_inverse().ok_or_else(singular)?.map(|entry| (root * entry).re);
+    }
+    Ok(sum)
+}
+
+/// The roots of the conditioning terms' own first-order recursion: one for a trend, roots of unity
+/// for seasons, and about zero for the dummy of one row. Each adds to the bias as a predictor's does.
+fn conditioning_roots(sample: &Sample) -> Result<Vec<Complex<f64>>> {
+    let given = sample.given(1);
+    let [earlier, later]: [Columns; 2] =
+        [0, 1].map(|lag| given.basis().iter().map(|x| &x[lag..][..x.len() - 1]).collect());
+    let past = Projection::of(&earlier);
+    if past.rank() == 0 {
+        return Ok(Vec::new());
+    }
+    let [earlier, later] =
+        [earlier, later].map(|all| past.coordinates(&all).select_columns(past.kept()));
+    let recursion = earlier.solve_upper_triangular(&later).ok_or_else(singular)?;
+    Ok(eigenvalues(&recursion)?.iter().map(|root| root / root.norm_sqr().sqrt().max(1.0)).collect())
+}
+
+/// What the conditioning terms add to the bias of one series' AR coefficients. For an AR(1) with a
+/// trend it is `-(1 + a) / n`, which turns Kendall's `1 + 3 a` into `2 + 4 a`.
+pub(super) fn conditioning_bias(sample: &Sample, ar: &[f64]) -> Result<DVector<f64>> {
+    let (roots, order) = (conditioning_roots(sample)?, ar.len());
+    if roots.is_empty() {
+        return Ok(DVector::zeros(order));
+    }
+    let ar = companion(&capped(ar, 1, 1.0 - 1e-6)?);
+    let shock = DMatrix::from_fn(order, order, |i, j| f64::from(i + j == 0));
+    let precision = stationary_covariance(&ar, &shock).try_inverse().ok_or_else(singular)?;
+    Ok((resolvents(&ar, &roots)? * precision).row(0).transpose()
+        / -((sample.rows() - order) as f64))
 }
 
 /// The Yule-Walker estimate of a VAR(1), which is always stationary.

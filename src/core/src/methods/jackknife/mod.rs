@@ -7,9 +7,10 @@ use super::{Options, Procedure, Registration, method};
 use crate::model::covariance::{Influence, robust};
 use crate::model::least_squares::one_period;
 use crate::numeric::distributions::Reference;
-use crate::numeric::least_squares::Regression;
+use crate::numeric::least_squares::{Columns, Regression};
 use crate::numeric::matrix::values;
-use crate::{Context, Error, Estimate, Fit, Method, Result, Sample};
+use crate::numeric::projection::Projection;
+use crate::{Context, Error, Estimate, Fit, Method, Result, Role, Sample};
 use nalgebra::{DMatrix, DVector};
 use std::ops::Range;
 
@@ -28,17 +29,26 @@ impl Jackknife {
 }
 
 impl Procedure for Jackknife {
+    fn takes(&self, role: Role) -> bool {
+        role != Role::Overlap
+    }
+
+    fn interleaves(&self) -> bool {
+        true
+    }
+
     fn run<'a>(&self, sample: &'a Sample, context: Context<'a>) -> Result<Fit<'a>> {
-        check(sample, self.groups, sample.predictors(), 1)?;
+        let conditioning = sample.conditioning(1);
+        check(sample, self.groups, sample.predictors() + conditioning.len(), 1)?;
         let (least_squares, reference) = (one_period(sample)?, Reference::Normal);
-        let (slopes, covariance) = grouped(&sample.regression(1), self.groups)?;
+        let (slopes, covariance) = grouped(&sample.regression(1), &conditioning, self.groups)?;
         let (slopes, covariance) = (values(&slopes), values(&covariance));
         let mut estimate = Estimate { slopes, covariance, reference, ..least_squares };
         if self.robust {
             robust::weighted(
                 sample,
                 &mut estimate,
-                weights(&sample.regressors(1, 1), self.groups)?,
+                weights(&sample.regressors(1, 1), &conditioning, self.groups)?,
             )?;
         }
         Fit::wald(estimate, sample, context)
@@ -53,25 +63,38 @@ pub(super) fn check(sample: &Sample, groups: usize, terms: usize, first_row: usi
     sample.require(groups.saturating_mul(terms + 2).saturating_add(first_row))
 }
 
-/// The rows of each group. Row `i` of `n` is in group `ceiling(i groups / n)`.
-fn group_rows(n: usize, groups: usize) -> impl Iterator<Item = Range<usize>> {
-    (0..groups).map(move |group| group * n / groups..(group + 1) * n / groups)
+/// Some columns and their conditioning terms in the whole sample and then in each group, with each
+/// one's rows and weight. Row `i` of `n` is in group `ceiling(i groups / n)`.
+fn parts<'a>(
+    columns: &'a [&'a [f64]],
+    conditioning: &'a [&'a [f64]],
+    groups: usize,
+) -> impl Iterator<Item = (Columns<'a>, Projection, Range<usize>, f64)> {
+    let (n, m) = (columns[0].len(), groups as f64);
+    let own = (0..groups)
+        .map(move |group| (group * n / groups..(group + 1) * n / groups, -1.0 / (m * (m - 1.0))));
+    [(0..n, m / (m - 1.0))].into_iter().chain(own).map(|(rows, weight)| {
+        let within = |all: &[&'a [f64]]| all.iter().map(|x| &x[rows.clone()]).collect::<Columns>();
+        (within(columns), Projection::of(&within(conditioning)), rows, weight)
+    })
 }
 
 /// The jackknifed regression of the last column on the others, with the covariance of eqs. 14
 /// and 15.
-pub(super) fn grouped(columns: &[&[f64]], groups: usize) -> Result<(DVector<f64>, DMatrix<f64>)> {
-    let (whole, n, m) = (Regression::on(columns)?, columns[0].len(), groups as f64);
-    let mut slopes = &whole.slopes * (m / (m - 1.0));
-    for (group, rows) in group_rows(n, groups).enumerate() {
-        let part: Vec<&[f64]> = columns.iter().map(|column| &column[rows.clone()]).collect();
-        let fit = Regression::on(&part).map_err(|_| {
-            Error::Numerical(format!(
-                "A predictor is constant or collinear within group {} of {groups}. Use fewer `groups`.",
-                group + 1
-            ))
-        })?;
-        slopes -= fit.slopes / (m * (m - 1.0));
+pub(super) fn grouped(
+    columns: &[&[f64]],
+    conditioning: &[&[f64]],
+    groups: usize,
+) -> Result<(DVector<f64>, DMatrix<f64>)> {
+    let whole = Regression::given(columns, &Projection::of(conditioning))?;
+    let mut slopes = &whole.slopes * (groups as f64 / (groups - 1) as f64);
+    for (group, (part, given, _, weight)) in
+        parts(columns, conditioning, groups).enumerate().skip(1)
+    {
+        let fit = Regression::given(&part, &given).map_err(|_| {
+Error::Numerical(format!("A predictor is constant or collinear within group {group} of {groups}. Use fewer `groups`."))
+})?;
+        slopes += fit.slopes * weight;
     }
     let change = &slopes - &whole.slopes;
     Ok((slopes, whole.covariance() + &change * change.transpose()))
@@ -79,13 +102,17 @@ pub(super) fn grouped(columns: &[&[f64]], groups: usize) -> Result<(DVector<f64>
 
 /// The weights on the rows that give the grouped jackknife's level and slopes. When volatility shifts
 /// they differ from those of least squares even in a long sample.
-pub(super) fn weights(regressors: &[&[f64]], groups: usize) -> Result<DMatrix<f64>> {
-    let (mut weights, k, m) = (Influence::of(regressors)?.weights, regressors.len(), groups as f64);
-    weights.columns_mut(1, k).scale_mut(m / (m - 1.0));
-    for rows in group_rows(weights.nrows(), groups) {
-        let part: Vec<&[f64]> = regressors.iter().map(|x| &x[rows.clone()]).collect();
+pub(super) fn weights(
+    regressors: &[&[f64]],
+    conditioning: &[&[f64]],
+    groups: usize,
+) -> Result<DMatrix<f64>> {
+    let (mut weights, k) =
+        (Influence::of(regressors, &Projection::of(conditioning))?.weights, regressors.len());
+    weights.columns_mut(1, k).fill(0.0);
+    for (part, given, rows, weight) in parts(regressors, conditioning, groups) {
         let mut own = weights.view_mut((rows.start, 1), (rows.len(), k));
-        own -= Influence::of(&part)?.weights.columns(1, k) / (m * (m - 1.0));
+        own += Influence::of(&part, &given)?.weights.columns(1, k) * weight;
     }
     Ok(weights)
 }

@@ -8,7 +8,9 @@ use crate::model::single::Figures;
 use crate::model::system::System;
 use crate::numeric::lanes::Lanes;
 
-use crate::{Context, Error, Estimate, Fit, Flag, Method, Persistence, Result, Sample, Timing};
+use crate::{
+    Context, Error, Estimate, Fit, Flag, Method, Persistence, Result, Role, Sample, Timing,
+};
 use nalgebra::U1;
 
 pub(super) const METHODS: &[Registration] = &[("ols", Ols::read)];
@@ -28,6 +30,8 @@ struct Ols {
     errors: Errors,
     /// Whether the bias under no predictability is subtracted.
     corrected: bool,
+    /// The lags of a kernel covariance, if not those of the overlap.
+    lags: Option<usize>,
 }
 
 impl Ols {
@@ -40,7 +44,9 @@ impl Ols {
             ("hansen_hodrick", Errors::Kernel(Kernel::Flat)),
         ];
         let (horizon, corrected) = (options.count("horizon")?, options.flag("correct"));
-        method(Self { horizon, errors: options.choice("se", &errors)?, corrected })
+        let lags =
+            options.number("se_lags").ok().filter(|lags| *lags >= 0.0).map(|lags| lags as usize);
+        method(Self { horizon, errors: options.choice("se", &errors)?, corrected, lags })
     }
 
     fn is_plain(&self) -> bool {
@@ -51,15 +57,20 @@ impl Ols {
 impl Procedure for Ols {
     fn run<'a>(&self, sample: &'a Sample, context: Context<'a>) -> Result<Fit<'a>> {
         let mut estimate = estimate(sample, self.horizon)?;
+        let overlapping = self.horizon > 1 || sample.overlap() > 1;
         match self.errors {
-            Errors::Classical if self.horizon > 1 => estimate.flags.push(Flag::Overlapping),
+            Errors::Classical if overlapping => estimate.flags.push(Flag::Overlapping),
             Errors::Classical => {}
             Errors::Hodrick => overlapping::hodrick(sample, &mut estimate)?,
-            Errors::Robust if self.horizon == 1 => {
+            Errors::Robust if !overlapping => {
                 robust::around_least_squares(sample, &mut estimate, 0.0)?
             }
-            Errors::Robust => overlapping::kernel(sample, &mut estimate, Kernel::Bartlett)?,
-            Errors::Kernel(kernel) => overlapping::kernel(sample, &mut estimate, kernel)?,
+            Errors::Robust => {
+                overlapping::kernel(sample, &mut estimate, Kernel::Bartlett, self.lags)?
+            }
+            Errors::Kernel(kernel) => {
+                overlapping::kernel(sample, &mut estimate, kernel, self.lags)?
+            }
         }
         if self.corrected {
             remove_bias(sample, &mut estimate)?;
@@ -75,6 +86,11 @@ impl Procedure for Ols {
     fn cost(&self, rows: usize, predictors: usize) -> f64 {
         let passes = if self.is_plain() { 0.0 } else { 20.0 };
         moments_cost(predictors) + passes * (rows * (predictors + 1).pow(2)) as f64
+    }
+
+    /// Hodrick's errors and the correction hold only where nothing but the predictors could forecast.
+    fn takes(&self, role: Role) -> bool {
+        !self.corrected && (self.errors != Errors::Hodrick || role == Role::Control)
     }
 
     fn horizon(&self) -> usize {

@@ -61,7 +61,7 @@ impl PluggedIn {
                 cauchy(sample.predictor(0), order, self.dynamics)?.0
             }
             Plugin::Jackknife(groups) => {
-                jackknife::weights(&sample.regressors(order, order), groups)?.remove_column(0)
+                jackknife::weights(&sample.regressors(order, order), &[], groups)?.remove_column(0)
             }
             Plugin::Stambaugh | Plugin::KothariShanken => {
                 return Ok(Carry::LeastSquares(Dynamics::Var));
@@ -112,7 +112,7 @@ fn estimate(sample: &Sample, method: Plugin, order: Order) -> Result<Estimate> {
             let (weights, current) = cauchy(series, order, method)?;
             (weights.tr_mul(&current), weights.tr_mul(&weights) * variance)
         }
-        Plugin::Jackknife(groups) => jackknife::grouped(&columns[..=order], groups)?,
+        Plugin::Jackknife(groups) => jackknife::grouped(&columns[..=order], &[], groups)?,
         Plugin::Stambaugh => linear(RootEstimator::Kendall1.apply(fit.slopes[0], series)),
         Plugin::KothariShanken => linear(((n * fit.slopes[0] + 1.0) / (n - 3.0), n / (n - 3.0))),
     };

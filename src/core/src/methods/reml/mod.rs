@@ -94,6 +94,10 @@ impl Procedure for Reml {
             + self.model.cost(rows, predictors) * if self.calibration.is_some() { 2.0 } else { 1.0 }
     }
 
+    fn interleaves(&self) -> bool {
+        true
+    }
+
     fn inverts(&self) -> bool {
         self.calibration.is_some()
     }

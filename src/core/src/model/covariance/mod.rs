@@ -8,27 +8,44 @@ pub mod robust;
 
 use crate::numeric::matrix::{invert, values};
 use crate::numeric::moments::Moments;
+use crate::numeric::projection::Projection;
 use crate::{Error, Estimate, Result, Variable};
-use nalgebra::{DMatrix, Dyn};
+use nalgebra::{DMatrix, DVector, Dyn};
 
 /// Least squares with an intercept, as weights on the rows.
 pub(crate) struct Influence {
-    /// The centred regressors.
+    /// The regressors, less their means and what the conditioning terms explain.
     centred: DMatrix<f64>,
     /// The inverse of their cross-products.
     inverse: DMatrix<f64>,
-    /// The weights that give the level, and then each slope.
+    /// The weights that give the level, each slope, and each coordinate of the conditioning terms.
     pub weights: DMatrix<f64>,
 }
 
 impl Influence {
-    pub fn of(regressors: &[&[f64]]) -> Result<Self> {
-        let (moments, k) = (Moments::of(regressors), regressors.len());
+    pub fn of(regressors: &[&[f64]], given: &Projection) -> Result<Self> {
+        let (moments, k) = (Moments::of(regressors).given(regressors, given), regressors.len());
         let inverse = invert(&moments.block(Dyn(k), 0, 0))
             .map_err(|j| Error::Collinear(Variable::Predictor(j)))?;
-        let centred = DMatrix::from_fn(moments.rows, k, |t, j| regressors[j][t] - moments.means[j]);
-        let weights = (&centred * &inverse).insert_column(0, 1.0 / moments.rows as f64);
-        Ok(Self { centred, inverse, weights })
+        let (rows, mut centred) = (moments.rows, regressors.concat());
+        centred.chunks_mut(rows).for_each(|column| given.remove(column));
+        let centred = DMatrix::from_vec(rows, k, centred);
+        let all = [
+            &vec![1.0 / rows as f64; rows],
+            (&centred * &inverse).as_slice(),
+            &given.basis().concat(),
+        ]
+        .concat();
+        Ok(Self { weights: DMatrix::from_vec(rows, 1 + k + given.rank(), all), centred, inverse })
+    }
+
+    /// Each row's leverage.
+    fn leverage(&self) -> DVector<f64> {
+        let (Self { centred, weights, .. }, k) = (self, self.centred.ncols());
+        let basis = weights.columns(1 + k, weights.ncols() - 1 - k);
+        weights.column(0)
+            + centred.component_mul(&weights.columns(1, k)).column_sum()
+            + basis.component_mul(&basis).column_sum()
     }
 }
 
@@ -40,9 +57,9 @@ fn scores(mut weights: DMatrix<f64>, errors: &[f64]) -> DMatrix<f64> {
     weights
 }
 
-/// Gives an estimate the covariance of its level and slopes.
+/// Gives an estimate the covariance of all that the weights give.
 fn replace(estimate: &mut Estimate, covariance: &DMatrix<f64>) {
     let terms = estimate.slopes.len();
     estimate.covariance = values(covariance.view((1, 1), (terms, terms)));
-    estimate.level.covariance = values(covariance.view((0, 0), (terms + 1, 1)));
+    estimate.level.covariance = values(covariance);
 }

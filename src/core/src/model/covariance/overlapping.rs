@@ -2,7 +2,8 @@
 
 use super::{Influence, replace, scores};
 use crate::numeric::lanes::mean;
-use crate::numeric::least_squares::{residuals, running_sums};
+use crate::numeric::least_squares::running_sums;
+use crate::numeric::projection::Projection;
 use crate::{Error, Estimate, Result, Sample};
 use nalgebra::DMatrix;
 
@@ -33,7 +34,8 @@ fn trailing_sums(columns: &DMatrix<f64>, length: usize) -> DMatrix<f64> {
 /// multiplies the sum of the regressors before it.
 pub fn hodrick(sample: &Sample, estimate: &mut Estimate) -> Result<()> {
     let (horizon, k) = (estimate.horizon, sample.predictors());
-    let Influence { centred, inverse, .. } = Influence::of(&regressors(sample, horizon))?;
+    let Influence { centred, inverse, .. } =
+        Influence::of(&regressors(sample, horizon), &Projection::default())?;
     let (rows, lagged) = (centred.nrows(), sample.regressors(1, 1));
     let sums = lagged.iter().enumerate().flat_map(|(j, x)| {
         let centre = horizon as f64 * (x[0] - centred[(0, j)]);
@@ -47,22 +49,33 @@ pub fn hodrick(sample: &Sample, estimate: &mut Estimate) -> Result<()> {
     Ok(())
 }
 
-/// The kernel covariance, with no prewhitening or degrees-of-freedom factor.
-pub fn kernel(sample: &Sample, estimate: &mut Estimate, kernel: Kernel) -> Result<()> {
+/// The kernel covariance, with no prewhitening or degrees-of-freedom factor. Unless the `lags` are
+/// given, `h` is the number of periods that a response spans.
+pub fn kernel(
+    sample: &Sample,
+    estimate: &mut Estimate,
+    kernel: Kernel,
+    lags: Option<usize>,
+) -> Result<()> {
     let (horizon, lagged) = (estimate.horizon, regressors(sample, estimate.horizon));
     let summed = running_sums(&sample.response()[1..], horizon);
-    let errors = residuals(&[&lagged[..], &[&summed[..]]].concat(), &estimate.least_squares);
-    let scores = scores(Influence::of(&lagged)?.weights, &errors);
+    let given = sample.given_in(1..1 + summed.len());
+    let errors = given.residuals(&[&lagged[..], &[&summed[..]]].concat(), &estimate.least_squares);
+    let scores = scores(Influence::of(&lagged, &given)?.weights, &errors);
     // The products of sums over `length` rows weight lag `j` by `length - j`.
     let triangle = |length: usize| {
         let sums = trailing_sums(&scores, length.max(1)) * length.min(1) as f64;
         sums.tr_mul(&sums)
     };
+    let span = horizon + sample.overlap() - 1;
+    let lags = lags.unwrap_or(span - usize::from(kernel == Kernel::Flat));
+    sample.require(lags.saturating_add(1))?;
     let covariance = match kernel {
-        Kernel::Bartlett => triangle(horizon + 1) / (horizon + 1) as f64,
-        Kernel::Flat => triangle(horizon) - triangle(horizon - 1),
+        Kernel::Bartlett => triangle(lags + 1) / (lags + 1) as f64,
+        Kernel::Flat => triangle(lags + 1) - triangle(lags),
     };
-    if covariance.clone().cholesky().is_none() && kernel == Kernel::Flat {
+    let of_line = 1 + lagged.len();
+    if covariance.view((0, 0), (of_line, of_line)).cholesky().is_none() && kernel == Kernel::Flat {
         return Err(Error::numerical(
             "The Hansen-Hodrick variance is negative on these data, as it can be at a long horizon. \
              Use `se = \"newey_west\"` or `\"hodrick\"`.",

@@ -5,7 +5,7 @@
 
 use super::{Influence, replace, scores};
 use crate::numeric::autoregression::innovations;
-use crate::numeric::least_squares::{Regression, residuals};
+use crate::numeric::least_squares::Regression;
 use crate::numeric::matrix::NEGLIGIBLE;
 
 use crate::{Dynamics, Error, Estimate, Result, Sample};
@@ -21,24 +21,38 @@ pub enum Carry {
 }
 
 fn sandwich(scores: DMatrix<f64>, regression: &Influence) -> Result<DMatrix<f64>> {
-    let Influence { centred, weights, .. } = regression;
-    let leverage = centred.component_mul(&weights.columns(1, centred.ncols())).column_sum()
-        + weights.column(0);
-    if leverage.max() > 1.0 - NEGLIGIBLE {
+    let (leverage, k) = (regression.leverage(), regression.centred.ncols());
+    // A row that has its own dummy says nothing of the slopes, and has no score.
+    let own_dummy = |t: usize| {
+        regression.centred.row(t).norm_squared() <= NEGLIGIBLE && regression.weights.ncols() > 1 + k
+    };
+    let exact = |t: usize| leverage[t] > 1.0 - NEGLIGIBLE;
+    if (0..leverage.len()).any(|t| exact(t) && !own_dummy(t)) {
         return Err(Error::numerical(
             "One row is fitted exactly, as by a dummy for a single period, so its variance cannot be \
              estimated. Drop that regressor, or use `se = \"classical\"`.",
         ));
     }
-    let scores = super::scores(scores, leverage.map(|h| (1.0 - h).recip()).as_slice());
-    Ok(scores.tr_mul(&scores))
+    let factors: Vec<f64> = (0..leverage.len())
+        .map(|t| if exact(t) { 0.0 } else { (1.0 - leverage[t]).recip() })
+        .collect();
+    let scores = super::scores(scores, &factors);
+    let mut covariance = scores.tr_mul(&scores);
+    // The dummy itself is as uncertain as one error, which is taken to be of the usual size.
+    let usual = covariance[0] * leverage.len() as f64;
+    for t in (0..leverage.len()).filter(|&t| exact(t)) {
+        covariance += regression.weights.row(t).tr_mul(&regression.weights.row(t)) * usual;
+    }
+    Ok(covariance)
 }
 
 /// Least squares from row `first` on, with the robust covariance of its level and slopes.
 pub fn of_least_squares(sample: &Sample, first: usize) -> Result<(Regression, DMatrix<f64>)> {
     let (regressors, columns) = (sample.regressors(first, 1), sample.regression(first));
-    let (regression, influence) = (Regression::on(&columns)?, Influence::of(&regressors)?);
-    let errors = residuals(&columns, regression.slopes.as_slice());
+    let given = sample.given(first);
+    let (regression, influence) =
+        (Regression::given(&columns, &given)?, Influence::of(&regressors, &given)?);
+    let errors = given.residuals(&columns, regression.slopes.as_slice());
     Ok((regression, sandwich(scores(influence.weights.clone(), &errors), &influence)?))
 }
 
@@ -46,16 +60,18 @@ pub fn of_least_squares(sample: &Sample, first: usize) -> Result<(Regression, DM
 /// its distance from least squares.
 pub fn around_least_squares(sample: &Sample, estimate: &mut Estimate, weight: f64) -> Result<()> {
     let (regression, covariance) = of_least_squares(sample, estimate.first_row)?;
-    let change =
-        (DVector::from_column_slice(&estimate.slopes) - regression.slopes).insert_row(0, 0.0);
+    let change = (DVector::from_column_slice(&estimate.slopes) - regression.slopes)
+        .insert_row(0, 0.0)
+        .resize_vertically(covariance.nrows(), 0.0);
     replace(estimate, &(covariance + &change * change.transpose() * weight));
     Ok(())
 }
 
 /// For an estimate whose level and slopes put these weights on the rows.
 pub fn weighted(sample: &Sample, estimate: &mut Estimate, weights: DMatrix<f64>) -> Result<()> {
-    let scores = scores(weights, &residuals(&sample.regression(1), &estimate.least_squares));
-    replace(estimate, &sandwich(scores, &Influence::of(&sample.regressors(1, 1))?)?);
+    let given = sample.given(1);
+    let scores = scores(weights, &given.residuals(&sample.regression(1), &estimate.least_squares));
+    replace(estimate, &sandwich(scores, &Influence::of(&sample.regressors(1, 1), &given)?)?);
     Ok(())
 }
 
@@ -66,15 +82,18 @@ pub fn augmented(sample: &Sample, estimate: &mut Estimate, carry: Carry) -> Resu
     let (order, diagonal) =
         (dynamics.order(), matches!(carry, Carry::LeastSquares(Dynamics::Diagonal)));
     let (regressors, series) = (sample.regressors(order, terms / k), sample.data().predictors);
-    let [proxies, innovations] = [&dynamics.ar, &dynamics.ar_ls].map(|ar| innovations(&series, ar));
+    let given = sample.given(order);
+    let [proxies, mut innovations] =
+        [&dynamics.ar, &dynamics.ar_ls].map(|ar| innovations(&series, ar));
+    innovations.iter_mut().for_each(|own| given.remove(own));
     let mut columns = regressors.to_vec();
     columns.extend(proxies.iter().map(Vec::as_slice));
-    let own = Influence::of(&columns)?.weights.columns(0, terms + 1).into_owned();
+    let own = Influence::of(&columns, &given)?.weights.remove_columns(1 + terms, k);
     columns.push(&sample.response()[order..]);
-    let slopes = Regression::on(&columns)?.slopes;
-    let mut total = scores(own, &residuals(&columns, slopes.as_slice()));
+    let slopes = Regression::given(&columns, &given)?.slopes;
+    let mut total = scores(own, &given.residuals(&columns, slopes.as_slice()));
 
-    let plain = Influence::of(&regressors)?;
+    let plain = Influence::of(&regressors, &given)?;
     for (i, innovation) in innovations.iter().enumerate() {
         // A corrected first-order root has its own standard error.
         let at = i * (k + 1);

@@ -1,13 +1,19 @@
 //! A checked sample, centred and scaled so that no result depends on units.
 
+mod conditioning;
+mod own_lags;
+
 use super::data::{Data, check_finite};
+
 use super::specification::{Specification, Timing};
 use crate::numeric::lanes::{kernel, mean, sum_pairs};
 use crate::numeric::least_squares::Columns;
 use crate::numeric::moments::Moments;
 use crate::numeric::order::Order;
+use crate::numeric::projection::Projection;
 use crate::{Error, Result, Variable, limits};
 use smallvec::SmallVec;
+use std::borrow::Cow;
 
 /// A variable is `centre + scale` times its stored values.
 #[derive(Clone, Copy, Debug)]
@@ -19,14 +25,25 @@ pub struct Unit {
 }
 
 /// Checked [`Data`] in standardised units, with their moments.
+///
+/// Own lags and fixed terms are its *conditioning terms*: methods take them out of every equation,
+/// and give slopes for the predictors only. The first rows that own lags need are skipped.
 #[derive(Clone, Debug)]
 pub struct Sample {
     specification: Specification,
-    rows: usize,
+    /// The rows stored, and how many of them are skipped.
+    length: usize,
+    skipped: usize,
     predictors: usize,
+    /// The own lags in use.
+    own_lags: usize,
+    /// Whether the predictors' last row is only a copy of the one before.
+    open: bool,
     /// The response, each predictor and each fixed term.
     values: Vec<f64>,
     units: SmallVec<[Unit; 2]>,
+    /// The positions of the fixed terms that are neither constant nor collinear in the rows used.
+    usable: Vec<usize>,
     moments: Moments,
 }
 
@@ -95,32 +112,112 @@ impl Sample {
         if rows < 3 {
             return Err(Error::TooFewRows { needed: predictors + 3, have: rows });
         }
-        let (values, units) = (vec![0.0; rows * (1 + predictors + fixed)], SmallVec::new());
-        Ok(Self { specification, rows, predictors, values, units, moments: Moments::default() })
+        Ok(Self {
+            specification,
+            length: rows,
+            skipped: 0,
+            predictors,
+            own_lags: 0,
+            open: false,
+            values: vec![0.0; rows * (1 + predictors + fixed)],
+            units: SmallVec::new(),
+            usable: Vec::new(),
+            moments: Moments::default(),
+        })
     }
 
     /// Has `write` put new data, the response first, where the old were.
     pub(crate) fn refill(&mut self, write: impl FnOnce(&mut [f64])) -> Result<()> {
         write(&mut self.values);
-        self.units.clear();
-        for (j, column) in self.values.chunks_mut(self.rows).enumerate() {
-            let variable = Variable::at(j, self.predictors);
-            let first = self.specification.first_needed(variable);
-            self.units.push(standardise(variable, &mut column[first..], first)?);
+        self.standardise()?;
+        self.own_lags = self.specification.own_lags;
+        if self.own_lags > 0 || self.units.len() > self.predictors + 1 {
+            self.condition()?;
         }
-        self.moments = Moments::of(&match self.timing() {
-            Timing::Predictive => self.data().system(1, 1),
-            Timing::Dynamic => self.data().regression(1, 1),
-        });
+        let columns = match self.timing() {
+            Timing::Predictive => self.system(1),
+            Timing::Dynamic => self.regression(1),
+        };
+        self.moments = Moments::of(&columns).given(&columns, &self.given(1));
         Ok(())
     }
 
-    /// The standardised series.
-    pub fn data(&self) -> Data<'_> {
-        let mut columns = self.values.chunks(self.rows).skip(1);
+    fn standardise(&mut self) -> Result<()> {
+        self.units.clear();
+        self.open = false;
+        for (j, column) in self.values.chunks_mut(self.length).enumerate() {
+            let (variable, last) = (Variable::at(j, self.predictors), self.length - 1);
+            if self.specification.open
+                && matches!(variable, Variable::Predictor(_))
+                && column[last].is_nan()
+            {
+                (column[last], self.open) = (column[last - 1], true);
+            }
+            let (first, fixed) = (self.specification.first_needed(variable), j > self.predictors);
+            let unit = match standardise(variable, &mut column[first..], first) {
+                Err(Error::Constant(_)) if fixed => {
+                    column.fill(0.0);
+                    Unit { centre: 0.0, scale: 1.0 }
+                }
+                unit => unit?,
+            };
+            if first > 0 {
+                column[0] = if fixed && !column[0].is_finite() {
+                    column[1]
+                } else {
+                    (column[0] - unit.centre) / unit.scale
+                };
+            }
+            self.units.push(unit);
+        }
+        Ok(())
+    }
+
+    /// The standardised series in every row, with the own lags in use.
+    pub fn whole(&self) -> Data<'_> {
+        let mut columns = self.values.chunks(self.length).skip(1);
         let predictors = columns.by_ref().take(self.predictors).collect();
-        let (specification, response) = (self.specification, self.response());
-        Data { specification, response, predictors, fixed: columns.collect() }
+        let specification =
+            Specification { own_lags: self.own_lags, choose_lags: false, ..self.specification };
+        Data {
+            specification,
+            response: &self.values[..self.length],
+            predictors,
+            fixed: columns.collect(),
+        }
+    }
+
+    /// The same without the skipped rows, and so without the means to form own lags.
+    pub fn data(&self) -> Data<'_> {
+        if self.skipped == 0 {
+            self.whole()
+        } else {
+            self.whole().within(self.skipped..self.length)
+        }
+    }
+
+    /// The first rows, which only supply own lags.
+    pub fn skipped(&self) -> usize {
+        self.skipped
+    }
+
+    /// The periods that one response spans.
+    pub fn overlap(&self) -> usize {
+        self.specification.overlap
+    }
+
+    /// Whether the predictors' last row is unknown, and stands for nothing.
+    pub fn is_open(&self) -> bool {
+        self.open
+    }
+
+    fn column(&self, at: usize) -> &[f64] {
+        &self.values[at * self.length + self.skipped..(at + 1) * self.length]
+    }
+
+    /// The number of predictors that are not controls.
+    pub fn tested(&self) -> usize {
+        self.predictors - self.specification.controls
     }
 
     /// What the response is regressed on.
@@ -128,9 +225,9 @@ impl Sample {
         self.specification.timing
     }
 
-    /// The number of data rows, one more than the regression has.
+    /// The number of data rows that are not skipped, one more than the regression has.
     pub fn rows(&self) -> usize {
-        self.rows
+        self.length - self.skipped
     }
 
     /// The number of predictors, with the controls but not a lagged response.
@@ -140,15 +237,15 @@ impl Sample {
 
     /// The standardised response.
     pub fn response(&self) -> &[f64] {
-        &self.values[..self.rows]
+        self.column(0)
     }
 
     /// A standardised predictor.
     pub fn predictor(&self, j: usize) -> &[f64] {
-        &self.values[(j + 1) * self.rows..][..self.rows]
+        self.column(j + 1)
     }
 
-    /// The units of the response, then of each predictor.
+    /// The units of the response, of each predictor and of each fixed term.
     pub fn units(&self) -> &[Unit] {
         &self.units
     }
@@ -201,7 +298,11 @@ impl Sample {
         if order != Order::Fixed(1) {
             self.require_one("An order above 1, or one chosen by a rule,")?;
         }
-        order.resolve(self.predictor(0))
+        let mut series = Cow::from(self.predictor(0));
+        if matches!(order, Order::Chosen(_)) && !self.usable.is_empty() {
+            Projection::of(&self.fixed()).remove(series.to_mut());
+        }
+        order.resolve(&series)
     }
 
     /// Refuses a horizon that leaves fewer than `rows` regression rows.
@@ -212,9 +313,11 @@ impl Sample {
         self.require(horizon.saturating_add(rows))
     }
 
-    /// Refuses a sample with fewer data rows than this.
+    /// Refuses a sample with fewer data rows than this, beyond those that conditioning terms cost.
     #[inline]
     pub(crate) fn require(&self, needed: usize) -> Result<()> {
-        if self.rows < needed { Err(Error::TooFewRows { needed, have: self.rows }) } else { Ok(()) }
+        let (needed, have) =
+            (needed.saturating_add(self.skipped + self.own_lags + self.usable.len()), self.length);
+        if have < needed { Err(Error::TooFewRows { needed, have }) } else { Ok(()) }
     }
 }
