@@ -118,7 +118,11 @@ test_that("every task of the core survives gctorture()", {
   skip_on_cran()
   # The requests are recorded first, so that only the bridge runs under torture.
   requests <- list()
-  record <- function(task, input) requests[[task]] <<- input
+  record <- function(task, input) {
+    # Each method has its own details.
+    key <- if (task == "details") paste(task, input$method$name) else task
+    requests[[key]] <<- c(input, list(defaults = all_defaults()))
+  }
   suppressMessages(
     trace("core", bquote(.(record)(task, input)), print = FALSE, where = asNamespace("predreg"))
   )
@@ -133,10 +137,12 @@ test_that("every task of the core survives gctorture()", {
   list(small_sigma_bias(sin(1:9), 0.5, 1, 1, 0), ar_rlrt(c(NA, LakeHuron)))
   requests <- c(requests, list(limits = list(), cores = list(), unknown = list()))
   expect_gte(length(requests), 35)
-  for (task in names(requests)) {
-    expected <- .Call(C_request, task, requests[[task]], NULL)
+  for (key in names(requests)) {
+    task <- sub(" .*", "", key)
+    expected <- .Call(C_request, task, requests[[key]], NULL)
+    expect_identical(is.null(expected$error), !task %in% c("unknown", "check_limit"), label = key)
     gctorture(TRUE)
-    tortured <- .Call(C_request, task, requests[[task]], NULL)
+    tortured <- .Call(C_request, task, requests[[key]], NULL)
     gctorture(FALSE)
     expect_identical(tortured, expected)
   }
