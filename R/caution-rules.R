@@ -43,6 +43,7 @@ flag_caution <- function(flag, case) {
     unit_root = caution(flag, "estimate", c(
       "The largest estimated root is",
       if (!case$study) sprintf("%s,", format(case$result[["root"]], digits = 5)),
+      if (any(case$result[["root"]] <= -1, na.rm = TRUE)) "in size",
       "on or above one. The corrections and their standard errors assume a stationary predictor."
     )),
     on_bound = bound_flag_caution(case),

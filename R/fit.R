@@ -30,6 +30,9 @@
 #'   \item{`ar`}{The method's estimate of the predictor's AR coefficients; for several predictors a
 #'     matrix, with one row for each equation. `ar_se` has its standard errors and `ar_ls` the
 #'     least-squares estimate.}
+#'   \item{`root`}{The root of largest modulus in `ar`, with its sign if it is real, and otherwise
+#'     its modulus. For an AR(1) it is the coefficient. Every table and printout means this by
+#'     "root".}
 #'   \item{`phi`, `phi_se`}{The slope of the response's error on each predictor's innovation.}
 #'   \item{`delta`}{Their correlation, from least-squares residuals.}
 #'   \item{`flags`}{Any of `"unit_root"` (a root on or above one), `"on_bound"` (a search stopped at

@@ -62,7 +62,8 @@ predreg <- function(formula, data, methods = NULL, order = 1, null = 0,
     call = portable_call(call), table = do.call(rbind, rows), methods = methods,
     diagnosis = diagnosis(baseline, call), model = model_text(sample), span = span_text(sample),
     index = describe_index(sample$time),
-    question = question, explosive = isTRUE(baseline[["root_ls"]] > 1), chosen = chosen, format = 1L
+    question = question, explosive = isTRUE(abs(baseline[["root_ls"]] %||% 0) > 1),
+    chosen = chosen, format = 1L
   )
   result$recommended <- recommendation(result)
   result$bounds <- bound_rows(result, sample, seed, call)

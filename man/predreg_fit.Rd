@@ -106,6 +106,9 @@ for changing volatility, but not for a root near one: there use \code{\link[=rem
 \item{\code{ar}}{The method's estimate of the predictor's AR coefficients; for several predictors a
 matrix, with one row for each equation. \code{ar_se} has its standard errors and \code{ar_ls} the
 least-squares estimate.}
+\item{\code{root}}{The root of largest modulus in \code{ar}, with its sign if it is real, and otherwise
+its modulus. For an AR(1) it is the coefficient. Every table and printout means this by
+"root".}
 \item{\code{phi}, \code{phi_se}}{The slope of the response's error on each predictor's innovation.}
 \item{\code{delta}}{Their correlation, from least-squares residuals.}
 \item{\code{flags}}{Any of \code{"unit_root"} (a root on or above one), \code{"on_bound"} (a search stopped at

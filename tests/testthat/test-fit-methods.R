@@ -108,3 +108,20 @@ test_that("sandwich covariances equal lm()'s for least squares, and are refused 
     expect_refusal(covariance(arm_fit(y ~ ., data)), "unsupported", "bias correction")
   }
 })
+
+test_that("the root is the one of largest modulus, with its sign if it is real", {
+  set.seed(1)
+  for (ar in list(-0.3, c(-0.4, 0.3), c(0.4, 0.3), c(-0.5, -0.6))) {
+    data <- data.frame(y = rnorm(500), x = c(arima.sim(list(ar = ar), 500)))
+    fit <- arm_fit(y ~ x, data, order = length(ar))
+    roots <- 1 / polyroot(c(1, -fit$ar))
+    root <- roots[which.max(Mod(roots))]
+    expected <- if (abs(Im(root)) < 1e-8) Re(root) else Mod(root)
+    expect_same(glance(fit)$root, expected)
+    expect_same(predreg_screen(y ~ x, data, fit$method)$root, expected)
+    expect_identical(expected < 0, identical(ar, -0.3) || identical(ar, c(-0.4, 0.3)))
+  }
+  data$x <- c(stats::filter(rnorm(500), -1.02, "recursive"))
+  expect_identical(arm_fit(y ~ x, data)$flags, "unit_root")
+  expect_true(predreg(y ~ x, data, "ols")$explosive)
+})

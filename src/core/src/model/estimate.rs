@@ -6,7 +6,7 @@ use crate::numeric::distributions::Reference;
 
 use crate::numeric::least_squares::Regression;
 use crate::numeric::matrix::{
-    Space, Square, Values, listed, spectral_radius, standard_errors, values,
+    Space, Square, Values, dominant_root, listed, standard_errors, values,
 };
 
 use crate::model::system::System;
@@ -126,23 +126,23 @@ impl Persistence {
         if self.delta.len() == 1 { self.ar.len() } else { self.delta.len().min(1) }
     }
 
-    /// The largest modulus of a root of the method's dynamics.
+    /// The root of largest modulus in the method's dynamics, with its sign if it is real.
     #[inline]
     pub fn largest_root(&self) -> Option<f64> {
-        self.radius(&self.ar)
+        self.dominant(&self.ar)
     }
 
     /// The same for least squares.
     pub fn largest_ls_root(&self) -> Option<f64> {
-        self.radius(&self.ar_ls)
+        self.dominant(&self.ar_ls)
     }
 
     #[inline]
-    fn radius(&self, ar: &[f64]) -> Option<f64> {
+    fn dominant(&self, ar: &[f64]) -> Option<f64> {
         match ar {
             [] => None,
-            [root] => Some(root.abs()),
-            _ => spectral_radius(&transition(ar, self.delta.len())).ok(),
+            [root] => Some(*root),
+            _ => dominant_root(&transition(ar, self.delta.len())).ok(),
         }
     }
 }
@@ -255,7 +255,9 @@ impl Estimate {
                 }
             }
         }
-        if !self.flags.contains(&Flag::OnBound) && dynamics.largest_root() >= Some(1.0) {
+        if !self.flags.contains(&Flag::OnBound)
+            && dynamics.largest_root().map(f64::abs) >= Some(1.0)
+        {
             self.flags.push(Flag::UnitRoot);
         }
         let finite = self.slopes.iter().chain(&self.covariance).all(|value| value.is_finite());

@@ -85,6 +85,19 @@ pub fn spectral_radius(matrix: &DMatrix<f64>) -> Result<f64> {
     Ok(eigenvalues(matrix)?.iter().map(|z| libm::hypot(z.re, z.im)).fold(0.0, f64::max))
 }
 
+/// The eigenvalue of largest modulus if it is real, and otherwise its modulus. A tie is positive.
+pub fn dominant_root(matrix: &DMatrix<f64>) -> Result<f64> {
+    let (mut negative, mut other) = (0.0_f64, 0.0_f64);
+    for z in eigenvalues(matrix)? {
+        let size = libm::hypot(z.re, z.im);
+        // Rounding can split a double root into a complex pair.
+        let real = z.im.abs() <= 1e-7 * size;
+        let largest = if real && z.re < 0.0 { &mut negative } else { &mut other };
+        *largest = largest.max(size);
+    }
+    Ok(if negative > other * (1.0 + 1e-12) { -negative } else { other.max(negative) })
+}
+
 /// The stationary covariance `G = A G A' + S` of a stable VAR(1), by doubling.
 pub fn stationary_covariance(ar: &DMatrix<f64>, innovations: &DMatrix<f64>) -> DMatrix<f64> {
     let (mut power, mut sum) = (ar.clone(), innovations.clone());
