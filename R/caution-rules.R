@@ -9,25 +9,44 @@ method_cautions <- function(case) {
 
 # The rules that read the sample and its `checks`.
 data_cautions <- function(case) {
-  c(volatility_caution(case), serial_caution(case), dynamics_caution(case), lagged_caution(case))
+  c(
+    volatility_caution(case), overlap_caution(case) %||% serial_caution(case),
+    dynamics_caution(case), lagged_caution(case), dummy_caution(case), trend_caution(case)
+  )
 }
 
 # The diagnostics of a fit. Sums of responses overlap by construction, so for them the one-period
 # regression is checked.
 diagnose <- function(fit) {
   if (horizon_of(fit) > 1) fit <- new_fit("ols", as_method("ols"), fit$sample, NULL)
-  core("diagnose", list(
-    sample = fit$sample, residuals = fit$residuals, lags = fit$method[["lags"]] %||% 1,
-    order = fit$order
+  found <- core("diagnose", list(
+    sample = closed(fit$sample), residuals = closed_residuals(fit),
+    lags = fit$method[["lags"]] %||% 1, order = fit$order
   ))
+  # Rows that are marked as overlapping are serially correlated by construction.
+  if (overlap_of(fit$sample) > 1) found[c("serial", "robust_serial", "robust_ratios")] <- NULL
+  found
+}
+
+# The cautions that the formula may not say what was meant, which even a bare printout shows.
+timing_cautions <- function(fit) {
+  if (!inherits(fit, "predreg_slopes")) {
+    case <- new_case(fit$method, fit$sample, checks = diagnose_sample(fit$sample, 1))
+    c(overlap_caution(case), dummy_caution(case))
+  }
+}
+
+closed_residuals <- function(fit) {
+  if (is.null(fit$sample[["open"]])) fit$residuals else utils::head(fit$residuals, -1)
 }
 
 # The same for least squares on a sample, or NULL if that cannot be fitted.
 diagnose_sample <- function(sample, order) {
   tryCatch(predreg_error = function(error) NULL, {
-    residuals <- core("fit", list(sample = sample, method = as_method("ols")))$residuals
+    fit <- core("fit", list(sample = sample, method = as_method("ols")))
     diagnose(list(
-      sample = sample, residuals = residuals, order = if (is.numeric(order)) order else 1
+      sample = with_found_lags(sample, fit), residuals = fit$residuals,
+      order = if (is.numeric(order)) order else 1
     ))
   })
 }
@@ -61,7 +80,7 @@ flag_caution <- function(flag, case) {
     )),
     overlapping = test_caution(
       case, flag, "The summed responses overlap, so these standard errors are too small.",
-      ivx_bootstrap_choice(case)
+      overlap_choice(case)
     ),
     caution(flag, "estimate", paste0("The fit is flagged \"", flag, "\"."))
   )
@@ -124,11 +143,69 @@ volatility_caution <- function(case) {
 rejects <- function(serial) any(serial$p.value[c(1, length(serial$p.value))] < 0.025, na.rm = TRUE)
 
 serial_caution <- function(case) {
-  if (rejects(case$checks$robust_serial)) {
-    test_caution(case, "serial", c(
-      "The residuals are serially correlated (robust test, 5% level), which these standard errors",
-      "and p-values assume away."
+  if (!rejects(case$checks$robust_serial) || method_fact(case$method, "serial")) {
+    return(NULL)
+  }
+  remedy <- if (case$sample$dynamic) {
+    "For more lags of the response, use own_lags() in a predictive regression."
+  } else if (length(own_lag_rows(case$sample))) {
+    "Try more lags in own_lags(), or season() if the response has seasons."
+  } else {
+    "Add own_lags() to the formula, or use predreg_test(), which chooses them."
+  }
+  test_caution(case, "serial", c(
+    "The residuals are serially correlated (robust test, 5% level), which these standard errors",
+    "and p-values assume away."
+  ), remedy)
+}
+
+# The periods that the response seems to cover, if the formula marks none or clearly too few. A
+# marker with one period says that there is no overlap.
+unmarked_overlap <- function(sample, checks) {
+  found <- checks[["overlap"]]
+  marked <- overlap_of(sample)
+  if (length(found) && (is.null(sample$roles$marker) || marked > 1 && found > marked + 1)) found
+}
+
+overlap_caution <- function(case) {
+  periods <- unmarked_overlap(case$sample, case$checks)
+  if (length(periods)) {
+    name <- case$sample$response
+    caution("overlap", "sample", c(
+      "The residuals are serially correlated as if each value of", plain_name(name), "covered",
+      periods, "periods. Rows that overlap in this way make p-values far too small, unless the",
+      "whole overlap is allowed for."
+    ), c(
+      sprintf("If a row holds the outcome from its date on, write ahead(%s, %d);", name, periods),
+      sprintf("if it holds the outcome up to its date, trailing(%s, %d).", name, periods),
+      sprintf("If there is no overlap, trailing(%s, 1) says so.", name)
     ))
+  }
+}
+
+dummy_caution <- function(case) {
+  sample <- case$sample
+  names <- if (!sample$dynamic) tested_names(sample)
+  names <- names[vapply(sample$x[seq_along(names)], is_two_valued, NA)]
+  if (length(names)) {
+    caution("dummy", "sample", c(
+      if (case$each) "The predictor" else listed(plain_name(names)),
+      if (length(names) > 1) "have two values each, and are" else "has two values, and is",
+      "lagged like any other predictor."
+    ), sprintf(
+      "For a dummy at the response's date, write now(%s) or put it after a bar.",
+      if (case$each) "x" else names[1]
+    ))
+  }
+}
+
+trend_caution <- function(case) {
+  trending <- predictors_where(case, function(one) isTRUE(one$trending))
+  if (length(trending)) {
+    caution("trend", "estimate", c(
+      "There is a clear trend in", paste0(trending, ","), "which the model leaves out. If the",
+      "response drifts too, it will seem predictable."
+    ), "Add trend() to the formula.")
   }
 }
 
@@ -152,11 +229,12 @@ lagged_caution <- function(case) {
   lagged <- predictors_where(case, function(one) isTRUE(one$seems_lagged))
   if (length(lagged)) {
     caution("lagged", "sample", c(
-      "It seems that", lagged, "may have been lagged already: the response moves with the next",
-      "row's innovation far more than with its own."
+      "The response moves with the next row's innovation in", lagged, "far more than with its own.",
+      "That is as it should be for a ratio to the previous price, such as a dividend yield.",
+      "Any other predictor may have been lagged already."
     ), c(
-      "predreg does the lagging, so each row should hold its own period's value. (Rows that run",
-      "from newest to oldest look the same.)"
+      "predreg does the lagging, so each row should hold its own period's value; if the response",
+      "was moved instead, mark it with ahead(). (Rows from newest to oldest look the same.)"
     ))
   }
 }

@@ -121,6 +121,10 @@ ivx_bootstrap_choice <- function(case) {
   paste0("The safer choice is ", bootstrap_words(case, "ivx_bootstrap", "ivx_test"), ".")
 }
 
+overlap_choice <- function(case) {
+  if (overlap_of(case$sample) > 1) safer_choice(case, NULL) else ivx_bootstrap_choice(case)
+}
+
 bootstrap_words <- function(case, method, exported) {
   if (case$study) {
     sprintf("the test \"%s\"", method)

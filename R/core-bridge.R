@@ -2,8 +2,12 @@
 
 # Runs a task. A failure is raised as the user's error, with the names that `sample` holds.
 core <- function(task, input, call = NULL, sample = input$sample, progress = NULL) {
-  if (task != "span" && is_paired(input[["sample"]])) {
+  given <- input[["sample"]]
+  if (!is.null(given$time$breaks) && task != "span") {
     return(paired_answer(task, input, call))
+  }
+  if (!is.null(given[["open"]]) && !identical(input$method$name, "ols")) {
+    input$sample <- closed(given)
   }
   input$defaults <- constants$defaults %||% all_defaults()
   answer <- .Call(C_request, task, input, progress)
@@ -18,7 +22,8 @@ all_defaults <- function() constants$defaults <- lapply(vocabulary, `[[`, "defau
 
 # Replaces the core's placeholders with the sample's names and periods, and with advice.
 name_variables <- function(message, sample) {
-  found <- gregexpr("\\{(response|(predictor|fixed|row) [0-9]+|remedy [a-z_]+)\\}", message)
+  holders <- "(predictor|fixed|own lag|row) [0-9]+|(remedy|role) [a-z_]+|response"
+  found <- gregexpr(paste0("\\{(", holders, ")\\}"), message)
   regmatches(message, found) <- lapply(regmatches(message, found), function(holders) {
     vapply(holders, fill_placeholder, "", sample = sample)
   })
@@ -32,7 +37,14 @@ fill_placeholder <- function(holder, sample) {
   if (startsWith(holder, "{remedy")) {
     return(remedies[[substr(holder, 9, nchar(holder) - 1)]])
   }
+  if (startsWith(holder, "{role")) {
+    role <- substr(holder, 7, nchar(holder) - 1)
+    return(paste0(role_phrase(sample, role), ". ", sub("[.]$", "", role_remedy(role))))
+  }
   number <- as.integer(gsub("[^0-9]", "", holder))
+  if (startsWith(holder, "{own")) {
+    return(sprintf("own lag %d of %s", number, quoted(sample$response %||% "y")))
+  }
   if (startsWith(holder, "{row")) {
     return(describe_row(sample$time, number))
   }

@@ -3,7 +3,7 @@ remedies <- c(
   bartlett = "Use reml_rlrt() with `calibration = \"chisq\"` or `\"bootstrap\"`.",
   conditional = "Use ivx_test().",
   degenerate_paths = "Use a lower `order`, or arm_fit().",
-  deterministic = "Drop it, or use ols_fit() or cols_fit().",
+  deterministic = "Drop it, write a trend as trend(), or use ols_fit() or cols_fit().",
   dynamic = "With a lagged response use cols_fit() or jols_fit().",
   exact_binding = "Give ii_fit() a number of `paths`.",
   few_units = "Drop predictors, or fit each unit with arm_fit().",

@@ -31,6 +31,10 @@ usual_facts <- list(
   # Whether its p-values assume constant volatility, and whether it models the predictor.
   homoskedastic = function(method) (method[["se"]] %||% "classical") == "classical",
   autoregression = TRUE,
+  # Whether its p-values allow for serially correlated errors.
+  serial = FALSE,
+  # A function of the method and the call, to refuse options that do not go together.
+  together = NULL,
   # Its own rule for cautions, a function of a new_case(), and the `notes` of a fit's summary.
   cautions = NULL, notes = function(fit) NULL
 )
@@ -50,7 +54,7 @@ order_rules <- c("bic", "aic", "godfrey")
 #'
 #' | Name | Options | See |
 #' |---|---|---|
-#' | `"ols"` | `horizon`, `se`, `correct` | [ols_fit()] |
+#' | `"ols"` | `horizon`, `se`, `correct`, `se_lags` | [ols_fit()] |
 #' | `"stambaugh"`, `"kothari_shanken"` | `se` | [plugin_fit()] |
 #' | `"arm"` | `dynamics`, `order`, `lags`, `ar_method`, `se` | [arm_fit()] |
 #' | `"cauchy_ols"`, `"cauchy_gls"` | `order`, `se` | [plugin_fit()] |
@@ -124,6 +128,7 @@ new_method <- function(name, options, call) {
   # The default dynamics give way where a VAR is not available; a choice of them does not.
   chosen <- options[["dynamics"]] %||% entry$choices$dynamics
   if (length(chosen) > 1 && identical(chosen, entry$choices$dynamics)) method$by_default <- TRUE
+  if (!is.null(entry$together)) entry$together(method, call)
   method <- c(list(name = name), method)
   class(method) <- "predreg_method"
   method

@@ -2,6 +2,7 @@
 
 # Runs a task for one method on one sample. Only a method that simulates is given threads.
 run_method <- function(task, sample, method, call, ..., seed = seed_for(method)) {
+  if (task == "details") check_roles(sample, c("marker", method_roles(method)), call)
   input <- list(sample = sample, method = method, seed = seed, ...)
   if (is.null(seed)) core(task, input, call) else run_long(task, input, call)
 }

@@ -27,10 +27,12 @@ check_models <- function(models, call) {
 # The terms that a formula, names or numbers take from a fit, or NULL for any other change.
 dropped_terms <- function(fit, change = . ~ 1, call) {
   formula <- stats::formula(fit)
-  terms <- labels(as_terms(fit$sample$terms))
+  terms <- written_terms(fit)
   if (inherits(change, "formula")) {
-    changed <- stats::update(formula, change)
-    kept <- labels(stats::terms(changed[-2]))
+    changed <- updated_formula(fit, change)
+    # With nothing said, the controls stay, whether or not a bar precedes them.
+    if (missing(change)) changed[[3]] <- sum_of(lapply(control_labels(fit), str2lang))
+    kept <- labels(stats::terms(one_sided(sum_of(bar_sides(changed[[3]])))))
     return(if (all(kept %in% terms) && identical(changed[[2]], formula[[2]])) setdiff(terms, kept))
   }
   if (is.list(change)) {
@@ -43,6 +45,26 @@ dropped_terms <- function(fit, change = . ~ 1, call) {
   dropped
 }
 
+written_terms <- function(fit) {
+  term_names(unlist(fit$sample$roles$sides) %||% term_list(fit$sample$terms))
+}
+
+# The term of each own lag and fixed column, as it was written.
+extra_terms <- function(sample) {
+  own <- Filter(function(term) is_call_to(term, "own_lags"), unlist(sample$roles$sides))
+  fixed <- sample$roles$fixed
+  c(
+    rep(c(term_names(own), "own_lags()")[1], length(own_lag_rows(sample))),
+    fixed$labels[attr(fixed$terms, "assign")[fixed$kept]]
+  )
+}
+
+control_labels <- function(fit) {
+  terms <- slope_terms(fit)
+  tested <- length(fit$ols) - control_count(fit$sample)
+  intersect(written_terms(fit), terms[seq_along(terms) > tested])
+}
+
 # Stands for the fit with some slopes set to zero.
 without_terms <- function(fit, dropped) {
   if (length(dropped) == 0) {
@@ -51,11 +73,11 @@ without_terms <- function(fit, dropped) {
   terms <- slope_terms(fit)
   # The lags of a predictor go with it.
   lags <- !fit$sample$dynamic && length(fit$sample$x) == 1 && terms[1] %in% dropped
-  kept <- !(terms %in% dropped | lags)
+  kept <- !(terms %in% dropped | lags & seq_along(terms) <= length(fit$ols))
   fit$terms <- structure(stats::terms(fit), term.labels = labels(stats::terms(fit))[kept])
   fit$coefficients <- fit$coefficients[c(TRUE, kept)]
   fit$df.residual <- fit$df.residual + sum(!kept)
-  left <- setdiff(labels(as_terms(fit$sample$terms)), dropped)
+  left <- setdiff(written_terms(fit), dropped)
   fit$sample$formula[[3]] <- sum_of(lapply(left, str2lang))
   structure(fit, class = c("predreg_nested", class(fit)))
 }
@@ -66,7 +88,7 @@ terms.predreg_nested <- function(x, ...) x$terms
 # F tests and likelihood ratios from sums of squares assume errors that are independent and alike.
 check_classical <- function(fits, what, call) {
   classical <- function(fit) {
-    is_plain_ols(fit) && horizon_of(fit) == 1 &&
+    is_plain_ols(fit) && span_of(fit) == 1 &&
       (fit$method[["se"]] %||% "classical") == "classical"
   }
   if (!all(vapply(fits, classical, NA))) {

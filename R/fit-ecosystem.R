@@ -78,6 +78,7 @@ slope_terms <- function(fit) {
   terms <- fit$sample$terms
   labels <- labels(as_terms(terms))
   labels <- labels[attr(terms, "assign") %||% seq_along(labels)]
+  labels <- c(labels, extra_terms(fit$sample))
   slopes <- names(fit$coefficients)[-1]
   if (fit$sample$dynamic) labels <- c(slopes[1], labels)
   if (length(labels) == length(slopes)) labels else slopes

@@ -60,7 +60,8 @@ formula.predreg_fit <- function(x, ...) {
   warn_unused(..., call = sys.call(), quiet = "env")
   formula <- x$sample$formula
   if ("." %in% all.vars(formula)) {
-    formula[[3]] <- sum_of(lapply(labels(as_terms(x$sample$terms)), str2lang))
+    sides <- x$sample$roles$sides %||% list(term_list(x$sample$terms))
+    formula[[3]] <- Reduce(function(left, right) call("|", left, right), lapply(sides, sum_of))
   }
   formula
 }
@@ -75,7 +76,7 @@ update.predreg_fit <- function(object, formula., ..., evaluate = TRUE) { # nolin
     call[[1]] <- as.call(list(quote(`::`), quote(predreg), estimator))
   }
   call$formula <- object$sample$formula
-  if (!missing(formula.)) call$formula <- stats::update.formula(stats::formula(object), formula.)
+  if (!missing(formula.)) call$formula <- updated_formula(object, formula.)
   call <- portable_call(call)
   changes <- match.call(expand.dots = FALSE)$...
   if (length(changes) > sum(nzchar(names(changes)))) {
@@ -101,12 +102,13 @@ confint.predreg_fit <- function(object, parm, level = 0.95, vcov = NULL, ...) {
   if (anyNA(at)) refuse("parm", paste("among", listed(quoted(terms))), parm, call)
   tails <- c(1 - level, 1 + level) / 2
   ends <- ratios(with_vcov(object, vcov, call, ...), level)$ends[at, , drop = FALSE]
-  if (is.null(vcov) && inherits(object, "predreg_reml") && any(at > 1)) {
+  tested <- at > 1 & at <= 1 + length(tested_names(object$sample))
+  if (is.null(vcov) && inherits(object, "predreg_reml") && any(tested)) {
     found <- run_method(
       "infer", object$sample, object$method, call,
-      alternative = "two.sided", level = level, terms = at[at > 1] - 1
+      alternative = "two.sided", level = level, terms = at[tested] - 1
     )
-    ends[at > 1, ] <- matrix(found$interval, ncol = 2, byrow = TRUE)
+    ends[tested, ] <- matrix(found$interval, ncol = 2, byrow = TRUE)
   }
   if (is.null(vcov)) inform_of_intervals(object)
   percents <- format(100 * tails, trim = TRUE, scientific = FALSE, digits = 3)
@@ -170,6 +172,7 @@ logLik.predreg_fit <- function(object, ...) {
   dynamics <- if (object$method$dynamics == "var" && k > 1) k^2 else k * object$order
   # The intercepts, the slopes, the dynamics and the innovations' covariance.
   df <- (k + 1) + k + dynamics + (k + 1) * (k + 2) / 2
+  df <- df + (k + 1) * length(object$sample[["fixed"]]) + length(own_lag_rows(object$sample))
   structure(object$loglik, df = df, nobs = object$nobs, class = "logLik")
 }
 
@@ -184,9 +187,10 @@ model.matrix.predreg_fit <- function(object, ...) {
     summed <- function(x) core("running_sums", list(values = x, length = horizon_of(object)))$sums
     sample$x <- lapply(sample$x, summed)
   }
+  sample$fixed <- lapply(sample[["fixed"]], `[`, -1)
   regressors <- origin_regressors(object, sample, function(shift) rows - 1 + shift)
   if (is_per_period(object)) regressors[, 1] <- horizon_of(object)
-  rownames(regressors) <- time_labels(sample$time, rows)
+  rownames(regressors) <- time_labels(response_time(sample), rows)
   structure(regressors, assign = seq_len(ncol(regressors)) - 1L)
 }
 

@@ -20,10 +20,10 @@ plot.predreg_fit <- function(x, which = NULL, term = 1, ...) {
 
 fit_figure <- function(x, which, term, call) {
   check_line(x)
-  term <- choose_term(term, names(x$coefficients)[-1], call)
+  term <- choose_term(term, names(x$ols), call)
   kinds <- c("fit", "innovations", "profile")
-  possible <- !is.null(x[["ar"]]) && horizon_of(x) == 1 && term <= length(x$sample$x)
-  kinds <- kinds[seq_len(if (possible) 3 else 1)]
+  possible <- !is.null(x[["ar"]]) && span_of(x) == 1 && term <= length(x$sample$x)
+  kinds <- kinds[seq_len(if (possible) 2 + (term <= length(tested_names(x$sample))) else 1)]
   chosen <- which %||% seq_len(min(length(kinds), 2 + inherits(x, "predreg_reml")))
   chosen <- kinds[if (is.character(chosen)) pmatch(chosen, kinds) else match(chosen, 1:3)]
   if (anyNA(chosen) || length(chosen) == 0) {
@@ -45,13 +45,6 @@ lines_panel <- function(fit, term) {
   slope <- fit$coefficients[[term + 1]]
   y <- mean(fit$fitted.values) + slope * (x - mean(x)) + fit$residuals
   sample <- fit$sample
-  label <- if (sample$dynamic) {
-    c(paste0(sample$response, "[t-1]"), paste0(names(sample$x), "[t]"))[term]
-  } else {
-    sprintf("%s[t-%d]", names(sample$x), seq_len(fit$method[["lags"]] %||% 1))[term]
-  }
-  summed <- if (horizon_of(fit) > 1) paste(", sum over", horizon_of(fit), "periods") else "[t]"
-  if (is_per_period(fit)) label <- paste0(label, ", summed")
   slopes <- c("Least squares" = fit$ols[[term]], Corrected = if (!is_plain_ols(fit)) slope)
   lines <- lapply(seq_along(slopes), function(i) {
     mark(
@@ -61,15 +54,16 @@ lines_panel <- function(fit, term) {
     )
   })
   panel(
-    x, y, c(list(cloud(x, y)), lines), gsub("`", "", label),
-    paste0(plain_name(sample$response), summed),
+    x, y, c(list(cloud(x, y)), lines), lagged_labels(sample, fit$method)[term],
+    response_label(sample, fit$method),
     headroom = 0.2
   )
 }
 
 innovations_panel <- function(fit, term) {
   v <- diagnose(fit)$predictors[[term]]$innovations
-  u <- utils::tail(fit$residuals, length(v))
+  u <- utils::tail(closed_residuals(fit), length(v))
+  v <- utils::tail(v, length(u))
   line <- mark(
     "rule", NULL, mean(u), stats::cov(u, v) / stats::var(v),
     sprintf("Correlation: %.2f", fit$delta[term])

@@ -10,6 +10,11 @@
 #' [ivx_fit()], whose slope is per period, forecasts the next one. An interval is for what is
 #' forecast, and assumes normal errors of the sample's average variance.
 #'
+#' Own lags come from the response in `newdata`, and `trend()` and `season()` from its dates. Any
+#' other fixed term comes from the row of the response, so to forecast beyond the data add that row,
+#' with the dummy's value. Under `ahead()` or `trailing()` a forecast is named for the row that
+#' would hold it.
+#'
 #' @param object A fit.
 #' @param newdata The predictors' values at each forecast origin.
 #' @param interval Whether to add a confidence interval for the mean, or a prediction interval.
@@ -55,14 +60,17 @@ predict.predreg_fit <- function(object, newdata = NULL,
   list(fit = forecast, se.fit = column(2), df = object$df.residual, residual.scale = found$sigma)
 }
 
-# The regressors for forecasts. `shifted(j)` gives the rows `j` periods after the origins.
-origin_regressors <- function(fit, sample, shifted) {
+# The regressors for forecasts. `shifted(j)` gives the rows `j` periods after the origins. The
+# responses are `lead` rows after them, and the `fixed` terms have been moved to their rows.
+origin_regressors <- function(fit, sample, shifted, lead = 1) {
   columns <- if (fit$sample$dynamic) {
     c(list(sample$y[shifted(0)]), lapply(sample$x, `[`, shifted(1)))
   } else {
     lags <- seq_len(fit$method[["lags"]] %||% 1)
     unlist(lapply(sample$x, function(x) lapply(lags, function(lag) x[shifted(1 - lag)])), FALSE)
   }
+  own <- lapply(own_lag_rows(fit$sample), function(back) sample$y[shifted(lead - back)])
+  columns <- c(columns, own, lapply(sample[["fixed"]], `[`, shifted(0)))
   matrix(
     c(rep(1, length(shifted(0))), unlist(columns, use.names = FALSE)),
     ncol = length(fit$coefficients), dimnames = list(NULL, names(fit$coefficients))

@@ -64,40 +64,11 @@ coefficient_table <- function(fit) {
   table
 }
 
-# The regression as it is fitted, with its lags.
-model_text <- function(sample, method = list()) {
-  response <- plain_name(sample$response)
-  predictors <- plain_name(names(sample$x))
-  horizon <- method[["horizon"]] %||% 1
-  over <- function(name, first) {
-    last <- first + horizon - 1
-    sprintf("sum of %s[t%s] to %s[t%s]", name, offset_text(first), name, offset_text(last))
-  }
-  left <- if (horizon > 1) over(response, 0) else sprintf("%s[t]", response)
-  right <- if (sample$dynamic) {
-    c(paste0(response, "[t-1]"), sprintf("%s[t]", predictors))
-  } else if (horizon > 1 && startsWith(method$name, "ivx")) {
-    over(predictors, -1)
-  } else {
-    sprintf("%s[t-%d]", predictors, seq_len(method[["lags"]] %||% 1))
-  }
-  sprintf("%s on %s", left, listed(right))
-}
-
-offset_text <- function(offset) if (offset == 0) "" else sprintf("%+.0f", offset)
-
-span_text <- function(sample, first_row = 2, nobs = length(sample$y) - 1) {
-  last <- length(sample$y)
-  paste0(
-    describe_span(sample$time, 1, last), " (", with_commas(nobs), " regression rows, from ",
-    if (is.null(sample$time$kind)) "row ", time_labels(sample$time, first_row), ")"
-  )
-}
-
 # The kind of standard error in words, or NULL for the classical one.
-errors_name <- function(method) {
+errors_name <- function(method, sample = NULL) {
   kind <- method[["se"]] %||% "classical"
-  if (kind == "robust" && method$name == "ols" && method$horizon > 1) kind <- "newey_west"
+  overlaps <- span_of(list(method = method, sample = sample)) > 1
+  if (kind == "robust" && method$name == "ols" && overlaps) kind <- "newey_west"
   switch(kind,
     classical = NULL,
     hodrick = "Hodrick",
@@ -107,10 +78,11 @@ errors_name <- function(method) {
   )
 }
 
-full_title <- function(method) {
+full_title <- function(method, sample = NULL) {
   paste0(
     method_title(method), if (isTRUE(method[["correct"]])) ", less its bias,",
-    sprintf(" with %s standard errors", errors_name(method))
+    sprintf(" with %s standard errors", errors_name(method, sample)),
+    if (!is.null(sample[["roles"]]) || is_number(method[["se_lags"]])) kernel_words(method, sample)
   ) |> sub(pattern = ",$", replacement = "")
 }
 
@@ -118,7 +90,7 @@ print_fit_heading <- function(fit) {
   if (isTRUE(fit[["supplied_vcov"]])) fit$method$se <- "the supplied"
   call <- deparse(fit$call, nlines = 5)
   if (length(call) == 5) call[5] <- "    ..."
-  title <- fit[["title"]] %||% full_title(fit$method)
+  title <- fit[["title"]] %||% full_title(fit$method, fit$sample)
   cat("\n", title, "\n\nCall:\n", paste(call, collapse = "\n"), "\n\n", sep = "")
   print_labelled(fit[["about"]] %||% c(
     Model = model_text(fit$sample, fit$method),
@@ -137,7 +109,7 @@ print.predreg_fit <- function(x, digits = max(3L, getOption("digits") - 3L), ...
   } else {
     print.default(format(x$coefficients, digits = digits), print.gap = 2L, quote = FALSE)
   }
-  print_remarks(caution_text(fit_cautions(x)))
+  print_remarks(caution_text(c(fit_cautions(x), timing_cautions(x))))
   cat("\n")
   invisible(x)
 }
@@ -166,7 +138,7 @@ print_line_details <- function(x, digits) {
     cat(
       "\nSlopes beside least squares", if (is_per_period(fit)) ", per period", ":\n", sep = ""
     )
-    slopes <- fit$coefficients[-1]
+    slopes <- fit$coefficients[1 + seq_along(fit$ols)]
     beside <- cbind(Corrected = slopes, "Least squares" = fit$ols, Difference = slopes - fit$ols)
     print(beside, digits = digits)
   }

@@ -39,7 +39,7 @@ check_one_series <- function(fit, call) {
 # wald_test() for these fits. With several quantiles, one number is the null of every slope at each.
 slopes_wald_test <- function(fit, null, call) {
   slopes <- !startsWith(names(fit$coefficients), "(Intercept)")
-  null <- null_values(null, names(fit$coefficients)[slopes], call)
+  null <- sample_null(null, fit$sample, call, names(fit$coefficients)[slopes])
   found <- core("wald", list(
     coefficients = fit$coefficients[slopes], vcov = fit$vcov[slopes, slopes],
     df.residual = fit$df.residual, null = null

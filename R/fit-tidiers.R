@@ -138,7 +138,7 @@ glance.predreg_screen <- function(x, ...) {
 glance.predreg_fit <- function(x, ...) {
   warn_unused(..., call = sys.call(), quiet = c(tidier_arguments, "vcov", "conf.int", "conf.level"))
   found <- goodness(x)
-  comparable <- is_plain_ols(x) && horizon_of(x) == 1
+  comparable <- is_plain_ols(x) && span_of(x) == 1
   data.frame(
     found[c("r.squared", "adj.r.squared", "sigma")],
     logLik = if (comparable) found$logLik else NA_real_, df.residual = x$df.residual,
@@ -183,12 +183,14 @@ entering_columns <- function(fit) {
   sample <- fit$sample
   regressors <- stats::model.matrix(fit)[, -1, drop = FALSE]
   if (!sample$dynamic) {
-    suffix <- if (is_per_period(fit)) "_lag1_sum" else "_lag1"
+    suffix <- paste0(if (lead_of(sample) > 0) paste0("_lag", lead_of(sample)), "")
+    if (is_per_period(fit)) suffix <- paste0(suffix, "_sum")
     colnames(regressors)[seq_along(sample$x)] <- paste0(names(sample$x), suffix)
   }
   rows <- response_rows(fit)
   response <- if (horizon_of(fit) == 1) sample$y[rows] else fit$fitted.values + fit$residuals
-  table <- data.frame(time_values(sample$time, rows), response, regressors, row.names = NULL)
+  times <- time_values(response_time(sample), rows)
+  table <- data.frame(times, response, regressors, row.names = NULL)
   time <- sample$time$name %||% if (is.null(sample$time$kind)) ".row" else ".time"
   stats::setNames(table, make.unique(c(time, plain_name(c(sample$response, colnames(regressors))))))
 }

@@ -3,6 +3,9 @@
 #' Every estimator returns a plain list of class `c("predreg_<method>", "predreg_fit")`, which
 #' [saveRDS()] and parallel workers can carry. It answers to the generics that [lm()] does.
 #'
+#' The coefficients are the intercept, the predictors, any lagged controls, the own lags (`y_lag1`
+#' is the response one row earlier) and the fixed terms; see [predreg_formula].
+#'
 #' The intercept puts the line through the means: it is `mean(y) - b * mean(lagged x)`, and its
 #' variance treats that mean of `y` as uncorrelated with the slopes. Least squares, the augmented
 #' regression, COLS and JOLS are referred to Student's t. The others are referred to the normal, as
@@ -64,9 +67,10 @@ NULL
 
 # What every estimator does. `subset` is an expression.
 fit_formula <- function(kind, method, formula, data, subset, index, call) {
-  dynamic <- is_dynamic(method)
-  rowwise <- method$name == "ols"
-  sample <- checked_sample(formula, data, subset, index, call, dynamic, rowwise = rowwise)
+  sample <- checked_sample(
+    formula, data, subset, index, call, is_dynamic(method),
+    rowwise = method$name == "ols", takes = all_roles
+  )
   with_dynamics(method, sample, call, function(method) new_fit(kind, method, sample, call))
 }
 
@@ -75,9 +79,16 @@ new_fit <- function(kind, method, sample, call) {
   fit <- run_method("fit", sample, method, call, seed = seed)
   slopes <- slope_names(names(sample$x), method, sample)
   terms <- c("(Intercept)", slopes)
-  if (length(slopes) > 1 && anyDuplicated(terms)) {
+  if (!is.null(sample[["roles"]])) {
+    sample <- with_found_lags(sample, fit)
+    terms <- c(terms, own_lag_names(sample), names(sample[["fixed"]]))
+  }
+  if (length(terms) > 2 && anyDuplicated(terms)) {
     twice <- quoted(terms[duplicated(terms)][1])
-    abort("formula", twice, " is also the name given to a lag. Rename the column.", call = call)
+    abort(
+      "formula", twice, " is also the name given to a lag or a fixed term. Rename the column.",
+      call = call
+    )
   }
   names(fit$coefficients) <- terms
   names(fit$ols) <- slopes
@@ -107,6 +118,9 @@ slope_names <- function(predictors, method, sample) {
   }
 }
 
+# The slopes that have a row in a report. Controls have none.
+reported_names <- function(sample, method) slope_names(tested_names(sample), method, sample)
+
 name_dynamics <- function(result, predictors) {
   if (length(predictors) > 1 && !is.null(result[["ar"]])) {
     for (field in intersect(c("ar", "ar_se", "ar_ls"), names(result))) {
@@ -124,6 +138,9 @@ name_dynamics <- function(result, predictors) {
 
 horizon_of <- function(fit) fit$method[["horizon"]] %||% 1
 
+# The periods that each response covers, whether the package or the user summed them.
+span_of <- function(fit) max(horizon_of(fit), overlap_of(fit[["sample"]]))
+
 # At a long horizon IVX regresses sums on sums.
 is_per_period <- function(fit) horizon_of(fit) > 1 && method_fact(fit$method, "per_period")
 
@@ -132,7 +149,7 @@ response_rows <- function(fit) fit$first_row - 1L + seq_len(fit$nobs)
 
 by_period <- function(values, fit) {
   check_line(fit)
-  stats::setNames(values, time_labels(fit$sample$time, response_rows(fit)))
+  stats::setNames(values, time_labels(response_time(fit$sample), response_rows(fit)))
 }
 
 is_plain_ols <- function(fit) inherits(fit, "predreg_ols") && !isTRUE(fit$method[["correct"]])

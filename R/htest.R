@@ -3,7 +3,7 @@
 # A test takes a fit in place of the formula and data. `subset` is an expression.
 test_sample <- function(formula, data, subset, index, call) {
   if (missing(formula) || !inherits(formula, "predreg_fit")) {
-    return(checked_sample(formula, data, subset, index, call))
+    return(checked_sample(formula, data, subset, index, call, takes = all_roles))
   }
   check_one_series(formula, call)
   if (!missing(data) || length(c(subset, index)) > 0) {
@@ -20,7 +20,7 @@ test_sample <- function(formula, data, subset, index, call) {
       call = call
     )
   }
-  formula$sample
+  closed(formula$sample)
 }
 
 # As called_method(), but options that the call leaves out are taken from a fit.
@@ -53,6 +53,16 @@ null_values <- function(null, terms, call) {
   values
 }
 
+# The same for a sample's lagged columns, or for these `slopes` of a fit to it. Controls are free.
+sample_null <- function(null, sample, call, slopes = names(sample$x)) {
+  free <- control_count(sample)
+  if (free == 0) {
+    return(null_values(null, slopes, call))
+  }
+  tested <- null_values(null, utils::head(slopes, -free), call)
+  stats::setNames(c(tested, rep(NA, free)), slopes)
+}
+
 check_sides <- function(null, call) {
   if (sum(!is.na(null)) > 1) {
     abort(
@@ -83,6 +93,7 @@ new_test <- function(title, method, sample, found, null, alternative, statistic,
   null <- null[found$tested]
   names(estimate) <- names(null)
   names(null) <- sprintf("slope of %s", plain_name(names(null)))
+  if (!is.null(sample[["choose_lags"]])) sample <- with_found_lags(sample, found)
   case <- if (length(method)) {
     found$flags <- found$flags[found$flags == "indefinite"]
     cautions <- method_cautions(new_case(method, sample, found, alternative))
@@ -91,9 +102,7 @@ new_test <- function(title, method, sample, found, null, alternative, statistic,
   }
   test <- list(
     statistic = statistic, p.value = found$p.value, alternative = alternative, method = title,
-    data.name = model %||% sprintf(
-      "%s, %s", model_text(sample), describe_span(sample$time, 1, length(sample$y))
-    ),
+    data.name = model %||% sprintf("%s, %s", model_text(sample), data_span(sample)),
     null.value = null, estimate = estimate, notes = c(notes, caution_text(cautions)),
     index = if (length(sample)) describe_index(sample$time), ..., caution_records = cautions,
     case = case
@@ -142,7 +151,8 @@ tidy.predreg_test <- function(x, ...) {
 #' Wald test of a fit's slopes
 #'
 #' Tests several slopes at once, or some of them, with the fit's own covariance. The statistic is
-#' F for fits that use Student's t, and chi-square for the others.
+#' F for fits that use Student's t, and chi-square for the others. Controls are not tested; for
+#' those use `lmtest::waldtest()`.
 #'
 #' @param fit A [predreg_fit].
 #' @inheritParams reml_rlrt
@@ -159,7 +169,7 @@ wald_test <- function(fit, null = 0, ...) {
   if (inherits(fit, "predreg_slopes")) {
     return(slopes_wald_test(fit, null, call))
   }
-  null <- null_values(null, names(fit$coefficients)[-1], call)
+  null <- sample_null(null, fit$sample, call, names(fit$ols))
   found <- run_method(
     "infer", fit$sample, fit$method, call,
     null = null, alternative = "two.sided", seed = fit[["seed"]]

@@ -2,12 +2,9 @@
 
 # The regressors as named columns, with the terms that make them again from new data.
 regressor_columns <- function(terms, frame, call, factors = FALSE, rows = seq_len(frame$size)) {
-  if (!inherits(terms, "terms")) {
-    x <- frame$variables[match(as.character(terms), names(frame$variables))]
-    if (all(vapply(x, is_plain_column, NA, frame$size))) {
-      names(x) <- term_names(terms)
-      return(list(x = lapply(x, as.double), terms = terms))
-    }
+  x <- plain_columns(terms, frame)
+  if (!is.null(x)) {
+    return(list(x = x, terms = terms))
   }
   model <- model_frame(as_terms(terms), frame, call, factors, rows)
   terms <- attr(model, "terms")
@@ -20,13 +17,31 @@ regressor_columns <- function(terms, frame, call, factors = FALSE, rows = seq_le
   list(x = stats::setNames(x, colnames(matrix)[-1]), terms = terms)
 }
 
+# The columns that the terms name, if all are plain numbers.
+plain_columns <- function(terms, frame) {
+  if (is.object(terms)) {
+    return(NULL)
+  }
+  names <- as.character(terms)
+  x <- frame$variables[match(names, names(frame$variables))]
+  for (at in seq_along(x)) {
+    if (!is_plain_column(x[[at]], frame$size)) {
+      return(NULL)
+    }
+    x[[at]] <- as.double(x[[at]])
+  }
+  names(x) <- term_names(terms, names)
+  x
+}
+
 is_plain_column <- function(value, size) {
   is.numeric(value) && !is.object(value) && is.null(dim(value)) && length(value) == size
 }
 
 model_frame <- function(terms, frame, call, factors, rows) {
   parts <- term_parts(terms)
-  for (part in parts) check_no_text(part, frame, call)
+  factors_known <- c(".season", names(attr(terms, "levels")))
+  for (part in parts) if (!deparse1(part) %in% factors_known) check_no_text(part, frame, call)
   fitted <- !is.null(attr(terms, "predvars"))
   model <- raw_frame(terms, parts, frame, call)
   for (at in seq_along(parts)) {
@@ -124,7 +139,7 @@ refuse_text <- function(name, values, call) {
   marked <- grep("[0-9]", odd, value = TRUE, useBytes = TRUE)
   value <- encodeString(c(marked, odd, values, NA)[1], quote = "\"")
   remedy <- if (!looks_numeric(values)) {
-    "Give numbers instead, such as a 0/1 column, or leave it out."
+    "Give numbers instead, leave it out, or for a set of dummies put it after a bar."
   } else if (length(marked)) {
     "Remove thousands separators and % signs with gsub(), or read decimal commas with dec = \",\"."
   } else if (length(odd)) {
@@ -166,18 +181,19 @@ missing_codes <- c(-0.9999, -99, -99.9, -99.99, c(-1, 1) %o% c(999, 999.9, 999.9
 
 check_codes <- function(parts, frame, call) {
   names <- all.names(as.expression(parts))
-  cleaned <- any(names %in% c("replace", "ifelse", "if_else", "na_if"))
-  columns <- frame$variables[names(frame$variables) %in% names & !cleaned]
-  columns <- columns[vapply(columns, is.numeric, NA) & lengths(columns) == frame$size]
-  if (!is.null(frame$kept)) columns <- lapply(columns, replace, !frame$kept, NA)
-  ends <- c(vapply(columns, min, 0, 0, na.rm = TRUE), vapply(columns, max, 0, 0, na.rm = TRUE))
-  for (at in which(signif(ends, 7) %in% missing_codes)) {
-    values <- columns[[names(ends)[at]]]
+  columns <- frame$variables[match(names(frame$variables), names, 0L) > 0L]
+  ends <- core("extremes", list(columns = columns, kept = as.double(frame$kept)))$ends
+  for (at in seq_along(ends)[match(signif(ends, 7), missing_codes, 0L) > 0L]) {
+    name <- names(columns)[(at + 1) %/% 2]
+    values <- columns[[name]]
+    cleaned <- any(names %in% c("replace", "ifelse", "if_else", "na_if"))
+    if (cleaned || !is.numeric(values) || length(values) != frame$size) next
+    if (!is.null(frame$kept)) values[!frame$kept] <- NA
     rows <- which(values == ends[at])
     away <- abs(values[-rows] - ends[at])
     if (isTRUE(min(away, Inf, na.rm = TRUE) <= 2 * stats::sd(away, TRUE))) next
     abort(
-      "missing", quoted(names(ends)[at]), " is ", ends[at], ", far from its other values, in ",
+      "missing", quoted(name), " is ", ends[at], ", far from its other values, in ",
       describe_row(frame$time, rows[1]), " and ", length(rows) - 1, " more. Files use that for a ",
       "missing value: set it to NA. If it is real, change the column's units.", call = call
     )

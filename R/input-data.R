@@ -50,7 +50,7 @@ data_columns <- function(data, call) {
 
 all_by_value <- function(columns, call) {
   at <- vapply(columns, is.object, NA, USE.NAMES = FALSE)
-  replace(columns, at, lapply(columns[at], by_value, call))
+  if (any(at)) replace(columns, at, lapply(columns[at], by_value, call)) else columns
 }
 
 # Plain numbers for classes whose stored numbers, or whose arithmetic, would mislead.

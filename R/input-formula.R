@@ -37,7 +37,7 @@ check_functions <- function(formula, call) {
 # The variables that an expression names, itself or through get().
 formula_names <- function(expression, env) {
   # all.vars() is quadratic in the number of names, which a screen would feel.
-  unique(c(all.vars(expression, unique = FALSE), fetched_names(expression, env)))
+  unique.default(c(all.vars(expression, unique = FALSE), fetched_names(expression, env)))
 }
 
 fetched_names <- function(expression, env) {
@@ -82,7 +82,7 @@ bare_terms <- function(formula, source) {
   if (length(parts) == 2 * length(names) - 1 && sum(parts == "+") == length(names) - 1) {
     dot <- match(".", names)
     if (!is.na(dot)) names <- append(names[names != "."], dot_names(formula, source), dot - 1)
-    lapply(unique(names), as.symbol)
+    lapply(unique.default(names), as.symbol)
   }
 }
 
@@ -118,8 +118,7 @@ term_parts <- function(terms, formula = NULL) {
 one_sided <- function(right) eval(call("~", right), baseenv())
 
 # Names as lm() gives them.
-term_names <- function(terms) {
-  names <- term_text(terms)
+term_names <- function(terms, names = term_text(terms)) {
   odd <- names != make.names(names)
   if (any(odd)) {
     odd <- odd & vapply(terms, is.symbol, NA)

@@ -37,9 +37,11 @@ lag_first <- paste(
   "straddle it."
 )
 
-# The pairs y[t], x[t-1] that straddle no gap, with `x` moved so that lagging gives just those. It
-# is then no series, which `breaks`, the number of gaps, records.
-paired_rows <- function(sample, parts, frame, call) {
+hole_remedy <- paste(lag_first, "Otherwise fill it in, or use `subset` to keep one side of it.")
+
+# The `origins` whose lagged columns and response straddle no gap. Once aligned() they are no
+# series, which `breaks`, the number of gaps, records.
+paired_origins <- function(sample, needs, parts, frame, call) {
   check_repeats(sample$time, call)
   skips <- gap_positions(time_at(frame$time, which(!is.na(frame$time$counts))))
   after <- if (length(skips)) (skips[1] + 1):frame$size
@@ -51,14 +53,19 @@ paired_rows <- function(sample, parts, frame, call) {
     )
   }
   rows <- match(sample$time$rows, frame$time$rows)
-  lags <- Reduce(`&`, lapply(sample$x, is.finite), !rows %in% skips)
-  at <- which(lags & c(diff(rows) == 1 & is.finite(sample$y[-1]), FALSE))
+  finite <- function(columns) Reduce(`&`, lapply(columns, is.finite))
+  stretch <- cumsum(c(0, diff(rows) > 1 | rows[-length(rows)] %in% skips))
+  ahead <- seq_along(rows) + needs$lead
+  at <- which(finite(needs$lagged) & finite(needs$dated)[ahead] & stretch == stretch[ahead])
   if (length(at) == 0) abort("too_few_rows", "No two usable rows are adjacent.", call = call)
-  sample$time <- time_at(sample$time, c(at[1], at + 1))
-  if (any(diff(at) > 1)) sample$time$breaks <- sum(diff(at) > 1)
-  sample$y <- sample$y[c(at[1], at + 1)]
-  sample$x <- lapply(sample$x, function(x) x[c(at, max(at) + !is_paired(sample))])
-  sample
+  breaks <- sum(diff(at) > 1 | diff(stretch[at]) > 0)
+  last <- max(at)
+  known <- isTRUE(finite(needs$lagged)[last + 1] && stretch[last] == stretch[last + 1])
+  if (breaks > 0 || known || needs$lead != 1) {
+    return(list(origins = at, breaks = if (breaks > 0) breaks, known = known))
+  }
+  # In one unbroken stretch the last row needs every variable.
+  list(origins = at[-length(at)], known = TRUE)
 }
 
 is_paired <- function(sample) !is.null(sample$time$breaks)
@@ -66,7 +73,7 @@ is_paired <- function(sample) !is.null(sample$time$breaks)
 # Refuses paired rows to a method that takes them for a series.
 check_unbroken <- function(sample, call, what = NULL) {
   if (is_paired(sample)) {
-    what <- c(what, if (is.language(call[[1]])) paste0(deparse1(call[[1]]), "()"), "This method")[1]
+    what <- what %||% called_name(call)
     abort(
       "unsupported", what, " follows the series from period to period, so it cannot skip gaps. ",
       "Use one unbroken stretch, or a method that ?allow_gaps lists.", call = call
@@ -89,10 +96,12 @@ paired_answer <- function(task, input, call) {
 
 # Drops the rows before the series start and after they end. A hole between may have another cause.
 trimmed <- function(sample, call) {
-  if (is.finite(sum(sample$y, vapply(sample$x, sum, 0)))) {
+  total <- sum(sample$y)
+  for (x in sample$x) total <- total + sum(x)
+  if (is.finite(total)) {
     return(sample)
   }
-  remedy <- paste(lag_first, "Otherwise fill it in, or use `subset` to keep one side of it.")
+  remedy <- hole_remedy
   explain <- function(error) {
     check_repeats(sample$time, call)
     filled <- has_values(sample)
@@ -121,6 +130,10 @@ check_rows <- function(time, frame, call) {
     )
   }
   check_consecutive(time, call)
+}
+
+rows_problem <- function(time, frame, call) {
+  tryCatch(check_rows(time, frame, call), predreg_error = identity)
 }
 
 # Refuses a repeated or skipped period in rows that are in time order.

@@ -18,9 +18,10 @@ check_index <- function(index, call) {
 
 # Gives the `time`, the rows that are `notes`, and the `names` of the columns that tell the time.
 find_index <- function(columns, index, used, call, quiet = FALSE) {
-  named <- tolower(names(columns)) %in% index_names
-  at <- which(named | vapply(columns[seq_along(named)], may_be_time, NA, USE.NAMES = FALSE))
-  at <- at[!names(columns)[at] %in% c(if (is_string(index$unit)) index$unit, index$columns)]
+  possible <- match(tolower(names(columns)), index_names, 0L) > 0L
+  for (at in seq_along(possible)) possible[at] <- possible[at] || may_be_time(columns[[at]])
+  taken <- c(if (is_string(index$unit)) index$unit, index$columns)
+  at <- seq_along(possible)[possible & is.na(match(names(columns), taken))]
   times <- lapply(at, unasked_time, columns, used)
   if (isFALSE(index$use)) {
     # Numbers that only their contents marked as time are variables again.
@@ -34,9 +35,10 @@ find_index <- function(columns, index, used, call, quiet = FALSE) {
   units <- if (is_string(index$unit)) columns[[index$unit]]
   time <- if (length(index$columns)) asked_time(columns, index, call) else finest_time(times, units)
   if (!is.null(time) && !isTRUE(time$consecutive)) time$unit <- unit_column(columns, time)
+  notes <- c(if (anyNA(time$counts[1])) unit_rows_above(columns, time), time$unread)
   list(
-    names = c(found$names, time$covers), notes = c(unit_rows_above(columns, time), time$unread),
-    time = time[setdiff(names(time), c("unread", "covers"))]
+    names = c(found$names, time$covers), notes = notes,
+    time = time[names(time) != "unread" & names(time) != "covers"]
   )
 }
 
@@ -74,7 +76,7 @@ column_time <- function(at, columns, parts = NULL, spelling = NULL) {
   column <- columns[[at]]
   name <- names(columns)[at]
   time <- read_time(column, name, spelling)
-  faults <- time$unread[!are_notes(time, column)]
+  faults <- if (length(time$unread)) time$unread[!are_notes(time, column)]
   mixed <- if (!is_calendar(time) || length(faults)) largest_table(column, name)
   if (length(mixed) == 0 && length(faults) == 0) time <- with_parts(time, columns, at, parts)
   if (is.null(time$kind) || length(faults)) time <- unread_time(time, column, faults)
@@ -149,7 +151,7 @@ unasked_time <- function(at, columns, used) {
   is_time <- if (is.null(time$kind)) {
     declared || isTRUE(time$dated)
   } else if (declared) {
-    trend <- name %in% used && is_coarse(time, columns)
+    trend <- any(name == used) && is_coarse(time, columns)
     !trend && (!is.numeric(column) || is_named_time(time, column, name %in% used))
   } else {
     is_calendar(time) && has_time_pattern(time, column, name %in% used) &&
@@ -166,6 +168,9 @@ is_named_time <- function(time, column, used) {
 }
 
 has_time_pattern <- function(time, column, used) {
+  if (isTRUE(time$consecutive) && length(time$counts) > 4) {
+    return(TRUE)
+  }
   known <- which(!is.na(time$counts))
   values <- if (is.numeric(column)) column[known] else if (is_text(column)) converted(column[known])
   # No measurement ends in a valid quarter, month or day twenty times over.
@@ -207,6 +212,9 @@ is_coarse <- function(time, columns) {
 # The index that tells most of a unit's rows apart wins. Of two about as fine it is the one with a
 # name such as `date`, then the one that has dates, then the more regular.
 finest_time <- function(times, units = NULL) {
+  if (length(times) == 1 && !is.null(times[[1]]$kind)) {
+    return(times[[1]])
+  }
   times <- times[lengths(times) > 0]
   read <- times[lengths(lapply(times, `[[`, "kind")) > 0]
   rank <- function(time) {

@@ -2,12 +2,57 @@
 
 new_regressors <- function(fit, newdata, call) {
   old <- fit$sample
-  new <- new_sample(old, newdata, if (old$dynamic) old$outcome %||% old$formula[[2]], call)
+  lagged <- old$dynamic || length(own_lag_rows(old)) > 0
   step <- if (isTRUE(old$time$kind %in% c("period", "step"))) usual_step(old$time) else 1
+  new <- new_sample(old, newdata, if (lagged) response_term(old), call, step)
   check_anchored(old, new, call)
-  regressors <- origin_regressors(fit, new, function(shift) neighbours(new$time, shift, step))
-  rownames(regressors) <- time_labels(new$time, ahead = step)
+  shifted <- function(shift) neighbours(new$time, shift, step)
+  regressors <- origin_regressors(fit, new, shifted, lead_of(old))
+  rownames(regressors) <- time_labels(new$time, ahead = step * lead_of(old))
   regressors[order(new$time$rows), , drop = FALSE]
+}
+
+response_term <- function(sample) sample[["outcome"]] %||% sample$formula[[2]]
+
+# The rows of the user's data by which a response follows its predictors.
+lead_of <- function(sample) sample$roles$lead %||% 1
+
+# The fixed terms of the responses that follow new rows. The calendar gives trends and seasons, and
+# anything else must be in the response's own row.
+new_fixed <- function(old, frame, x, step, newdata, call) {
+  fixed <- old$roles$fixed
+  lead <- lead_of(old)
+  positions <- if (isTRUE(fixed$calendar$used)) new_positions(old, frame, x, newdata, call) + lead
+  frame$variables <- frame_rows(frame, neighbours(frame$time, lead, step))$variables
+  frame <- with_calendar(frame, fixed$calendar, positions)
+  regressor_columns(fixed$terms, frame, call, TRUE)$x[fixed$kept]
+}
+
+# Where new rows stand in the fit's data: by their dates, or else as rows of those data.
+new_positions <- function(old, frame, x, newdata, call) {
+  calendar <- old$roles$fixed$calendar
+  time <- frame$time
+  if (!is.null(calendar$start) && identical(time$kind, old$time$kind)) {
+    return(calendar_positions(time, calendar))
+  }
+  if (length(calendar$days) && length(time$days %||% time$counts)) {
+    counts <- if (old$time$kind == "day") time$days else time$counts
+    later <- counts > max(calendar$days, na.rm = TRUE)
+    return(ifelse(later, length(calendar$days) + cumsum(later), match(counts, calendar$days)))
+  }
+  numbers <- attr(newdata, "row.names")
+  if (is.null(old$time$kind) && is.numeric(numbers)) {
+    lagged <- old$x[seq_along(x)]
+    whole <- are_same_columns(lagged, x, match(old$time$rows, numbers))
+    if (whole || any(numbers != seq_along(numbers))) {
+      return(numbers[time$rows])
+    }
+  }
+  abort(
+    "index", "A trend or a season needs the date of each row of `newdata`. Give it the fit's time ",
+    "index, or if there is none, give rows of the fit's data with any new ones added below.",
+    call = call
+  )
 }
 
 # The rows of `data` that hold a fit's responses, or NULL if `data` does not hold its sample.
@@ -16,15 +61,22 @@ fitted_rows <- function(fit, data, call) {
   # The response alone must do if a predictor came from elsewhere.
   needed <- setdiff(formula_names(as_terms(old$terms), globalenv()), kept_constants(old$formula))
   own <- all(needed %in% (colnames(data) %||% names(data))) && !is_paired(old)
+  old$x <- old$x[seq_len(length(old$x) - if (old$dynamic) control_count(old) else 0)]
   if (!own) old[c("x", "terms")] <- list(list())
-  rebuilt <- function() suppressMessages(new_sample(old, data, old$formula[[2]], call))
+  response <- old$roles$response %||% old$formula[[2]]
+  old$roles <- NULL
+  rebuilt <- function() suppressMessages(new_sample(old, data, response, call))
   new <- if (!is.null(data)) tryCatch(rebuilt(), predreg_error = function(error) NULL)
   if (is.null(new)) {
     return(NULL)
   }
-  holds <- function(at) are_same_columns(c(old$x, list(old$y)), c(new$x, list(new$y)), at)
-  at <- Find(holds, list(match(old$time$rows, new$time$rows), matching_periods(old$time, new$time)))
-  if (!is.null(at)) new$time$rows[at[response_rows(fit)]]
+  for (find in list(function(old, new) match(old$rows, new$rows), matching_periods)) {
+    at <- find(response_time(old), new$time)
+    if (are_same_columns(list(old$y), list(new$y), at) &&
+          are_same_columns(old$x, new$x, find(old$time, new$time))) {
+      return(new$time$rows[at[response_rows(fit)]])
+    }
+  }
 }
 
 are_same_columns <- function(ours, theirs, at) {
@@ -33,10 +85,12 @@ are_same_columns <- function(ours, theirs, at) {
 }
 
 # The `x` and `time` of new rows, and their `y` if an expression for the `response` is given.
-new_sample <- function(old, newdata, response, call) {
+new_sample <- function(old, newdata, response, call, step = 1) {
   if (is.vector(newdata)) newdata <- as.data.frame(as.list(newdata), optional = TRUE)
   env <- environment(old$formula)
   wanted <- union(formula_names(as_terms(old$terms), env), formula_names(response, env))
+  fixed <- formula_names(old$roles$fixed$terms, env)
+  wanted <- union(wanted, setdiff(fixed, c(".trend", ".season")))
   source <- new_source(newdata, old$time, wanted, call)
   absent <- setdiff(wanted, c(names(source$columns), kept_constants(old$formula)))
   if (length(absent)) {
@@ -49,7 +103,9 @@ new_sample <- function(old, newdata, response, call) {
   )
   if (!is.null(frame$time$kind)) frame <- suppressMessages(sort_frame(frame))
   x <- regressor_columns(old$terms, frame, call, old$dynamic)$x
-  list(x = x, y = if (!is.null(response)) term_column(response, frame, call), time = frame$time)
+  fixed <- if (length(fixed)) new_fixed(old, frame, x, step, newdata, call)
+  y <- if (!is.null(response)) term_column(response, frame, call)
+  list(x = x, y = y, fixed = fixed, time = frame$time)
 }
 
 # New rows are dated as the fit's were, if they have its index.
@@ -66,11 +122,19 @@ new_source <- function(newdata, time, used, call) {
 
 # A term that depends on all the rows is right only if it comes out as it did on the fit's rows.
 check_anchored <- function(old, new, call) {
-  columns <- function(sample) c(sample$x, if (old$dynamic) list(sample$y))
-  at <- if (length(old$anchored)) matching_periods(old$time, new$time)
-  if (length(at) && !are_same_columns(columns(old), columns(new), at)) {
+  anchored <- c(old$anchored, old$roles$fixed$anchored)
+  if (length(anchored) == 0) {
+    return()
+  }
+  at <- matching_periods(old$time, new$time)
+  fixed <- lapply(if (old$dynamic) old$x[-seq_along(new$x)] else old[["fixed"]], `[`, -1)
+  same <- are_same_columns(old$x[seq_along(new$x)], new$x, at) &&
+    (length(new$fixed) == 0 || are_same_columns(fixed, new$fixed, at[-length(at)])) &&
+    (is.null(new$y) ||
+       are_same_columns(list(old$y), list(new$y), matching_periods(response_time(old), new$time)))
+  if (!same) {
     abort(
-      "formula", quoted(old$anchored[1]), " depends on the other rows, so `newdata` would give it ",
+      "formula", quoted(anchored[1]), " depends on the other rows, so `newdata` would give it ",
       "another meaning. Start `newdata` with the fit's own rows, or make the term a column of the ",
       "data.",
       call = call
@@ -89,7 +153,7 @@ matching_periods <- function(fitted, time) {
 
 # The position of the row `shift` periods on, or NA if there is none.
 neighbours <- function(time, shift, step) {
-  counted <- shift != 0 && isTRUE(time$kind %in% c("period", "week", "step"))
+  counted <- shift != 0 && is_counted(time)
   counts <- if (counted) time$counts else seq_along(time$rows)
   match(counts + shift * if (counted) step else 1, counts, incomparables = NA)
 }
@@ -97,7 +161,7 @@ neighbours <- function(time, shift, step) {
 # A few dates do not show their frequency, so they take the fit's.
 at_frequency <- function(time, fitted) {
   if (identical(fitted$kind, "week") && !is.null(time$days)) {
-    weeks <- round((time$days - fitted$days[1]) / 7)
+    weeks <- round((time$days - fitted$days[1]) / 7) + fitted$counts[1]
     return(c(list(kind = "week", counts = weeks), time[c("days", "rows")]))
   }
   dated <- has_dates(time) && (!is.null(time$days) || time$frequency > 1)

@@ -16,6 +16,13 @@ panel_sample <- function(formula, data, unit, index, subset, call, least = 3) {
   if (!is.null(kept)) groups <- Filter(function(rows) any(kept[rows]), groups)
   variables <- source_variables(source, used_names(input), input$env, call)
   whole <- list(variables = variables, size = source$size, env = input$env)
+  roles <- if (!is.null(input$marks) || is.null(plain_columns(terms, whole))) {
+    formula_roles(input, terms, whole, FALSE, call)
+  }
+  if (!is.null(roles)) {
+    check_roles(role_outline(roles, input), c("marker", "controls"), call)
+    terms <- lagged_terms(roles)
+  }
   for (part in term_parts(terms, input$formula)) check_no_text(part, whole, call)
   check_unit_repeats(source$columns, unit, everything, kept, call)
   warn_summaries(term_parts(terms, input$formula), whole, groups, call)
@@ -26,7 +33,7 @@ panel_sample <- function(formula, data, unit, index, subset, call, least = 3) {
       input$source$columns <- lapply(variables, take_rows, rows, source$size)
       input$source$size <- length(rows)
       input$source$time <- time_at(everything, rows)
-      unit_sample(input, terms, kept[rows], paste(quoted(unit), label), least, call)
+      unit_sample(input, terms, roles, kept[rows], paste(quoted(unit), label), least, call)
     }, groups, dQuote(names(groups), FALSE)),
     predreg_message_order = function(message) {
       sorted <<- message
@@ -125,13 +132,22 @@ unit_rows <- function(source, unit, call) {
 }
 
 # One unit's sample, or NULL if it is too short. An error names the unit.
-unit_sample <- function(input, terms, kept, label, least, call) {
+unit_sample <- function(input, terms, roles, kept, label, least, call) {
   tryCatch(
     {
       frame <- ordered_frame(input, kept, call)
       # A term such as poly() may fail on a few rows.
-      x <- if (frame$size >= least) regressor_columns(terms, frame, call)$x
-      if (usable_rows(frame, x) >= least) built_sample(input, terms, frame, FALSE, call)
+      found <- if (frame$size >= least) regressor_columns(terms, frame, call)
+      if (usable_rows(frame, found$x) < least) {
+        NULL
+      } else if (is.null(roles)) {
+        built_sample(input, terms, frame, found$x, FALSE, call, found)
+      } else {
+        # The panel's estimators treat all lagged columns alike.
+        sample <- closed(role_sample(input, roles, frame, FALSE, call))
+        sample$untested <- sample[["controls"]]
+        replace(sample, "controls", NULL)
+      }
     },
     predreg_error_too_few_rows = function(error) NULL,
     predreg_error = function(error) {
@@ -143,6 +159,9 @@ unit_sample <- function(input, terms, kept, label, least, call) {
 
 # The first row needs only the predictors.
 usable_rows <- function(frame, x) {
+  if (is.null(frame$kept) && length(x) && !anyNA(list(frame$y, x), TRUE)) {
+    return(frame$size)
+  }
   known <- Reduce(`&`, lapply(x, Negate(is.na)), frame$kept %||% rep(TRUE, frame$size))
   any(known) + sum((known & !is.na(frame$y))[-seq_len(match(TRUE, known, 1))])
 }

@@ -3,7 +3,7 @@
 # A formula's environment can hold any amount of data. Only the constants and functions that the
 # formula names are kept.
 portable_formula <- function(input, size) {
-  formula <- input$formula
+  formula <- input$written %||% input$formula
   top <- topenv(input$env, NULL)
   names <- c(all.names(formula), input$names)
   kept <- list()
@@ -24,10 +24,10 @@ kept_constants <- function(formula) {
 # The `terms` and the lagged response (`outcome`) with the sample's summaries written in, and the
 # names of those that are `anchored` to the sample's rows all the same.
 portable_terms <- function(terms, outcome, frame) {
-  parts <- c(as.list(attr(terms, "predvars"))[-1], outcome)
-  if (length(parts) == 0) {
+  if (length(attr(terms, "predvars")) < 2 && is.null(outcome)) {
     return(list(terms = terms))
   }
+  parts <- c(as.list(attr(terms, "predvars"))[-1], outcome)
   portable <- lapply(parts, portable_term, frame)
   anchored <- vapply(portable, is.null, NA)
   parts[!anchored] <- portable[!anchored]

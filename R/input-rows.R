@@ -17,13 +17,14 @@ ordered_frame <- function(input, subset, call) {
   time$rows <- time$rows %||% seq_len(size)
   time$spliced <- input$index$splice
   kept <- if (!is.null(subset)) subset_rows(subset, input, time, call)
-  env <- comparing_periods(input$env, time, input$formula)
+  env <- comparing_periods(input$env, time, input$written %||% input$formula)
   frame <- list(variables = variables, size = size, time = time, env = env, kept = kept)
   if (length(source$notes)) frame <- frame_rows(frame, seq_len(size)[-source$notes])
   if (!isTRUE(time$consecutive) && !isFALSE(is.unsorted(frame$time$counts, strictly = TRUE))) {
     frame <- sort_frame(frame)
   }
-  frame$response <- term_names(list(response))
+  text <- if (is.symbol(response)) as.character(response) else deparse1(response)
+  frame$response <- term_names(list(response), text)
   frame$y <- term_column(response, frame, call)
   frame
 }
@@ -121,10 +122,16 @@ frame_sample <- function(frame, x, dynamic, call) {
 has_values <- function(sample) Reduce(`|`, lapply(c(list(sample$y), sample$x), Negate(is.na)))
 
 sample_rows <- function(sample, at) {
-  if (length(at) < length(sample$y)) {
+  size <- length(sample$y)
+  if (length(at) < size) {
     sample$y <- sample$y[at]
     sample$x <- lapply(sample$x, `[`, at)
     sample$time <- time_at(sample$time, at)
+    if (!is.null(sample[["roles"]])) {
+      if (max(0, at) < size) sample$open <- NULL
+      if (length(sample[["fixed"]])) sample$fixed <- lapply(sample$fixed, `[`, at)
+      if (length(sample$roles$marker)) sample$response_time <- time_at(sample$response_time, at)
+    }
   }
   sample
 }

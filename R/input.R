@@ -4,7 +4,8 @@
 #' would quietly break that order.
 #'
 #' `y ~ x` means `y[t]` on `x[t-1]`: the package does the lagging, so give each period's own values
-#' in its row. In [cols_fit()] and [jols_fit()] it means `y[t]` on `y[t-1]` and `x[t]`.
+#' in its row. In [cols_fit()] and [jols_fit()] it means `y[t]` on `y[t-1]` and `x[t]`. For
+#' controls, trends, dummies, own lags and overlapping outcomes, see [predreg_formula].
 #'
 #' @section The time index:
 #' A `ts`, `zoo` or `xts` object brings its own. In a data frame it is the column named by `index`,
@@ -57,6 +58,7 @@
 #' class `predreg_warning_argument`.
 #'
 #' @param formula A formula such as `returns ~ dividend`, meaning `returns[t]` on `dividend[t-1]`.
+#'   Controls follow a bar; see [predreg_formula].
 #' @param data A data frame, matrix, `ts`, `zoo` or `xts` object with one row for each period.
 #'   Variables not in it are taken from the formula's environment.
 #' @param subset The rows to use, as in [lm()]. They must be consecutive periods. Dates compare as
@@ -75,16 +77,41 @@
 NULL
 
 # The one way from `formula, data, subset, index` to a sample. `subset` is an expression. A forecast
-# is `causal`, and a method that is `rowwise` can take the rows of paired_rows().
+# is `causal`, a method that is `rowwise` can take paired rows and an open last one, and the roles
+# that the caller `takes` are left for its method to accept or refuse.
 checked_sample <- function(formula, data, subset, index, call, dynamic = FALSE, causal = FALSE,
-                           rowwise = FALSE) {
+                           rowwise = FALSE, takes = NULL) {
   input <- read_input(formula, data, index, call)
   terms <- model_terms(input$formula, input$source, call)
   frame <- ordered_frame(input, subset, call)
-  sample <- built_sample(input, terms, frame, dynamic, call)
-  if (causal) check_causal(term_parts(terms, input$formula), input, frame, call)
+  x <- plain_columns(terms, frame)
+  roles <- if (is.null(x) || !is.null(input$marks)) {
+    formula_roles(input, terms, frame, dynamic, call)
+  }
+  if (is.null(roles)) {
+    regressors <- if (is.null(x)) regressor_columns(terms, frame, call, dynamic)
+    sample <- built_sample(input, terms, frame, regressors$x %||% x, dynamic, call, regressors)
+  } else {
+    sample <- role_sample(input, roles, frame, dynamic, call)
+    check_roles(sample, takes, call)
+    if (!rowwise) sample <- closed(sample)
+  }
+  if (causal) check_causal(model_parts(input, terms, roles, sample), input, frame, call)
   if (!rowwise) check_unbroken(sample, call)
   sample
+}
+
+# Every expression that a model evaluates, but for those that need the calendar.
+model_parts <- function(input, terms, roles, sample) {
+  if (is.null(roles)) {
+    return(term_parts(terms, input$formula))
+  }
+  fixed <- lapply(term_parts(sample$roles$fixed$terms), function(part) {
+    if (!any(c(".trend", ".season") %in% all.vars(part))) {
+      do.call(substitute, list(part, list(now = quote(I))))
+    }
+  })
+  c(term_parts(lagged_terms(roles), input$formula), Filter(length, fixed))
 }
 
 read_input <- function(formula, data, index, call, unit = NULL) {
@@ -102,29 +129,62 @@ read_input <- function(formula, data, index, call, unit = NULL) {
       "rows are fitted together. Use ungroup(), or group_map() for a fit to each.", call = call
     )
   }
-  list(formula = formula, env = env, names = names, source = source, index = index)
+  input <- list(formula = formula, env = env, names = names, source = source, index = index)
+  if (is.call(formula[[2]]) || is_call_to(formula[[3]], "|")) marked_input(input, call) else input
 }
 
-built_sample <- function(input, terms, frame, dynamic, call) {
-  regressors <- regressor_columns(terms, frame, call, factors = dynamic)
-  if (length(regressors$x) == 0 && !dynamic) {
-    abort("formula", "The formula needs a predictor, as in `returns ~ dividend`.", call = call)
-  }
+refuse_no_predictor <- function(call, roles = NULL) {
+  abort(
+    "formula", "The formula needs a predictor, as in `returns ~ dividend`.",
+    if (length(roles)) " Factors, markers and what follows a bar are controls.", call = call
+  )
+}
+
+# A plain regression on the columns `x`, which are those of `regressors` unless they are as given.
+built_sample <- function(input, terms, frame, x, dynamic, call, regressors = NULL) {
+  if (length(x) == 0 && !dynamic) refuse_no_predictor(call)
   parts <- term_parts(terms, input$formula)
   check_codes(parts, frame, call)
-  sample <- frame_sample(frame, regressors$x, dynamic, call)
-  if (isFALSE(input$index$splice) && !dynamic) sample <- paired_rows(sample, parts, frame, call)
+  sample <- frame_sample(frame, x, dynamic, call)
+  if (!is.null(input$index$splice) && !input$index$splice && !dynamic) {
+    needs <- list(lagged = sample$x, dated = list(sample$y), lead = 1)
+    sample <- aligned(sample, paired_origins(sample, needs, parts, frame, call), NULL)
+  }
   sample <- trimmed(sample, call)
-  if (!is_paired(sample)) check_rows(sample$time, frame, call)
-  if (length(attr(regressors$terms, "levels")) && length(sample$y) < frame$size) {
+  if (is.null(sample$time$breaks)) check_rows(sample$time, frame, call)
+  with_terms(sample, input, terms, regressors$terms %||% terms, frame, call)
+}
+
+role_sample <- function(input, roles, frame, dynamic, call) {
+  terms <- lagged_terms(roles)
+  regressors <- regressor_columns(terms, frame, call, dynamic)
+  from <- attr(regressors$terms, "assign") %||% seq_along(regressors$x)
+  if (!any(from <= length(roles$tested)) && !dynamic) refuse_no_predictor(call, roles)
+  parts <- term_parts(terms, input$formula)
+  sample <- model_sample(input, roles, frame, regressors$x, parts, dynamic, call)
+  if (length(roles$controls)) sample$controls <- sum(from > length(roles$tested))
+  with_terms(sample, input, terms, regressors$terms, frame, call)
+}
+
+# The tested predictors, and then the controls.
+lagged_terms <- function(roles) {
+  terms <- c(roles$tested, roles$controls)
+  if (all(vapply(terms, is.symbol, NA))) terms else ordered_terms(terms)
+}
+
+# Adds what new data need: the formula, and the `fitted` terms.
+with_terms <- function(sample, input, terms, fitted, frame, call) {
+  if (length(attr(fitted, "levels")) && length(sample$y) < frame$size) {
     # As in lm(), a factor has the levels that the sample has.
     rows <- match(sample$time$rows, frame$time$rows)
     regressors <- regressor_columns(terms, frame, call, TRUE, rows)
-    sample$x <- regressors$x
+    sample$x <- c(regressors$x, utils::tail(sample$x, control_count(sample)))
+    fitted <- regressors$terms
   }
-  outcome <- if (dynamic) input$formula[[2]]
+  outcome <- if (sample$dynamic || length(sample[["own_lags"]])) input$formula[[2]]
+  if (!is.null(sample[["roles"]])) sample$roles$response <- input$formula[[2]]
   sample$formula <- portable_formula(input, input$source$size %||% frame$size)
-  c(sample, portable_terms(regressors$terms, outcome, frame))
+  c(sample, portable_terms(fitted, outcome, frame))
 }
 
 # One series for ar_order() and ar_rlrt(), as a sample with no response.

@@ -43,7 +43,7 @@ cy_test <- function(formula, data, order = 1, null = 0, conf.level = 0.9, subset
   }
   method <- test_method("campbell_yogo", formula, call)
   sample <- test_sample(formula, data, substitute(subset), index, call)
-  null <- null_values(null, names(sample$x), call)
+  null <- sample_null(null, sample, call)
   found <- run_test(sample, method, null, "two.sided", 0.9, call)
   found$p.value <- NA_real_
   roots <- 1 + found[["c"]] / found$nobs

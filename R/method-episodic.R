@@ -53,7 +53,7 @@ episodic_test <- function(formula, data, scheme = c("rolling", "forward", "backw
   method <- with_chosen_se(method, if (!missing(se)) se, formula, call)
   level <- check_level(level, "level", call)
   sample <- test_sample(formula, data, substitute(subset), index, call)
-  null <- null_values(null, names(sample$x), call)
+  null <- sample_null(null, sample, call)
   if (alternative != "two.sided") check_sides(null, call)
   found <- run_method(
     "details", sample, method, call,

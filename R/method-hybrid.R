@@ -31,7 +31,7 @@ hybrid_test <- function(formula, data, alternative = c("greater", "less"), level
   alternative <- check_choice(alternative, c("greater", "less"), "alternative", call)
   method <- called_method("hybrid", call)
   sample <- test_sample(formula, data, substitute(subset), index, call)
-  null <- null_values(null, names(sample$x), call)
+  null <- sample_null(null, sample, call)
   found <- run_method("details", sample, method, call, null = null[[1]], alternative = alternative)
   reject <- (found$statistic - found$critical) * (if (alternative == "less") -1 else 1) > 0
   new_test(

@@ -93,7 +93,7 @@ ivx_test <- function(formula, data, horizon = 1, null = 0,
   # This test takes a fit at any horizon.
   if (!missing(formula) && inherits(formula, "predreg_fit")) formula$method$horizon <- NULL
   sample <- test_sample(formula, data, substitute(subset), index, call)
-  null <- null_values(null, names(sample$x), call)
+  null <- sample_null(null, sample, call)
   found <- run_test(sample, method, null, alternative, level, call)
   df <- length(found$tested)
   details <- c(

@@ -31,7 +31,7 @@ jansson_moreira_test <- function(formula, data, null = 0,
   method <- new_method("jansson_moreira", list(), call)
   sample <- test_sample(formula, data, substitute(subset), index, call)
   check_first_order(formula, call)
-  null <- null_values(null, names(sample$x), call)
+  null <- sample_null(null, sample, call)
   found <- run_test(sample, method, null, alternative, NULL, call)
   new_test(
     method_title(method), method, sample, found, null, alternative,

@@ -27,7 +27,7 @@ lewellen_test <- function(formula, data, rho = 0.9999, null = 0, conf.level = 0.
   level <- check_conf_level(conf.level, call)
   sample <- test_sample(formula, data, substitute(subset), index, call)
   check_first_order(formula, call)
-  null <- null_values(null, names(sample$x), call)
+  null <- sample_null(null, sample, call)
   fit <- run_method("fit", sample, method, call)
   alternative <- if (fit$delta > 0) "less" else "greater"
   found <- run_test(sample, method, null, alternative, level, call)

@@ -3,7 +3,8 @@
 #' The baseline: [lm()] on the lagged data, with the checks and the printout of the other fits.
 #'
 #' At a longer horizon `h` the response is the sum of the next `h` values. Those sums overlap, so
-#' classical standard errors are too small.
+#' classical standard errors are too small. The same holds for a response that is marked as
+#' `ahead(y, h)` or `trailing(y, h)`; see [predreg_formula].
 #'
 #' | `se` | |
 #' |---|---|
@@ -26,6 +27,7 @@
 #' @param horizon The number of periods over which the response is summed.
 #' @param se The kind of standard error.
 #' @param correct Whether to subtract the slope's bias.
+#' @param se_lags The lags of Newey-West or Hansen-Hodrick errors, in place of those in the table.
 #' @param ... Not used: an error.
 #' @return A [predreg_fit].
 #' @references Hodrick, R. J. (1992). Dividend yields and expected stock returns: alternative
@@ -37,37 +39,62 @@
 #' @export
 ols_fit <- function(formula, data, horizon = 1,
                     se = c("classical", "hodrick", "robust", "newey_west", "hansen_hodrick"),
-                    subset = NULL, index = NULL, correct = FALSE, ...) {
+                    subset = NULL, index = NULL, correct = FALSE, se_lags = NA, ...) {
   call <- matched_call(...)
   if (identical(se, "h")) se <- "hodrick"
   fit_formula("ols", called_method("ols", call), formula, data, substitute(subset), index, call)
 }
 
+check_se_lags <- function(value, name, call) {
+  if (is.null(value) || identical(is.na(value), TRUE)) NA else check_count(value, name, call, 0)
+}
+
+has_kernel <- function(method) isTRUE(method[["se"]] %in% c("newey_west", "hansen_hodrick"))
+
+check_kernel <- function(method, call) {
+  if (is_number(method$se_lags) && !has_kernel(method)) {
+    abort(
+      "argument", "`se_lags` is for `se = \"newey_west\"` or `\"hansen_hodrick\"`.", call = call
+    )
+  }
+}
+
+# The lags of a kernel, for a title.
+kernel_words <- function(method, sample) {
+  kernel <- match(errors_name(method, sample), c("Newey-West", "Hansen-Hodrick"))
+  if (isTRUE(kernel > 0)) {
+    span <- span_of(list(method = method, sample = sample))
+    lags <- if (is_number(method[["se_lags"]])) method$se_lags else span + 1 - kernel
+    paste0(" (", lags, if (lags == 1) " lag)" else " lags)")
+  }
+}
+
 ols_cautions <- function(case) {
-  horizon <- horizon_of(case)
-  errors <- if (horizon > 1) errors_name(case$method)
+  horizon <- span_of(case)
+  errors <- if (horizon > 1) errors_name(case$method, case$sample)
   whole <- min(case$result[["nobs"]], Inf, na.rm = TRUE) %/% horizon
   if (identical(errors, "Hodrick")) {
     test_caution(case, "hodrick", c(
       "Hodrick's errors test that nothing is predictable. Intervals built from them cover too",
       "rarely when something is, and the test rejects too often for a predictor like a dividend",
       "yield."
-    ), ivx_bootstrap_choice(case))
+    ), overlap_choice(case))
   } else if (identical(errors, "Newey-West")) {
     # Bartlett weights leave out part of the overlap, however long the sample.
     test_caution(case, "kernel", c(
       "For overlapping sums and a persistent predictor Newey-West errors are too small, and their",
       "test rejects too often."
-    ), ivx_bootstrap_choice(case))
+    ), overlap_choice(case))
   } else if (identical(errors, "Hansen-Hodrick") && isTRUE(whole < 100)) {
     test_caution(case, "kernel", c(
       "The sample is only", whole, "times as long as the horizon. Hansen-Hodrick errors are then",
       "too small, and their test rejects too often."
-    ), ivx_bootstrap_choice(case))
+    ), overlap_choice(case))
   }
 }
 
 register_method(
-  "ols", "Least squares", ols_fit, c("horizon", "se", "correct"),
-  rank = 1, autoregression = FALSE, cautions = ols_cautions
+  "ols", "Least squares", ols_fit, c("horizon", "se", "correct", "se_lags"),
+  checks = list(se_lags = check_se_lags), together = check_kernel, rank = 1, autoregression = FALSE,
+  serial = function(method) is_number(method[["se_lags"]]), cautions = ols_cautions
 )

@@ -81,6 +81,7 @@ panel_fit <- function(formula, data, unit, index = NULL,
   unit <- if (!missing(unit)) tryCatch(unit, error = function(error) call$unit)
   units <- panel_sample(formula, data, unit, index, subset, call, least = 3 + (name == "corrected"))
   sample <- units[[1]][c("formula", "terms", "response", "x", "dynamic")]
+  sample[c("untested", "roles")] <- units[[1]][c("untested", "roles")]
   sample$x <- lapply(sample$x, function(values) double())
   check_same_columns(units, unit, call)
   paired <- Find(is_paired, units)

@@ -79,7 +79,7 @@ reml_rlrt <- function(formula, data, order = 1, dynamics = c("var", "diagonal"),
   method <- rlrt_method(calibration, formula, call, environment())
   level <- check_conf_level(conf.level, call)
   sample <- test_sample(formula, data, substitute(subset), index, call)
-  null <- null_values(null, names(sample$x), call)
+  null <- sample_null(null, sample, call)
   with_dynamics(method, sample, call, function(method) {
     found <- run_test(sample, method, null, alternative, level, call)
     df <- length(found$tested)
@@ -129,7 +129,7 @@ rlrt_title <- function(method, found) {
 bound_note <- function(found, bound = NULL) {
   bound <- if (isTRUE(bound > 1)) format(bound, digits = 6) else "one"
   note <- paste0("The test assumes that no root of the predictors is above ", bound, ".")
-  if (found$null_on_bound) {
+  if (isTRUE(found$null_on_bound)) {
     note <- paste(note, "Under the null the estimated root is on that bound.")
   }
   note

@@ -21,7 +21,7 @@ reml_score <- function(formula, data, start = c("stationary", "mean"), null = 0,
   method <- test_method("score", formula, call)
   sample <- test_sample(formula, data, substitute(subset), index, call)
   check_first_order(formula, call)
-  null <- null_values(null, names(sample$x), call)
+  null <- sample_null(null, sample, call)
   found <- run_test(sample, method, null, alternative, NULL, call)
   new_test(
     method_title(method), method, sample, found, null, alternative,

@@ -48,7 +48,7 @@ join_reports <- function(first, second) {
 }
 
 # The test that `test` names, with the options of the method whose estimates it goes with.
-test_for <- function(test, method, call) {
+test_for <- function(test, method, call, one = TRUE) {
   name <- as_method(test, call)$name
   if (!inherits(test, "predreg_method")) {
     # Classical errors are nobody's choice, so a test keeps its own default.
@@ -118,6 +118,14 @@ report_table <- function(found, terms, messages) {
       list(nobs = found$nobs[fit], flags = found$flags[fit], error = rep(error, each = terms))
     )
   )
+}
+
+# The column `own_lags`, if each fit chose its own.
+chosen_lags <- function(found, sample, terms = 1) {
+  if (!is.null(sample[["choose_lags"]])) {
+    fit <- match(seq_len(found$count), setdiff(seq_len(found$count), found$failed))
+    list(own_lags = rep(as.double(found$own_lags)[fit], each = terms))
+  }
 }
 
 # Raises the first failure among many fits as the call's own error, after the words in `...`.

@@ -26,20 +26,24 @@ predreg_roll <- function(formula, data, method = "arm", window = NULL, initial =
   call <- matched_call(...)
   method <- as_method(method, call)
   question <- check_question(null, alternative, conf.level, call)
-  sample <- checked_sample(formula, data, substitute(subset), index, call, is_dynamic(method))
+  sample <- checked_sample(
+    formula, data, substitute(subset), index, call, is_dynamic(method), takes = all_roles
+  )
   method <- for_predictors(method, length(sample$x), call)
   windows <- check_windows(initial, window, sample, call)
   found <- run_fits("roll", sample, method, question, call, windows)
   if (length(found$failed) == found$count) {
     raise_first_failure(found, sample, call, "Every `window` failed. In the first: ")
   }
-  terms <- slope_names(names(sample$x), method, sample)
+  terms <- reported_names(sample, method)
   last <- rep(windows$initial + seq_len(found$count), each = length(terms))
   times <- time_values(sample$time)
   table <- c(
-    list(time = times[last], from = times[pmax(1, last - (windows$window %||% Inf))]),
+    list(time = time_values(response_time(sample))[last]),
+    list(from = times[pmax(1, last - (windows$window %||% Inf))]),
     list(term = rep(terms, found$count)),
-    report_table(found, length(terms), name_variables(found$messages, sample))
+    report_table(found, length(terms), name_variables(found$messages, sample)),
+    chosen_lags(found, sample, length(terms))
   )
   # The data are checked as a whole, since some window would fail any check by chance.
   checks <- diagnose_sample(sample, method[["order"]])

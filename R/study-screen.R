@@ -6,6 +6,8 @@
 #'
 #' @inheritParams predreg_input
 #' @param formula The response and the candidates, as in `premium ~ dp + ep` or `premium ~ .`.
+#'   Controls after a bar go with each candidate, and `cbind(y1, y2) ~ .` screens several responses,
+#'   with p-values adjusted over them all; see [predreg_formula].
 #' @param method A method's name, or a [predreg_method()]. One that simulates uses the same seed for
 #'   every fit.
 #' @param adjust A method of [p.adjust()].
@@ -17,57 +19,143 @@
 #'   Given by name, it takes the method's `order`, `horizon` and robust `se`. At a long horizon
 #'   IVX's slope is per period and that of least squares is for the sum, so one can test only a null
 #'   of zero for the other, and gives no interval.
+#' @param sign The side of each predictor's test: 1 for a positive slope, -1 for a negative one, and
+#'   0 for `alternative`. Give one for each, or name some, as in `c(dp = 1, tbl = -1)`.
+#' @param horizon The number of periods over which the response is summed, for a method that has
+#'   that option, such as `"ols"`.
 #' @param ... Not used: an error.
 #' @return A data frame with a row for each predictor: `term`, `estimate`, `std.error`, `statistic`,
 #'   `p.value`, `p.adjusted`, `conf.low`, `conf.high`, the least-squares slope `ols`, the
 #'   predictor's largest `root`, `delta`, `nobs`, the span `from` and `to`, any `flags`, and the
-#'   `error` that stopped it.
+#'   `error` that stopped it. Then come the `r.squared` of least squares, the predictor's `mean` and
+#'   `sd`, and the `own_lags` if they were chosen. With several responses `response` comes first.
 #' @examples
 #' file <- system.file("extdata", "goyal_welch_sample.csv", package = "predreg")
 #' predreg_screen(premium ~ dp + ep + tbl + infl, read_goyal_welch(file), "arm")
 #' @export
 predreg_screen <- function(formula, data, method = "arm", adjust = "holm", null = 0,
                            alternative = c("two.sided", "greater", "less"), conf.level = 0.95,
-                           subset = NULL, index = NULL, test = NULL, ...) {
+                           subset = NULL, index = NULL, test = NULL, sign = 0, horizon = NULL,
+                           ...) {
   call <- matched_call(...)
-  method <- as_method(method, call)
+  method <- at_horizon(as_method(method, call), horizon, call)
   adjust <- check_choice(adjust, stats::p.adjust.methods, "adjust", call)
   question <- check_question(null, alternative, conf.level, call)
-  candidates <- candidate_sample(formula, data, substitute(subset), index, is_dynamic(method), call)
-  sample <- candidates$sample
+  formulas <- response_formulas(if (!missing(formula)) formula, call)
+  fields <- screen_fields(formulas, if (!missing(data)) data, substitute(subset), index, method, call)
+  sample <- fields[[1]]$sample
   if (!is.null(test)) {
-    test <- test_for(test, method, call)
+    if (inherits(test, "predreg_method")) test <- at_horizon(test, horizon, call)
+    test <- test_for(test, method, call, one = FALSE)
     if (!has_same_units(test, method)) question <- without_units(question, call)
   }
-  found <- screen_reports(sample, method, test, question, call)
+  signs <- check_signs(sign, tested_names(sample), call)
+  plan <- list(method = method, test = test, question = question, signs = signs)
+  plan$seeds <- list(test = if (!is.null(test)) seed_for(test), method = seed_for(method))
+  parts <- lapply(fields, screen_response, plan, call)
+  table <- stacked(lapply(parts, `[[`, "table"))
+  table$p.adjusted <- stats::p.adjust(table$p.value, adjust)
+  responses <- vapply(fields, function(field) field$sample$response, "")
+  if (length(fields) > 1) {
+    table <- c(list(response = rep(responses, each = length(signs))), table)
+  }
+  new_report(table, "predreg_screen", intersect(c("response", "term"), names(table)), list(
+    method = method, question = question, adjust = adjust, response = responses, test = test,
+    index = describe_index(sample$time), sign = signs,
+    model = vapply(fields, function(field) screen_model(field$sample, method), ""),
+    caution_records = screen_cautions(table, parts, plan)
+  ))
+}
+
+# The method at a `horizon` that was given beside it.
+at_horizon <- function(method, horizon, call) {
+  if (is.null(horizon)) {
+    return(method)
+  }
+  horizon <- check_option("horizon", horizon, call)
+  if (!horizon_of(list(method = method)) %in% c(1, horizon)) {
+    abort("argument", "The method has another `horizon`. Give it once.", call = call)
+  }
+  if (horizon > 1 && is.null(method[["horizon"]])) {
+    known <- names(Filter(function(entry) !is.null(entry$defaults[["horizon"]]), vocabulary))
+    abort(
+      "unsupported", "The method \"", method$name, "\" is for one period. For a longer `horizon` ",
+      "use ", listed(dQuote(known, FALSE), "or"), ".", call = call
+    )
+  }
+  if (horizon > 1) method$horizon <- horizon
+  method
+}
+
+# The candidates of each response. What the data have to say is said once.
+screen_fields <- function(formulas, data, subset, index, method, call) {
+  others <- unlist(lapply(formulas, function(one) formula_names(one[[2]], environment(one))))
+  said <- character()
+  once <- function(restart) {
+    function(condition) {
+      if (conditionMessage(condition) %in% said) invokeRestart(restart)
+      said <<- c(said, conditionMessage(condition))
+    }
+  }
+  withCallingHandlers(
+    lapply(
+      formulas, candidate_sample, data, subset, index, is_dynamic(method), call,
+      takes = all_roles, others = others
+    ),
+    predreg_message = once("muffleMessage"), predreg_warning = once("muffleWarning")
+  )
+}
+
+screen_model <- function(sample, method) {
+  sample <- with_predictors(sample, 1)
+  names(sample$x)[1] <- "x"
+  model_text(sample, method)
+}
+
+# Lists of columns, one below the other.
+stacked <- function(tables) if (length(tables) == 1) tables[[1]] else do.call(Map, c(c, tables))
+
+# One response's `table`, with its `sample` and each predictor's `spans`.
+screen_response <- function(field, plan, call) {
+  sides <- c("less", plan$question$alternative, "greater")[plan$signs + 2]
+  groups <- if (all(sides == sides[1])) list(seq_along(sides)) else split(seq_along(sides), sides)
+  table <- stacked(lapply(unname(groups), function(at) {
+    plan$question$alternative <- sides[at[1]]
+    screen_rows(field, at, plan, call)
+  }))
+  if (length(groups) > 1) table <- lapply(table, `[`, order(unlist(groups)))
+  table <- without_splices(table, field, call)
+  spans <- table[c("from", "to")]
+  sample <- field$sample
+  table$from <- time_values(sample$time)[spans$from]
+  table$to <- time_values(response_time(sample))[spans$to]
+  list(table = c(list(term = tested_names(sample)), table), sample = sample, spans = spans)
+}
+
+# The columns for some candidates, with their spans as row numbers.
+screen_rows <- function(field, at, plan, call) {
+  sample <- with_predictors(field$sample, at)
+  found <- screen_reports(sample, plan, call)
   # A fault in the response or in the request is not one predictor's.
   general <- startsWith(found$messages, "{response}") | found$kinds == "unsupported"
   if (sum(general) == found$count) raise_first_failure(found, sample, call)
   messages <- vapply(seq_along(found$failed), function(i) {
-    at <- found$failed[i]
-    candidates$errors[[as.character(at)]] %||%
-      name_variables(found$messages[i], replace(sample, "x", list(sample$x[at])))
+    field$errors[[as.character(at[found$failed[i]])]] %||%
+      name_variables(found$messages[i], with_predictors(sample, found$failed[i]))
   }, "")
-  terms <- length(slope_names("x", method, sample))
+  terms <- length(slope_names("x", plan$method, sample))
   table <- report_table(found, terms, messages)
   # Of several slopes, the predictor's own is shown.
   if (terms > 1) table <- table[(seq_len(found$count) - 1) * terms + 1 + sample$dynamic, ]
-  spans <- lapply(found[c("first", "last")], function(rows) {
-    replace(rep(NA_integer_, found$count), is.na(table$error), rows)
-  })
-  table <- without_splices(table, spans, candidates, call)
-  times <- time_values(sample$time)
-  ends <- lapply(spans, function(rows) times[replace(rows, !is.na(table$error), NA)])
-  table <- c(
-    list(term = names(sample$x)), table[1:4],
-    list(p.adjusted = stats::p.adjust(table$p.value, adjust)),
-    table[5:10], list(from = ends$first, to = ends$last), table[11:12]
+  each <- function(values) replace(rep(NA_integer_, found$count), is.na(table$error), values)
+  c(
+    table[1:4], list(p.adjusted = table$p.value), table[5:10],
+    list(from = each(found$first), to = each(found$last)), table[11:12],
+    lapply(stats::setNames(nm = c("r.squared", "mean", "sd")), function(name) {
+      as.double(each(found[[name]] %||% NA))
+    }),
+    chosen_lags(found, sample)
   )
-  new_report(table, "predreg_screen", "term", list(
-    method = method, question = question, adjust = adjust, response = sample$response, test = test,
-    index = describe_index(sample$time),
-    caution_records = screen_cautions(table, sample, spans, method, test, question$alternative)
-  ))
 }
 
 # What can be asked of a test whose slope is in other units than the estimate's.
@@ -84,40 +172,53 @@ without_units <- function(question, call) {
 
 # The cautions on the estimates and on the test. The data are checked for the predictors that print
 # first.
-screen_cautions <- function(table, sample, spans, method, test, alternative) {
+screen_cautions <- function(table, parts, plan) {
   shown <- utils::head(order(table$p.value)[is.na(table$error[order(table$p.value)])], 20)
-  cases <- lapply(stats::setNames(shown, plain_name(table$term[shown])), function(at) {
-    own <- sample_rows(replace(sample, "x", list(sample$x[at])), spans$first[at]:spans$last[at])
-    checks <- diagnose_sample(own, (test %||% method)[["order"]])
-    new_case(method, own, study = TRUE, each = TRUE, checks = checks)
+  names(shown) <- plain_name(table$term[shown])
+  if (length(parts) > 1) names(shown) <- paste(plain_name(table$response[shown]), "on", names(shown))
+  cases <- lapply(shown, function(row) {
+    part <- parts[[(row - 1) %/% length(plan$signs) + 1]]
+    at <- (row - 1) %% length(plan$signs) + 1
+    own <- sample_rows(with_predictors(part$sample, at), part$spans$from[at]:part$spans$to[at])
+    checks <- diagnose_sample(own, (plan$test %||% plan$method)[["order"]])
+    new_case(plan$method, own, study = TRUE, each = TRUE, checks = checks)
   })
+  overlaps <- vapply(parts, function(part) overlap_of(part$sample), 0)
+  model <- with_predictors(parts[[which.max(overlaps)]]$sample, 1)
   on <- function(method, table, alternative) {
     found <- lapply(cases, function(case) data_cautions(replace(case, "method", list(method))))
-    report_cautions(method, table, NULL, alternative, merged_cautions(found))
+    report_cautions(method, table, model, alternative, merged_cautions(found))
   }
+  side <- if (any(plan$signs != 0)) "greater" else plan$question$alternative
   cautions <- c(
-    on(method, table, if (is.null(test)) alternative),
-    if (!is.null(test)) on(test, list(flags = character(), nobs = table$nobs), alternative)
+    on(plan$method, table, if (is.null(plan$test)) side),
+    if (!is.null(plan$test)) on(plan$test, list(flags = character(), nobs = table$nobs), side)
   )
   merged_cautions(list(cautions))
 }
 
 # The method's reports, with the test's evidence in place of their own. A predictor fails if either
 # does.
-screen_reports <- function(sample, method, test, question, call) {
-  if (is.null(test)) {
-    return(run_fits("screen", sample, method, question, call))
+screen_reports <- function(sample, plan, call) {
+  run <- function(role, question) {
+    method <- for_predictors(plan[[role]], 1 + control_count(sample), call)
+    run_fits("screen", sample, method, question, call, seed = plan$seeds[[role]])
   }
-  tested <- run_fits("screen", sample, test, question, call)
-  found <- run_fits("screen", sample, method, replace(question, "level", list(NULL)), call)
+  if (is.null(plan$test)) {
+    return(run("method", plan$question))
+  }
+  tested <- run("test", plan$question)
+  found <- run("method", replace(plan$question, "level", list(NULL)))
   failed <- sort(union(found$failed, tested$failed))
-  terms <- length(slope_names("x", method, sample))
+  terms <- length(slope_names("x", plan$method, sample))
   kept <- function(reports) !setdiff(seq_len(reports$count), reports$failed) %in% failed
   for (name in report_columns) {
     from <- if (name %in% c("statistic", "p.value", "conf.low", "conf.high")) tested else found
     found$columns[[name]] <- from$columns[[name]][rep(kept(from), each = terms)]
   }
-  for (name in c("first", "last", "nobs", "flags")) found[[name]] <- found[[name]][kept(found)]
+  for (name in setdiff(names(found), c("count", "columns", "failed", "kinds", "messages"))) {
+    found[[name]] <- found[[name]][kept(found)]
+  }
   at <- match(failed, c(found$failed, tested$failed))
   for (name in c("failed", "kinds", "messages")) {
     found[[name]] <- c(found[[name]], tested[[name]])[at]
@@ -126,19 +227,23 @@ screen_reports <- function(sample, method, test, question, call) {
 }
 
 # Fails the predictors whose own span has a gap. If that is all of them, the data are at fault.
-without_splices <- function(table, spans, candidates, call) {
-  time <- candidates$sample$time
+without_splices <- function(table, field, call) {
+  sample <- field$sample
+  times <- c(list(closed(sample)$time), if (lead_of(sample) > 1) list(sample$response_time))
   problem <- function(rows) {
-    tryCatch(check_rows(time_at(time, rows), candidates$frame, call), predreg_error = identity)
+    found <- lapply(times, function(time) {
+      rows_problem(time_at(time, rows[rows <= length(time$rows)]), field$frame, call)
+    })
+    Find(function(one) inherits(one, "error"), found)
   }
-  if (!inherits(problem(seq_along(time$rows)), "error")) {
+  if (is.null(problem(seq_along(sample$y)))) {
     return(table)
   }
   fitted <- which(is.na(table$error))
-  problems <- lapply(fitted, function(at) problem(spans$first[at]:spans$last[at]))
-  spliced <- vapply(problems, inherits, NA, "error")
+  problems <- lapply(fitted, function(at) problem(table$from[at]:table$to[at]))
+  spliced <- lengths(problems) > 0
   if (length(fitted) && all(spliced)) stop(problems[[1]])
-  table[fitted[spliced], ] <- NA
+  table <- lapply(table, replace, fitted[spliced], NA)
   table$error[fitted[spliced]] <- vapply(problems[spliced], conditionMessage, "")
   table
 }
@@ -154,9 +259,11 @@ print.predreg_screen <- function(x, digits = 3, rows = 20, ...) {
   failed <- table[!is.na(table$error), ]
   cat("\n", method_title(about$method), "\n", sep = "")
   model <- list(response = about$response, x = list(x = NULL), dynamic = is_dynamic(about$method))
+  models <- about[["model"]] %||% model_text(model, about$method)
+  each <- paste("each of", with_commas(nrow(table) / length(models)), "predictors x in turn")
+  if (length(models) > 1) paragraphs(models, "Model: ")
   paragraphs(paste0(
-    model_text(model, about$method), ", for each of ", with_commas(nrow(table)),
-    " predictors x in turn, smallest p-value first"
+    if (length(models) > 1) "For " else paste0(models, ", for "), each, ", smallest p-value first"
   ))
   paragraphs(about[["index"]], "Index: ")
   cat("\n")
@@ -168,12 +275,16 @@ print.predreg_screen <- function(x, digits = 3, rows = 20, ...) {
   if (length(method_fact(test, "only_level"))) {
     columns <- c(columns[1:2], "conf.low", "conf.high", columns[7:9])
   }
+  columns <- c("response", columns, "own_lags")
   if (nrow(table)) {
     print_rows(table[order(table$p.value), intersect(columns, names(table))], rows, digits)
   }
-  flagged <- table$term[nzchar(table$flags)]
+  flagged <- unique(table$term[nzchar(table$flags)])
   print_remarks(c(
-    paste0(interval_note(test, about$question), " The adjustment is \"", about$adjust, "\"."),
+    paste0(
+      interval_note(test, about$question), signs_note(about[["sign"]], unique(x$term)),
+      " The adjustment is \"", about$adjust, "\"", if (length(models) > 1) ", over every row", "."
+    ),
     screen_source(about), if (length(flagged)) {
       paste0(toString(quoted(flagged), width = 200), ": see `flags`.")
     },
@@ -182,6 +293,14 @@ print.predreg_screen <- function(x, digits = 3, rows = 20, ...) {
     if (nrow(failed) > 5) paste(with_commas(nrow(failed) - 5), "more failed; see `error`.")
   ))
   invisible(x)
+}
+
+signs_note <- function(signs, terms) {
+  sides <- Map(function(sign, side) {
+    names <- toString(plain_name(terms[signs == sign]), width = 200)
+    if (any(signs == sign)) paste(side_words[[side]], "for", names)
+  }, c(1, -1), c("greater", "less"))
+  if (any(signs != 0)) paste0(" By `sign` they are ", paste(unlist(sides), collapse = "; "), ".")
 }
 
 screen_source <- function(about) {

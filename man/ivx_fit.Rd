@@ -15,7 +15,8 @@ ivx_fit(
 )
 }
 \arguments{
-\item{formula}{A formula such as \code{returns ~ dividend}, meaning \code{returns[t]} on \code{dividend[t-1]}.}
+\item{formula}{A formula such as \code{returns ~ dividend}, meaning \code{returns[t]} on \code{dividend[t-1]}.
+Controls follow a bar; see \link{predreg_formula}.}
 
 \item{data}{A data frame, matrix, \code{ts}, \code{zoo} or \code{xts} object with one row for each period.
 Variables not in it are taken from the formula's environment.}

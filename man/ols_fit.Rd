@@ -12,11 +12,13 @@ ols_fit(
   subset = NULL,
   index = NULL,
   correct = FALSE,
+  se_lags = NA,
   ...
 )
 }
 \arguments{
-\item{formula}{A formula such as \code{returns ~ dividend}, meaning \code{returns[t]} on \code{dividend[t-1]}.}
+\item{formula}{A formula such as \code{returns ~ dividend}, meaning \code{returns[t]} on \code{dividend[t-1]}.
+Controls follow a bar; see \link{predreg_formula}.}
 
 \item{data}{A data frame, matrix, \code{ts}, \code{zoo} or \code{xts} object with one row for each period.
 Variables not in it are taken from the formula's environment.}
@@ -34,6 +36,8 @@ time, however they are written: \code{date <= 1990} and \code{date <= "1990-12"}
 
 \item{correct}{Whether to subtract the slope's bias.}
 
+\item{se_lags}{The lags of Newey-West or Hansen-Hodrick errors, in place of those in the table.}
+
 \item{...}{Not used: an error.}
 }
 \value{
@@ -44,7 +48,8 @@ The baseline: \code{\link[=lm]{lm()}} on the lagged data, with the checks and th
 }
 \details{
 At a longer horizon \code{h} the response is the sum of the next \code{h} values. Those sums overlap, so
-classical standard errors are too small.\tabular{ll}{
+classical standard errors are too small. The same holds for a response that is marked as
+\code{ahead(y, h)} or \code{trailing(y, h)}; see \link{predreg_formula}.\tabular{ll}{
    \code{se} \tab  \cr
    \code{"robust"} \tab HC3 at a horizon of one, and Newey-West beyond \cr
    \code{"hodrick"} \tab Hodrick's "1B", for testing that nothing is predictable \cr

@@ -16,7 +16,8 @@ panel_fit(
 )
 }
 \arguments{
-\item{formula}{A formula such as \code{returns ~ dividend}, meaning \code{returns[t]} on \code{dividend[t-1]}.}
+\item{formula}{A formula such as \code{returns ~ dividend}, meaning \code{returns[t]} on \code{dividend[t-1]}.
+Controls follow a bar; see \link{predreg_formula}.}
 
 \item{data}{A data frame with the units stacked, in any order.}
 

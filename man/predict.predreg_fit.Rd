@@ -43,6 +43,11 @@ A forecast is \code{NA} where a row that it needs is absent: earlier rows if the
 forecast. A long-horizon \code{\link[=ols_fit]{ols_fit()}} forecasts the sum of the next \code{horizon} responses; an
 \code{\link[=ivx_fit]{ivx_fit()}}, whose slope is per period, forecasts the next one. An interval is for what is
 forecast, and assumes normal errors of the sample's average variance.
+
+Own lags come from the response in \code{newdata}, and \code{trend()} and \code{season()} from its dates. Any
+other fixed term comes from the row of the response, so to forecast beyond the data add that row,
+with the dummy's value. Under \code{ahead()} or \code{trailing()} a forecast is named for the row that
+would hold it.
 }
 \examples{
 fit <- arm_fit(returns ~ dividend, us_stocks)

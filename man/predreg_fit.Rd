@@ -76,6 +76,9 @@ Every estimator returns a plain list of class \code{c("predreg_<method>", "predr
 \code{\link[=saveRDS]{saveRDS()}} and parallel workers can carry. It answers to the generics that \code{\link[=lm]{lm()}} does.
 }
 \details{
+The coefficients are the intercept, the predictors, any lagged controls, the own lags (\code{y_lag1}
+is the response one row earlier) and the fixed terms; see \link{predreg_formula}.
+
 The intercept puts the line through the means: it is \verb{mean(y) - b * mean(lagged x)}, and its
 variance treats that mean of \code{y} as uncorrelated with the slopes. Least squares, the augmented
 regression, COLS and JOLS are referred to Student's t. The others are referred to the normal, as

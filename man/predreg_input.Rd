@@ -4,7 +4,8 @@
 \alias{predreg_input}
 \title{How data are read}
 \arguments{
-\item{formula}{A formula such as \code{returns ~ dividend}, meaning \code{returns[t]} on \code{dividend[t-1]}.}
+\item{formula}{A formula such as \code{returns ~ dividend}, meaning \code{returns[t]} on \code{dividend[t-1]}.
+Controls follow a bar; see \link{predreg_formula}.}
 
 \item{data}{A data frame, matrix, \code{ts}, \code{zoo} or \code{xts} object with one row for each period.
 Variables not in it are taken from the formula's environment.}
@@ -24,7 +25,8 @@ would quietly break that order.
 }
 \details{
 \code{y ~ x} means \code{y[t]} on \code{x[t-1]}: the package does the lagging, so give each period's own values
-in its row. In \code{\link[=cols_fit]{cols_fit()}} and \code{\link[=jols_fit]{jols_fit()}} it means \code{y[t]} on \code{y[t-1]} and \code{x[t]}.
+in its row. In \code{\link[=cols_fit]{cols_fit()}} and \code{\link[=jols_fit]{jols_fit()}} it means \code{y[t]} on \code{y[t-1]} and \code{x[t]}. For
+controls, trends, dummies, own lags and overlapping outcomes, see \link{predreg_formula}.
 }
 \section{The time index}{
 

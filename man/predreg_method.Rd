@@ -21,7 +21,7 @@ vocabulary of methods. Give a name to use its defaults, or \code{predreg_method(
 \details{
 \tabular{lll}{
    Name \tab Options \tab See \cr
-   \code{"ols"} \tab \code{horizon}, \code{se}, \code{correct} \tab \code{\link[=ols_fit]{ols_fit()}} \cr
+   \code{"ols"} \tab \code{horizon}, \code{se}, \code{correct}, \code{se_lags} \tab \code{\link[=ols_fit]{ols_fit()}} \cr
    \code{"stambaugh"}, \code{"kothari_shanken"} \tab \code{se} \tab \code{\link[=plugin_fit]{plugin_fit()}} \cr
    \code{"arm"} \tab \code{dynamics}, \code{order}, \code{lags}, \code{ar_method}, \code{se} \tab \code{\link[=arm_fit]{arm_fit()}} \cr
    \code{"cauchy_ols"}, \code{"cauchy_gls"} \tab \code{order}, \code{se} \tab \code{\link[=plugin_fit]{plugin_fit()}} \cr

@@ -15,11 +15,15 @@ predreg_screen(
   subset = NULL,
   index = NULL,
   test = NULL,
+  sign = 0,
+  horizon = NULL,
   ...
 )
 }
 \arguments{
-\item{formula}{The response and the candidates, as in \code{premium ~ dp + ep} or \code{premium ~ .}.}
+\item{formula}{The response and the candidates, as in \code{premium ~ dp + ep} or \code{premium ~ .}.
+Controls after a bar go with each candidate, and \code{cbind(y1, y2) ~ .} screens several responses,
+with p-values adjusted over them all; see \link{predreg_formula}.}
 
 \item{data}{A data frame, matrix, \code{ts}, \code{zoo} or \code{xts} object with one row for each period.
 Variables not in it are taken from the formula's environment.}
@@ -48,13 +52,20 @@ Given by name, it takes the method's \code{order}, \code{horizon} and robust \co
 IVX's slope is per period and that of least squares is for the sum, so one can test only a null
 of zero for the other, and gives no interval.}
 
+\item{sign}{The side of each predictor's test: 1 for a positive slope, -1 for a negative one, and
+0 for \code{alternative}. Give one for each, or name some, as in \code{c(dp = 1, tbl = -1)}.}
+
+\item{horizon}{The number of periods over which the response is summed, for a method that has
+that option, such as \code{"ols"}.}
+
 \item{...}{Not used: an error.}
 }
 \value{
 A data frame with a row for each predictor: \code{term}, \code{estimate}, \code{std.error}, \code{statistic},
 \code{p.value}, \code{p.adjusted}, \code{conf.low}, \code{conf.high}, the least-squares slope \code{ols}, the
 predictor's largest \code{root}, \code{delta}, \code{nobs}, the span \code{from} and \code{to}, any \code{flags}, and the
-\code{error} that stopped it.
+\code{error} that stopped it. Then come the \code{r.squared} of least squares, the predictor's \code{mean} and
+\code{sd}, and the \code{own_lags} if they were chosen. With several responses \code{response} comes first.
 }
 \description{
 Regresses the response on each predictor in turn, each over its own span, and adjusts the

@@ -19,7 +19,8 @@ An \code{htest} object.
 }
 \description{
 Tests several slopes at once, or some of them, with the fit's own covariance. The statistic is
-F for fits that use Student's t, and chi-square for the others.
+F for fits that use Student's t, and chi-square for the others. Controls are not tested; for
+those use \code{lmtest::waldtest()}.
 }
 \examples{
 wald_test(arm_fit(returns ~ dividend, us_stocks, order = 2, lags = 2))

@@ -1,6 +1,5 @@
 stocks <- us_stocks[1:200, ]
 lag_first <- allow_gaps(splice = FALSE)
-back <- function(values) c(NA, values[-length(values)])
 calm <- !seq_len(200) %in% c(20:31, 60, 62, 140:170)
 
 test_that("least squares loses only the rows that straddle a gap, however the gap arises", {

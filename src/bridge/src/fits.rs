@@ -160,6 +160,7 @@ fn diagnose(input: &Input) -> Result<Output> {
     let predictor = |found: Option<diagnostics::Predictor>| {
         found.map_or_else(Output::new, |found| {
             let output = Output::new().with("serial", serial(&found.serial));
+            let output = output.with("trending", found.trending);
             output.with("seems_lagged", found.seems_lagged).with("innovations", found.innovations)
         })
     };
@@ -168,6 +169,7 @@ fn diagnose(input: &Input) -> Result<Output> {
         .with("serial", serial(&usual))
         .with("robust_serial", serial(&robust))
         .numbers("robust_ratios", &diagnostics::robust_ratios(&sample))
+        .counts("overlap", diagnostics::overlap(&sample))
         .each("predictors", predictors.into_iter().map(predictor)))
 }
 

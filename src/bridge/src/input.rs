@@ -21,6 +21,16 @@ fn malformed(name: &str) -> Error {
 pub struct Columns(Vec<Robj>);
 
 impl Columns {
+    /// A function of each column's numbers, of which a column of another type has none.
+    pub fn map_numbers<T>(&self, of: impl Fn(&[f64]) -> T) -> Vec<T> {
+        let real = |&value: &i32| if value == i32::MIN { f64::NAN } else { f64::from(value) };
+        let one = |column: &Robj| match column.as_integer_slice() {
+            Some(values) => of(&values.iter().map(real).collect::<Vec<_>>()),
+            None => of(column.as_real_slice().unwrap_or_default()),
+        };
+        self.0.iter().map(one).collect()
+    }
+
     pub fn slices(&self) -> Result<Vec<&[f64]>> {
         self.0.iter().map(|column| column.as_real_slice().ok_or_else(|| malformed("x"))).collect()
     }

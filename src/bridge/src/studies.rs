@@ -48,6 +48,9 @@ fn table(results: &[Result<Report>]) -> Output {
         .counts("first", reports().map(|report| report.span.start + 1))
         .counts("last", reports().map(|report| report.span.end))
         .counts("own_lags", reports().map(|report| report.own_lags))
+        .numbers("r.squared", reports().map(|report| &report.r_squared))
+        .numbers("mean", reports().map(|report| &report.spread[0]))
+        .numbers("sd", reports().map(|report| &report.spread[1]))
         .counts("nobs", reports().map(|report| report.rows))
         .with("flags", reports().map(|report| report.flags.join(", ")).collect::<Vec<_>>())
 }

@@ -12,6 +12,7 @@ use predreg_core::{Context, Result, limits};
 pub fn answer(task: &str, input: &Input, _: Context) -> Option<Result<Output>> {
     Some(match task {
         "span" => span(input),
+        "extremes" => extremes(input),
         "goodness" => goodness(input),
         "ratios" => ratios(input),
         "leverage" => leverage(input),
@@ -24,6 +25,25 @@ pub fn answer(task: &str, input: &Input, _: Context) -> Option<Result<Output>> {
 fn span(input: &Input) -> Result<Output> {
     let span = input.with_data(|data| data.span())?;
     Ok(Output::new().counts("span", [span.start + 1, span.end]))
+}
+
+/// The least and the greatest value of each column, in the rows that are `kept` if any are given.
+fn extremes(input: &Input) -> Result<Output> {
+    let (columns, kept) = (input.columns("columns")?, input.numbers("kept")?);
+    let ends = columns.map_numbers(|values| {
+        let mut ends = [[f64::INFINITY; 4], [f64::NEG_INFINITY; 4]];
+        // A missing value fails both comparisons. Four running ends do not wait for each other.
+        let mut take = |lane: usize, value: f64| {
+            ends[0][lane] = if value < ends[0][lane] { value } else { ends[0][lane] };
+            ends[1][lane] = if value > ends[1][lane] { value } else { ends[1][lane] };
+        };
+        let (bulk, rest) = values.split_at(if kept.is_empty() { values.len() / 4 * 4 } else { 0 });
+        bulk.chunks_exact(4).for_each(|four| (0..4).for_each(|lane| take(lane, four[lane])));
+        let chosen = rest.iter().enumerate().filter(|(row, _)| kept.get(*row) != Some(&0.0));
+        chosen.for_each(|(_, &value)| take(0, value));
+        [ends[0].into_iter().fold(f64::NAN, f64::min), ends[1].into_iter().fold(f64::NAN, f64::max)]
+    });
+    Ok(Output::new().numbers("ends", ends.as_flattened()))
 }
 
 fn goodness(input: &Input) -> Result<Output> {

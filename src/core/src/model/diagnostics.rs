@@ -2,7 +2,10 @@
 
 use super::covariance::robust::of_least_squares;
 use crate::numeric::autoregression::equation;
+use crate::numeric::lanes::dot;
+use crate::numeric::least_squares::{Columns, Regression, centre};
 use crate::numeric::moments::Moments;
+use crate::numeric::projection::Projection;
 use crate::numeric::serial::{SerialTest, breusch_godfrey, robust_breusch_godfrey};
 use crate::{Sample, Timing};
 
@@ -16,6 +19,8 @@ pub struct Predictor {
     /// Whether the response moves with the next row's innovation far more than with its own, as
     /// it does when the predictor was lagged before it was handed over.
     pub seems_lagged: bool,
+    /// Whether it has a clear linear trend that the fixed terms leave out.
+    pub trending: bool,
 }
 
 /// The usual and the robust tests of a fit's residuals, which are those of the last rows.
@@ -51,7 +56,8 @@ pub fn predictors(sample: &Sample, order: usize) -> Vec<Option<Predictor>> {
         let serial = robust_breusch_godfrey(&innovations, &data.regressors(order, order));
         let seems_lagged = seems_lagged(&data.response[order..], &innovations);
         innovations.iter_mut().for_each(|value| *value *= sample.regressor_unit(j).scale);
-        Some(Predictor { innovations, serial, seems_lagged })
+        let trending = trends(sample.predictor(j), &sample.fixed());
+        Some(Predictor { innovations, serial, seems_lagged, trending })
     };
     (0..sample.predictors()).map(one).collect()
 }
@@ -62,4 +68,74 @@ fn seems_lagged(response: &[f64], innovations: &[f64]) -> bool {
     let with = |weights: &[f64]| moments.correlation(&[1.0], weights).abs();
     let (own, next) = (with(&[0.0, 1.0]), with(&[0.0, 0.0, 1.0]));
     next > (2.0 * own).max(0.3).max(4.0 / (rows as f64).sqrt())
+}
+
+/// A line explains 95% of a series, as it does of about one random walk in a thousand, or explains
+/// half and has a t-ratio above four beside the series' last four values.
+fn trends(x: &[f64], fixed: &[&[f64]]) -> bool {
+    const LAGS: usize = 4;
+    if x.len() < 30 + fixed.len() {
+        return false;
+    }
+    let time: Vec<f64> = (0..x.len()).map(|t| t as f64 / x.len() as f64).collect();
+    let given = Projection::of(&fixed.iter().map(|column| &column[LAGS..]).collect::<Columns>());
+    let fit = |lags: usize| {
+        let mut columns = vec![&time[LAGS..]];
+        columns.extend((1..=lags).map(|lag| &x[LAGS - lag..x.len() - lag]));
+        columns.push(&x[LAGS..]);
+        let fit = Regression::given(&columns, &given).ok()?;
+        Some((fit.slopes[0].powi(2) / fit.covariance()[(0, 0)], fit.df))
+    };
+    let share = fit(0).map_or(0.0, |(wald, df)| wald / (wald + df));
+    share > 0.95 || share > 0.5 && fit(LAGS).is_some_and(|(wald, _)| wald > 16.0)
+}
+
+/// The periods that each response seems to cover, if there is clear evidence of more than one. It
+/// is read from the regression without own lags, which would blur it.
+pub fn overlap(sample: &Sample) -> Option<usize> {
+    let data = sample.whole();
+    let mut columns = data.regressors(1, 1);
+    if sample.timing() == Timing::Dynamic {
+        columns.remove(0);
+    }
+    columns.extend(data.fixed.iter().map(|x| &x[1..]));
+    let mut residuals = data.response[1..].to_vec();
+    Projection::of(&columns).remove(&mut residuals);
+    summed_periods(&residuals[residuals.len().saturating_sub(20_000)..])
+}
+
+/// A sum of `h` shocks changes by the newest shock less the oldest, so its changes have an
+/// autocorrelation near -0.5 at lag `h`, and none below zero at lag one. White noise and AR(1)
+/// errors have theirs at lag one, and seasons have a positive echo at lag `2 h`. An overlap of no
+/// whole number of rows is shared between two lags.
+fn summed_periods(errors: &[f64]) -> Option<usize> {
+    if errors.len() < 40 {
+        return None;
+    }
+    let correlation = |x: &[f64], lag: usize| dot(&x[lag..], &x[..x.len() - lag]) / dot(x, x);
+    let mut changes = without_outliers(errors.windows(2).map(|pair| pair[1] - pair[0]).collect());
+    let first = correlation(&changes, 1);
+    if first < -0.18 {
+        return None;
+    }
+    // The one-period shocks may be persistent themselves, as those of inflation are.
+    changes = changes.windows(2).map(|pair| pair[1] - first.max(0.0) * pair[0]).collect();
+    let (n, at) = (changes.len(), |lag: usize| correlation(&changes, lag));
+    let lags = (2..=(n / 4).min(260)).map(|lag| (lag, at(lag)));
+    let (h, least) = lags.min_by(|a, b| a.1.total_cmp(&b.1))?;
+    let beside = if h > 3 { at(h - 1).min(at(h + 1)).min(0.0) } else { 0.0 };
+    let clear = least * (n as f64).sqrt() < -4.2 && least + beside < -0.37;
+    (clear && at(2 * h) < 0.22 && correlation(errors, 1) > 1.0 - 2.5 / h as f64).then_some(h)
+}
+
+/// Centred values, cut off at three times their mean size, so that one episode cannot decide.
+fn without_outliers(mut values: Vec<f64>) -> Vec<f64> {
+    centre(&mut values);
+    for times in [4.0, 3.0] {
+        let most =
+            times * values.iter().map(|value| value.abs()).sum::<f64>() / values.len() as f64;
+        values.iter_mut().for_each(|value| *value = value.min(most).max(-most));
+    }
+    centre(&mut values);
+    values
 }

@@ -1,6 +1,7 @@
 //! A fit reduced to one row for each slope, for tables of many fits.
 
-use crate::{Alternative, Context, Data, Fit, Method, Request, Result};
+use crate::numeric::lanes::{dot, mean};
+use crate::{Alternative, Context, Data, Fit, Method, Request, Result, Sample, Timing};
 use std::ops::Range;
 
 /// The test and interval wanted for each slope.
@@ -38,8 +39,21 @@ pub struct Report {
     pub rows: usize,
     /// The own lags in use.
     pub own_lags: usize,
+    /// The R-squared of least squares.
+    pub r_squared: f64,
+    /// The first predictor's mean and standard deviation.
+    pub spread: [f64; 2],
     /// The names of the estimate's flags.
     pub flags: Vec<&'static str>,
+}
+
+fn spread(sample: &Sample) -> [f64; 2] {
+    let Some(&x) = sample.whole().predictors.first() else { return [f64::NAN; 2] };
+    let first = usize::from(sample.timing() == Timing::Dynamic);
+    let (x, unit) = (&x[first..x.len() - usize::from(sample.is_open())], sample.units()[1]);
+    let (centre, n) = (mean(x), x.len() as f64);
+    let variance = (dot(x, x) - n * centre * centre) / (n - 1.0);
+    [unit.centre + unit.scale * centre, unit.scale * variance.sqrt()]
 }
 
 impl Report {
@@ -74,6 +88,8 @@ impl Report {
             span,
             rows: fit.rows(),
             own_lags: fit.sample.own_lags(),
+            r_squared: estimate.r_squared,
+            spread: spread(fit.sample),
             flags: estimate.flags.iter().map(|flag| flag.name()).collect(),
         })
     }
