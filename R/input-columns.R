@@ -40,8 +40,8 @@ is_plain_column <- function(value, size) {
 
 model_frame <- function(terms, frame, call, factors, rows) {
   parts <- term_parts(terms)
-  factors_known <- c(".season", names(attr(terms, "levels")))
-  for (part in parts) if (!deparse1(part) %in% factors_known) check_no_text(part, frame, call)
+  known <- term_text(parts) %in% c(".season", names(attr(terms, "levels")))
+  for (part in parts[!known]) check_no_text(part, frame, call)
   fitted <- !is.null(attr(terms, "predvars"))
   model <- raw_frame(terms, parts, frame, call)
   for (at in seq_along(parts)) {

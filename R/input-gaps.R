@@ -44,14 +44,7 @@ hole_remedy <- paste(lag_first, "Otherwise fill it in, or use `subset` to keep o
 paired_origins <- function(sample, needs, parts, frame, call) {
   check_repeats(sample$time, call)
   skips <- gap_positions(time_at(frame$time, which(!is.na(frame$time$counts))))
-  after <- if (length(skips)) (skips[1] + 1):frame$size
-  for (part in if (length(skips)) Filter(Negate(is_row_by_row), parts)) {
-    if (holds_on(after, frozen(part, frame), frame, part)) next
-    abort(
-      "gap", quoted(deparse1(part)), " would reach across a gap. Keep every period in `data`, and ",
-      "choose among them with `subset`.", call = call
-    )
-  }
+  if (length(skips)) check_within_stretch((skips[1] + 1):frame$size, parts, frame, call)
   rows <- match(sample$time$rows, frame$time$rows)
   finite <- function(columns) Reduce(`&`, lapply(columns, is.finite))
   stretch <- cumsum(c(0, diff(rows) > 1 | rows[-length(rows)] %in% skips))
@@ -60,12 +53,23 @@ paired_origins <- function(sample, needs, parts, frame, call) {
   if (length(at) == 0) abort("too_few_rows", "No two usable rows are adjacent.", call = call)
   breaks <- sum(diff(at) > 1 | diff(stretch[at]) > 0)
   last <- max(at)
-  known <- isTRUE(finite(needs$lagged)[last + 1] && stretch[last] == stretch[last + 1])
-  if (breaks > 0 || known || needs$lead != 1) {
+  known <- isTRUE(finite(needs$lagged)[last + 1] & stretch[last] == stretch[last + 1])
+  if (any(breaks > 0, known, needs$lead != 1, length(at) == 1)) {
     return(list(origins = at, breaks = if (breaks > 0) breaks, known = known))
   }
   # In one unbroken stretch the last row needs every variable.
   list(origins = at[-length(at)], known = TRUE)
+}
+
+# Refuses a term that the rows `after` a gap cannot give alone.
+check_within_stretch <- function(after, parts, frame, call) {
+  for (part in Filter(Negate(is_row_by_row), parts)) {
+    if (holds_on(after, frozen(part, frame), frame, part)) next
+    abort(
+      "gap", quoted(deparse1(part)), " would reach across a gap. Keep every period in `data`, and ",
+      "choose among them with `subset`.", call = call
+    )
+  }
 }
 
 is_paired <- function(sample) !is.null(sample$time$breaks)

@@ -18,10 +18,7 @@ check_index <- function(index, call) {
 
 # Gives the `time`, the rows that are `notes`, and the `names` of the columns that tell the time.
 find_index <- function(columns, index, used, call, quiet = FALSE) {
-  possible <- match(tolower(names(columns)), index_names, 0L) > 0L
-  for (at in seq_along(possible)) possible[at] <- possible[at] || may_be_time(columns[[at]])
-  taken <- c(if (is_string(index$unit)) index$unit, index$columns)
-  at <- seq_along(possible)[possible & is.na(match(names(columns), taken))]
+  at <- possible_times(columns, index)
   times <- lapply(at, unasked_time, columns, used)
   if (isFALSE(index$use)) {
     # Numbers that only their contents marked as time are variables again.
@@ -40,6 +37,13 @@ find_index <- function(columns, index, used, call, quiet = FALSE) {
     names = c(found$names, time$covers), notes = notes,
     time = time[names(time) != "unread" & names(time) != "covers"]
   )
+}
+
+possible_times <- function(columns, index) {
+  possible <- match(tolower(names(columns)), index_names, 0L) > 0L
+  for (at in seq_along(possible)) possible[at] <- possible[at] || may_be_time(columns[[at]])
+  taken <- c(if (is_string(index$unit)) index$unit, index$columns)
+  seq_along(possible)[possible & is.na(match(names(columns), taken))]
 }
 
 is_declared <- function(column, name) {
@@ -168,9 +172,10 @@ is_named_time <- function(time, column, used) {
 }
 
 has_time_pattern <- function(time, column, used) {
-  if (isTRUE(time$consecutive) && length(time$counts) > 4) {
-    return(TRUE)
-  }
+  isTRUE(time$consecutive) && length(time$counts) > 4 || moves_as_time(time, column, used)
+}
+
+moves_as_time <- function(time, column, used) {
   known <- which(!is.na(time$counts))
   values <- if (is.numeric(column)) column[known] else if (is_text(column)) converted(column[known])
   # No measurement ends in a valid quarter, month or day twenty times over.

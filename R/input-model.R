@@ -121,34 +121,33 @@ calendar_positions <- function(time, calendar) {
 # last is `known`. The holes that matter are those in the rows that each column gives.
 model_origins <- function(data, needs, marked, frame, consecutive, call) {
   columns <- c(needs$lagged, needs$dated)
-  shifts <- rep(c(0, needs$lead), c(length(needs$lagged), length(needs$dated)))
-  ends <- vapply(seq_along(columns), function(j) {
-    present <- which(!is.na(columns[[j]]))
-    if (length(present) == 0) {
-      abort("missing", quoted(names(columns)[j]), " has no values in these rows.", call = call)
-    }
-    range(present) - shifts[j]
-  }, double(2))
-  # Without a marker the last row needs every variable, as in a plain regression.
-  last <- min(ends[2, ] - (!marked & shifts == 0))
-  first <- max(ends[1, ], 1, if (data$dynamic) ends[1, 1] + 1)
+  # The first and last row that each column gives, after the first and last origin. Without a marker
+  # the last row needs every variable, and a dynamic regression needs its first response.
+  lagged <- seq_along(columns) <= length(needs$lagged)
+  from <- ifelse(lagged | data$dynamic & seq_along(columns) == 1, 0, needs$lead)
+  to <- ifelse(lagged & marked, 0, ifelse(lagged, 1, needs$lead))
+  ends <- mapply(function(values, name) present_rows(values, name, call), columns, names(columns))
+  first <- max(ends[1, ] - from, 1)
+  last <- min(ends[2, ] - to)
   if (last - first < 1) {
     abort("too_few_rows", "Fewer than two rows have every term of the formula.", call = call)
   }
-  following <- vapply(needs$lagged, `[`, 0, last + 1)
-  known <- last < length(data$y) && (!marked || all(is.finite(following)))
   for (j in seq_along(columns)) {
-    # A dynamic regression also needs its first response.
-    rows <- if (data$dynamic && j == 1) first:(last + 1) else first:last + shifts[j]
-    if (!marked && shifts[j] == 0) rows <- c(rows, last + 1)
-    check_series(columns[j], rows, data$time, call)
+    check_series(columns[j], (first + from[j]):(last + to[j]), data$time, call)
   }
+  known <- last < length(data$y) && all(is.finite(vapply(needs$lagged, `[`, 0, last + 1)))
   if (consecutive) {
     check_rows(time_at(data$time, first:(last + needs$lead)), frame, call)
-    used <- time_at(data$time, first:min(last + 1, length(data$y)))
+    used <- time_at(data$time, first:(last + known))
     known <- known && !inherits(rows_problem(used, frame, call), "error")
   }
   list(origins = first:last, known = known)
+}
+
+present_rows <- function(values, name, call) {
+  present <- which(!is.na(values))
+  if (length(present) == 0) abort("missing", quoted(name), " has no values here.", call = call)
+  range(present)
 }
 
 # Refuses a missing or infinite value in some rows of a named `column`.

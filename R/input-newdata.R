@@ -32,27 +32,34 @@ new_fixed <- function(old, frame, x, step, newdata, call) {
 new_positions <- function(old, frame, x, newdata, call) {
   calendar <- old$roles$fixed$calendar
   time <- frame$time
-  if (!is.null(calendar$start) && identical(time$kind, old$time$kind)) {
-    return(calendar_positions(time, calendar))
+  positions <- if (is.null(old$time$kind)) {
+    numbered_positions(attr(newdata, "row.names")[time$rows], old, x)
+  } else if (is.null(calendar$start)) {
+    listed_positions(if (old$time$kind == "day") time$days else time$counts, calendar$days)
+  } else if (identical(time$kind, old$time$kind)) {
+    calendar_positions(time, calendar)
   }
-  if (length(calendar$days) && length(time$days %||% time$counts)) {
-    counts <- if (old$time$kind == "day") time$days else time$counts
-    later <- counts > max(calendar$days, na.rm = TRUE)
-    return(ifelse(later, length(calendar$days) + cumsum(later), match(counts, calendar$days)))
-  }
-  numbers <- attr(newdata, "row.names")
-  if (is.null(old$time$kind) && is.numeric(numbers)) {
-    lagged <- old$x[seq_along(x)]
-    whole <- are_same_columns(lagged, x, match(old$time$rows, numbers))
-    if (whole || any(numbers != seq_along(numbers))) {
-      return(numbers[time$rows])
-    }
-  }
-  abort(
+  positions %||% abort(
     "index", "A trend or a season needs the date of each row of `newdata`. Give it the fit's time ",
     "index, or if there is none, give rows of the fit's data with any new ones added below.",
     call = call
   )
+}
+
+# Rows numbered from one are the fit's own only if they have its values.
+numbered_positions <- function(numbers, old, x) {
+  if (is.numeric(numbers)) {
+    whole <- are_same_columns(old$x[seq_along(x)], x, match(old$time$rows, numbers))
+    if (whole || any(numbers != seq_along(numbers))) numbers
+  }
+}
+
+# Days are counted as they come, and those after the `known` ones follow on.
+listed_positions <- function(days, known) {
+  if (length(days)) {
+    later <- days > max(known, na.rm = TRUE)
+    ifelse(later, length(known) + cumsum(later), match(days, known))
+  }
 }
 
 # The rows of `data` that hold a fit's responses, or NULL if `data` does not hold its sample.

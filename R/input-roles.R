@@ -106,6 +106,10 @@ markers_in <- function(expression, env) {
   found
 }
 
+unmarked_names <- function(expression, env) {
+  all.vars(map_markers(expression, env, function(marker) 1))
+}
+
 # A marker's arguments, matched to those of `usage`.
 marker_arguments <- function(marker, usage, call) {
   as.list(as_formula_error(match.call(usage, marker), quoted(deparse1(marker)), call))[-1]
@@ -121,10 +125,14 @@ marker_count <- function(value, marker, env, call, least) {
   as.double(value)
 }
 
-# What stands between the bars of a formula's right side.
-bar_sides <- function(right) {
-  if (is_call_to(right, "|")) c(bar_sides(right[[2]]), list(right[[3]])) else list(right)
+operands <- function(expression, operator) {
+  if (!is_call_to(expression, operator)) {
+    return(list(expression))
+  }
+  c(operands(expression[[2]], operator), list(expression[[3]]))
 }
+
+bar_sides <- function(right) operands(right, "|")
 
 # Leaves the bare response and what precedes the bar in `formula`, and the whole in `written`.
 # `marks` has what comes `after` the bar, and the response's `marker`, `overlap` and `lead`, the
@@ -185,14 +193,7 @@ term_list <- function(terms) {
 formula_roles <- function(input, terms, frame, dynamic, call, examined = TRUE) {
   before <- term_list(terms)
   after <- if (!is.null(input$marks$after)) control_terms(input, before, call)
-  kinds <- rep("tested", length(before))
-  kinds[examined] <- vapply(before[examined], term_role, "", frame, FALSE, dynamic, call)
-  # A factor made from a predictor, as by cut(), must not slip in a period later than it.
-  for (at in which(kinds == "fixed")) {
-    lagged <- all.vars(as.expression(before[kinds == "tested"]), unique = FALSE)
-    own <- all.vars(map_markers(before[[at]], frame$env, function(marker) 1))
-    if (any(own %in% lagged) && !is_call_to(before[[at]], ":")) kinds[at] <- "tested"
-  }
+  kinds <- roles_before(before, examined, frame, dynamic, call)
   if (is.null(input$marks) && all(kinds == "tested")) {
     return(NULL)
   }
@@ -202,6 +203,18 @@ formula_roles <- function(input, terms, frame, dynamic, call, examined = TRUE) {
   roles$own_lags <- if (length(roles$own_lags)) lag_count(roles$own_lags[[1]], input$env, call)
   roles$sides <- c(list(before), if (!is.null(after)) list(after))
   c(roles, input$marks[intersect(c("marker", "overlap", "lead"), names(input$marks))])
+}
+
+roles_before <- function(before, examined, frame, dynamic, call) {
+  kinds <- rep("tested", length(before))
+  kinds[examined] <- vapply(before[examined], term_role, "", frame, FALSE, dynamic, call)
+  # A factor made from a predictor, as by cut(), must not slip in a period later than it.
+  for (at in which(kinds == "fixed")) {
+    lagged <- all.vars(as.expression(before[kinds == "tested"]), unique = FALSE)
+    own <- unmarked_names(before[[at]], frame$env)
+    if (any(own %in% lagged) && !is_call_to(before[[at]], ":")) kinds[at] <- "tested"
+  }
+  kinds
 }
 
 control_terms <- function(input, before, call) {
@@ -229,17 +242,14 @@ term_role <- function(term, frame, after, dynamic, call) {
   if (is_marker(term, frame$env, "own_lags")) {
     return("own_lags")
   }
-  factors <- function(term) {
-    if (is_call_to(term, ":")) c(factors(term[[2]]), factors(term[[3]])) else list(term)
-  }
-  kinds <- vapply(factors(term), variable_kind, "", frame, after, dynamic, call)
-  if (any(kinds == "mixed") || !dynamic && all(c("fixed", "number") %in% kinds)) {
+  kinds <- vapply(operands(term, ":"), variable_kind, "", frame, after, dynamic, call)
+  if (any(kinds == "mixed", all(!dynamic, c("fixed", "number") %in% kinds))) {
     abort(
       "formula", quoted(deparse1(term)), " joins a term at the response's date with one that is ",
       "lagged. Make the product a column of `data`, or put now() around each variable.", call = call
     )
   }
-  if (any(kinds == "fixed") || after && (dynamic || all(kinds == "dummy"))) {
+  if (any(kinds == "fixed", after & (dynamic | all(kinds == "dummy")))) {
     "fixed"
   } else if (after) {
     "controls"
@@ -251,13 +261,13 @@ term_role <- function(term, frame, after, dynamic, call) {
 variable_kind <- function(part, frame, after, dynamic, call) {
   found <- markers_in(part, frame$env)
   if (length(found)) {
-    for (marker in found) if (!is_call_to(marker, markers[1:3])) refuse_marker(marker, call)
-    outside <- all.vars(map_markers(part, frame$env, function(marker) 1))
-    lagged <- vapply(frame$variables[outside], NROW, 0) == frame$size
-    return(if (any(lagged) && !dynamic) "mixed" else "fixed")
+    misplaced <- Find(function(marker) !is_call_to(marker, markers[1:3]), found)
+    if (!is.null(misplaced)) refuse_marker(misplaced, call)
+    lagged <- vapply(frame$variables[unmarked_names(part, frame$env)], NROW, 0) == frame$size
+    return(if (any(lagged & !dynamic)) "mixed" else "fixed")
   }
   value <- quiet_value(part, frame)
-  if (is.factor(value) && !dynamic || is.character(value) && after) {
+  if (any(is.factor(value) & !dynamic, is.character(value) & after)) {
     # Numbers held as text stay where they are, and are refused there.
     refusal <- tryCatch(check_no_text(part, frame, call), predreg_error_text = identity)
     if (inherits(refusal, "error")) "number" else "fixed"

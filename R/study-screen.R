@@ -42,7 +42,8 @@ predreg_screen <- function(formula, data, method = "arm", adjust = "holm", null 
   adjust <- check_choice(adjust, stats::p.adjust.methods, "adjust", call)
   question <- check_question(null, alternative, conf.level, call)
   formulas <- response_formulas(if (!missing(formula)) formula, call)
-  fields <- screen_fields(formulas, if (!missing(data)) data, substitute(subset), index, method, call)
+  if (missing(data)) data <- NULL
+  fields <- screen_fields(formulas, data, substitute(subset), index, method, call)
   sample <- fields[[1]]$sample
   if (!is.null(test)) {
     if (inherits(test, "predreg_method")) test <- at_horizon(test, horizon, call)
@@ -175,7 +176,9 @@ without_units <- function(question, call) {
 screen_cautions <- function(table, parts, plan) {
   shown <- utils::head(order(table$p.value)[is.na(table$error[order(table$p.value)])], 20)
   names(shown) <- plain_name(table$term[shown])
-  if (length(parts) > 1) names(shown) <- paste(plain_name(table$response[shown]), "on", names(shown))
+  if (length(parts) > 1) {
+    names(shown) <- sprintf("%s on %s", plain_name(table$response[shown]), names(shown))
+  }
   cases <- lapply(shown, function(row) {
     part <- parts[[(row - 1) %/% length(plan$signs) + 1]]
     at <- (row - 1) %% length(plan$signs) + 1

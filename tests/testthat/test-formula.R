@@ -11,7 +11,9 @@ test_that("least squares is lm() on the same rows, for every kind of control", {
   expect_as_lm(ols_fit(y ~ x | as.character(party), d), lm(y ~ back(x) + party, d))
   expect_as_lm(ols_fit(y ~ x | own_lags(2), d), lm(y ~ back(x) + back(y) + back(y, 2), d))
   expect_as_lm(ols_fit(y ~ x | own_lags(0), d), lm(y ~ back(x), d))
-  expect_as_lm(ols_fit(y ~ x * z | exp(w), d), lm(y ~ back(x) + back(z) + back(x * z) + back(exp(w)), d))
+  expect_as_lm(
+    ols_fit(y ~ x * z | exp(w), d), lm(y ~ back(x) + back(z) + back(x * z) + back(exp(w)), d)
+  )
   expect_as_lm(
     ols_fit(y ~ x | I(trend()^2) + trend():crisis, d),
     lm(y ~ back(x) + I(period^2) + I(period * crisis), d)
@@ -244,6 +246,8 @@ test_that("a screen fits each response on each predictor, with the controls", {
   expect_equal(paste(screen$response, screen$term), c("y x", "y sum4", "z x", "z sum4"))
   model <- lm(z ~ back(x) + back(w) + quarter + back(z) + back(z, 2), d)
   expect_same(unlist(screen[3, c("estimate", "std.error", "p.value")]), coef(summary(model))[2, -3])
+  figures <- c(summary(model)$r.squared, mean(d$x), sd(d$x))
+  expect_same(screen[3, c("r.squared", "mean", "sd")], figures)
   expect_equal(screen$p.adjusted, p.adjust(screen$p.value, "holm"))
   expect_equal(predreg_screen(cbind(y, z) ~ . | w, d[2:5], "ols")$term, c("x", "x"))
   expect_same(
@@ -256,7 +260,8 @@ test_that("a screen fits each response on each predictor, with the controls", {
 test_that("a screen takes a side for each predictor, and a horizon", {
   screen <- predreg_screen(y ~ x + z + w, d, "ols", sign = c(w = 1, x = -1))
   one <- function(formula, side) predreg_screen(formula, d, "ols", alternative = side)$p.value
-  expect_equal(screen$p.value, c(one(y ~ x, "less"), one(y ~ z, "two.sided"), one(y ~ w, "greater")))
+  expected <- c(one(y ~ x, "less"), one(y ~ z, "two.sided"), one(y ~ w, "greater"))
+  expect_equal(screen$p.value, expected)
   expect_match(printed(screen), "upper-tail for w; lower-tail for x")
   expect_same(predreg_screen(y ~ x, d, "ols", horizon = 4)$estimate, slopes(ols_fit(y ~ x, d, 4)))
   expect_refusal(predreg_screen(y ~ x, d, horizon = 4), "unsupported", "\"ols\"")

@@ -90,30 +90,36 @@ fn trends(x: &[f64], fixed: &[&[f64]]) -> bool {
     share > 0.95 || share > 0.5 && fit(LAGS).is_some_and(|(wald, _)| wald > 16.0)
 }
 
-/// The periods that each response seems to cover, if there is clear evidence of more than one. It
-/// is read from the regression without own lags, which would blur it.
+/// The periods that each response seems to cover, if there is clear evidence of more than one. The
+/// regression has no own lags, which would blur it. The predictors' own changes can too, so the
+/// response is also read without them.
 pub fn overlap(sample: &Sample) -> Option<usize> {
     let data = sample.whole();
-    let mut columns = data.regressors(1, 1);
-    if sample.timing() == Timing::Dynamic {
-        columns.remove(0);
-    }
-    columns.extend(data.fixed.iter().map(|x| &x[1..]));
-    let mut residuals = data.response[1..].to_vec();
-    Projection::of(&columns).remove(&mut residuals);
-    summed_periods(&residuals[residuals.len().saturating_sub(20_000)..])
+    let from = data.rows().saturating_sub(20_000).max(1);
+    let fixed: Columns = data.fixed.iter().map(|x| &x[from..]).collect();
+    let own = usize::from(sample.timing() == Timing::Dynamic);
+    let all = [&fixed[..], &data.regressors(from, 1)[own..]].concat();
+    let [response, errors] = [fixed, all].map(|columns| {
+        let mut left = data.response[from..].to_vec();
+        Projection::of(&columns).remove(&mut left);
+        left
+    });
+    let persists = |&h: &usize| correlation(&errors, 1) > (1.0 - 2.5 / h as f64).max(0.2);
+    [&response, &errors].into_iter().filter_map(|series| summed_periods(series)).find(persists)
+}
+
+fn correlation(centred: &[f64], lag: usize) -> f64 {
+    dot(&centred[lag..], &centred[..centred.len() - lag]) / dot(centred, centred)
 }
 
 /// A sum of `h` shocks changes by the newest shock less the oldest, so its changes have an
 /// autocorrelation near -0.5 at lag `h`, and none below zero at lag one. White noise and AR(1)
-/// errors have theirs at lag one, and seasons have a positive echo at lag `2 h`. An overlap of no
-/// whole number of rows is shared between two lags.
-fn summed_periods(errors: &[f64]) -> Option<usize> {
-    if errors.len() < 40 {
+/// errors have theirs at lag one, and seasons have a positive echo at lag `2 h`.
+fn summed_periods(series: &[f64]) -> Option<usize> {
+    if series.len() < 40 {
         return None;
     }
-    let correlation = |x: &[f64], lag: usize| dot(&x[lag..], &x[..x.len() - lag]) / dot(x, x);
-    let mut changes = without_outliers(errors.windows(2).map(|pair| pair[1] - pair[0]).collect());
+    let mut changes = without_outliers(series.windows(2).map(|pair| pair[1] - pair[0]).collect());
     let first = correlation(&changes, 1);
     if first < -0.18 {
         return None;
@@ -123,9 +129,16 @@ fn summed_periods(errors: &[f64]) -> Option<usize> {
     let (n, at) = (changes.len(), |lag: usize| correlation(&changes, lag));
     let lags = (2..=(n / 4).min(260)).map(|lag| (lag, at(lag)));
     let (h, least) = lags.min_by(|a, b| a.1.total_cmp(&b.1))?;
-    let beside = if h > 3 { at(h - 1).min(at(h + 1)).min(0.0) } else { 0.0 };
-    let clear = least * (n as f64).sqrt() < -4.2 && least + beside < -0.37;
-    (clear && at(2 * h) < 0.22 && correlation(errors, 1) > 1.0 - 2.5 / h as f64).then_some(h)
+    // Short moving averages and cycles come close at the first lags. An overlap of no whole number
+    // of rows is shared between two lags.
+    let deep = match h {
+        2 => least < 2.0 * first.min(0.0) - 0.41,
+        3 => least < -0.4 && at(2) > -0.2,
+        _ => least < -0.33 || least + at(h - 1).min(at(h + 1)) < -0.37 && at(2) > -0.08,
+    };
+    let products: Vec<f64> = changes.iter().zip(&changes[h..]).map(|(a, b)| a * b).collect();
+    let robust = products.iter().sum::<f64>() / dot(&products, &products).sqrt();
+    (deep && least * (n as f64).sqrt() < -4.0 && robust < -3.7 && at(2 * h) < 0.22).then_some(h)
 }
 
 /// Centred values, cut off at three times their mean size, so that one episode cannot decide.
