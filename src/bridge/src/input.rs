@@ -169,18 +169,26 @@ impl Input {
         Options::default().with("alternative", self.text("alternative")?).alternative()
     }
 
+    /// The roles and the timing that this list states.
+    pub fn specification(&self) -> Result<Specification> {
+        let flag = |name| self.optional(name, Self::flag).map(|flag| flag == Some(true));
+        Ok(Specification {
+            timing: if flag("dynamic")? { Timing::Dynamic } else { Timing::Predictive },
+            controls: self.count_or("controls", 0)?,
+            own_lags: self.count_or("own_lags", 0)?,
+            choose_lags: flag("choose_lags")?,
+            overlap: self.count_or("overlap", 1)?.max(1),
+            open: flag("open")?,
+        })
+    }
+
     /// This list as a sample, whose last `controls` predictors are not tested.
     pub fn series(&self) -> Result<Series<'_>> {
-        let timing = if self.flag("dynamic")? { Timing::Dynamic } else { Timing::Predictive };
         let (predictors, fixed) = (self.columns("x")?, self.optional("fixed", Self::columns)?);
-        let specification = Specification {
-            timing,
-            controls: self.count_or("controls", 0)?.min(predictors.0.len()),
-            own_lags: self.count_or("own_lags", 0)?,
-            choose_lags: self.optional("choose_lags", Self::flag)?.unwrap_or(false),
-            open: self.optional("open", Self::flag)?.unwrap_or(false),
-            overlap: self.count_or("overlap", 1)?.max(1),
-        };
+        let specification = self.specification()?;
+        if specification.controls > predictors.0.len() {
+            return Err(malformed("controls"));
+        }
         Ok(Series {
             specification,
             response: self.numbers("y")?,

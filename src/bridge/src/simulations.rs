@@ -4,11 +4,11 @@ use crate::input::Input;
 use crate::output::Output;
 use nalgebra::DMatrix;
 use predreg_core::studies::design::{
-    Beginning, Design, Dynamic, Flips, Implied, Predictive, Regressors, Volatility,
+    Beginning, Design, Dynamic, Flips, Implied, Predictive, Regressors, Terms, Volatility,
 };
 use predreg_core::studies::monte_carlo::tally::summarise;
 use predreg_core::studies::monte_carlo::{Entry, KEPT, Outcome, QUANTITIES, Study};
-use predreg_core::{Context, Result, limits};
+use predreg_core::{Context, Data, Result, limits};
 
 /// The answer to a task, if it is one of this module's.
 pub fn answer(task: &str, input: &Input, context: Context) -> Option<Result<Output>> {
@@ -54,11 +54,21 @@ fn flips(spec: &Input) -> Result<Flips> {
 /// The predictive regression that slopes and dynamics imply on a sample.
 fn implied(input: &Input) -> Result<Output> {
     let (beta, ar) = (input.numbers("beta")?, input.numbers("ar")?);
-    let implied = input.with_data(|data| match input.optional("fitted", Input::numbers)? {
+    let fitted = input.optional("fitted", Input::numbers)?;
+    let plain = |data: &Data| match fitted {
         Some(fitted) => Implied::imposing(data, beta, ar, fitted),
         None => Implied::of(data, beta, ar),
+    };
+    let (implied, terms) = input.with_data(|data| {
+        let data = data.within(0..data.rows() - usize::from(data.is_open()));
+        if data.roles().count() == 0 {
+            return Ok((plain(&data)?, Output::new()));
+        }
+        let (implied, Terms { fixed, paths, own, first, .. }) = Terms::implied(&data, plain, beta)?;
+        let terms = Output::new().with("fixed", fixed).with("paths", paths).with("own", own);
+        Ok((implied, Output::new().with("terms", terms.with("first", first))))
     })?;
-    let output = Output::new()
+    let output = terms
         .numbers("ar", &implied.model.ar)
         .numbers("covariance", &implied.model.covariance)
         .numbers("mean", &implied.model.mean)
@@ -91,6 +101,18 @@ fn design(input: &Input) -> Result<Design> {
         false if spec.has("flips") => Design::flipped(predictive(&spec)?, flips(&spec)?)?,
         false => Design::predictive(n, predictive(&spec)?)?,
     };
+    if let Some(terms) = spec.optional("terms", Input::list)? {
+        let [fixed, paths, own, first] =
+            ["fixed", "paths", "own", "first"].map(|name| terms.numbers(name).map(<[f64]>::to_vec));
+        let specification = terms.specification()?;
+        design = design.with_terms(Terms {
+            specification,
+            fixed: fixed?,
+            paths: paths?,
+            own: own?,
+            first: first?,
+        })?;
+    }
     if let Some(df) = spec.optional("df", Input::number)? {
         design = design.with_student(df)?;
     }

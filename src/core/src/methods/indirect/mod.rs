@@ -6,6 +6,7 @@
 //! the slope, so it needs no search.
 
 mod exact;
+mod general;
 mod simulated;
 mod solve;
 
@@ -17,7 +18,9 @@ use crate::numeric::autoregression::{Partials, innovation_weights};
 use crate::numeric::distributions::Reference;
 use crate::numeric::matrix::values;
 use crate::numeric::order::Order;
-use crate::{Context, Error, Estimate, Fit, Flag, Method, Persistence, Result, Sample};
+use crate::{
+    Context, Error, Estimate, Fit, Flag, Method, Persistence, Result, Role, Sample, limits,
+};
 use nalgebra::DVector;
 
 pub use solve::Solution;
@@ -56,6 +59,14 @@ impl Procedure for Indirect {
             Paths::Exact => 2000.0,
         };
         200.0 + rows as f64 * each_row
+    }
+
+    fn takes(&self, role: Role) -> bool {
+        role != Role::Overlap
+    }
+
+    fn interleaves(&self) -> bool {
+        true
     }
 
     fn order(&self) -> Order {
@@ -121,8 +132,19 @@ pub fn correct(
 }
 
 fn estimate(sample: &Sample, order: Order, paths: Paths, context: Context) -> Result<Estimate> {
-    sample.require_one("The method")?;
-    let (order, rows) = (order.resolve(sample.predictor(0))?, sample.rows());
+    if sample.tested() > 1 && sample.tested() == sample.predictors() {
+        sample.require_one("The method")?;
+    }
+    let (order, rows) = (sample.order(order)?, sample.rows());
+    if sample.predictors() > 1 || sample.moments().absorbed > 0 {
+        let Paths::Simulated(paths) = paths else {
+            return Err(Error::unsupported(
+                "The exact binding function is not known with these terms. {remedy exact_binding}",
+            ));
+        };
+        return check_paths(paths, rows)
+            .and_then(|()| general::estimate(sample, order, paths, context));
+    }
     sample.require(2 * order + 4)?;
     let system = HigherOrder::of(&sample.system(order), 1)?;
     let mut estimate = one_period(sample)?;
@@ -146,4 +168,19 @@ fn estimate(sample: &Sample, order: Order, paths: Paths, context: Context) -> Re
         estimate.flags.push(Flag::OnBound);
     }
     Ok(estimate)
+}
+
+fn check_paths(paths: usize, rows: usize) -> Result<()> {
+    if paths == 0 {
+        return Err(Error::Argument("`paths` must be at least 1.".into()));
+    }
+    limits::PATHS.check(paths as f64)?;
+    limits::SIMULATED_ROWS.check(paths as f64 * rows as f64)
+}
+
+fn degenerate() -> Error {
+    Error::numerical(
+        "The simulated paths are degenerate: the predictor has several roots near the unit \
+                 circle. {remedy degenerate_paths}",
+    )
 }

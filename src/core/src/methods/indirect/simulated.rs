@@ -1,11 +1,11 @@
 //! The mean of least squares over simulated paths, sixteen at a time.
 
-use super::Binding;
+use super::{Binding, check_paths, degenerate};
 use crate::numeric::autoregression::Partials;
 use crate::numeric::lanes::{LANES, Lanes, kernel, row_by_row};
 use crate::numeric::random::fill_normal;
 use crate::numeric::sweep::{eliminate, row, slopes, triangular};
-use crate::{Context, Error, Result, Seed, Workers, limits};
+use crate::{Context, Result, Seed, Workers};
 use nalgebra::DVector;
 
 /// One period's shocks. Single precision halves the memory, and is ample for a random number.
@@ -30,11 +30,7 @@ pub(super) struct Simulator {
 
 impl Simulator {
     pub(super) fn new(rows: usize, order: usize, paths: usize, context: Context) -> Result<Self> {
-        if paths == 0 {
-            return Err(Error::Argument("`paths` must be at least 1.".into()));
-        }
-        limits::PATHS.check(paths as f64)?;
-        limits::SIMULATED_ROWS.check(paths as f64 * rows as f64)?;
+        check_paths(paths, rows)?;
         let length = rows + order - 1;
         let blocks = (TASK / length).max(1);
         let mut this = Self { length, order, paths, seed: context.seed, blocks, kept: Vec::new() };
@@ -79,10 +75,7 @@ impl Simulator {
             Ok(())
         })?;
         if total.iter().any(|mean| !mean.is_finite()) {
-            return Err(Error::numerical(
-                "The simulated paths are degenerate: the predictor has several roots near the unit \
-                 circle. {remedy degenerate_paths}",
-            ));
+            return Err(degenerate());
         }
         Ok(Binding { factor: total[self.order], mean: total.remove_row(self.order) })
     }

@@ -220,6 +220,11 @@ impl Sample {
         self.predictors - self.specification.controls
     }
 
+    /// The roles and the timing of the terms, as they were given.
+    pub fn specification(&self) -> Specification {
+        self.specification
+    }
+
     /// What the response is regressed on.
     pub fn timing(&self) -> Timing {
         self.specification.timing

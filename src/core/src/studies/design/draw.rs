@@ -46,6 +46,11 @@ impl Design {
                 self.respond(model, &mut noise, values);
             }
         }
+        if let (Some(terms), Process::Predictive(model, _) | Process::Flipped(model, _)) =
+            (&self.terms, &self.process)
+        {
+            terms.apply(model, &mut noise, values);
+        }
     }
 
     /// Multiplies row `t` of every column.

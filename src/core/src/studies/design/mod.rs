@@ -2,12 +2,14 @@
 
 mod draw;
 mod implied;
+mod terms;
 
 pub use implied::Implied;
+pub use terms::Terms;
 
 use crate::numeric::autoregression::{Partials, transition};
 use crate::numeric::matrix::{spectral_radius, square_root, stationary_covariance};
-use crate::{Error, Result, Sample, Seed, Timing, limits};
+use crate::{Error, Result, Sample, Seed, Specification, Timing, limits};
 use nalgebra::DMatrix;
 use rand_distr::StudentT;
 
@@ -139,6 +141,7 @@ pub struct Design {
     process: Process,
     student: Option<(StudentT<f64>, f64)>,
     volatility: Volatility,
+    terms: Option<Terms>,
 }
 
 fn require(holds: bool, message: &str) -> Result<()> {
@@ -149,7 +152,14 @@ impl Design {
     fn new(n: usize, predictors: usize, process: Process) -> Result<Self> {
         limits::sample(n.saturating_add(1), predictors)?;
         require(n >= 2, "`n` must be at least 2.")?;
-        Ok(Self { n, predictors, process, student: None, volatility: Volatility::Constant })
+        Ok(Self {
+            n,
+            predictors,
+            process,
+            student: None,
+            volatility: Volatility::Constant,
+            terms: None,
+        })
     }
 
     /// A predictive regression with normal innovations of constant variance.
@@ -269,6 +279,25 @@ impl Design {
         Ok(Self { volatility, ..self })
     }
 
+    /// The same with controls, fixed terms, own lags or an overlap.
+    pub fn with_terms(self, terms: Terms) -> Result<Self> {
+        require(
+            self.timing() == Timing::Predictive,
+            "Only a predictive regression takes such terms.",
+        )?;
+        terms.check(self.rows(), self.predictors).map(|()| Self { terms: Some(terms), ..self })
+    }
+
+    /// The roles and the timing of the terms.
+    pub fn specification(&self) -> Specification {
+        self.terms.as_ref().map_or(self.timing().into(), |terms| terms.specification)
+    }
+
+    /// The fixed terms, by column.
+    pub fn fixed(&self) -> &[f64] {
+        self.terms.as_ref().map_or(&[], |terms| &terms.fixed)
+    }
+
     /// The number of data rows.
     pub fn rows(&self) -> usize {
         self.n + 1
@@ -301,6 +330,10 @@ impl Design {
 
     /// Room for samples of this design.
     pub(crate) fn blank(&self) -> Result<Sample> {
-        Sample::blank(self.timing().into(), self.rows(), [self.predictors, 0])
+        Sample::blank(
+            self.specification(),
+            self.rows(),
+            [self.predictors, self.fixed().len() / self.rows()],
+        )
     }
 }

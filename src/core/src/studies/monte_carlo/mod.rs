@@ -97,12 +97,17 @@ pub struct Study {
 
 impl Entry {
     fn new(design: &Design, method: Method, null: &[f64]) -> Result<Self> {
-        method.check_timing(design.timing())?;
+        let specification = design.specification();
+        let roles = Data::<f64> {
+            fixed: design.fixed().chunks(design.rows()).collect(),
+            ..Data::new(specification, &[], &[])
+        };
+        method.check(&roles)?;
         let (k, (slopes, ar)) = (design.predictors(), design.truth());
         let (terms, phi) = match design.timing() {
             Timing::Dynamic => (k + 1, 0),
             Timing::Predictive if k == 1 => (method.lags().clamp(1, MOST_LAGS), 1),
-            Timing::Predictive => (k, k),
+            Timing::Predictive => (k - specification.controls, k),
         };
         if null.len() != 1 && null.len() != terms {
             return Err(Error::Argument(
@@ -131,7 +136,10 @@ impl Entry {
             .flat_map(|(name, size)| (0..size).map(move |j| (*name, j)));
         let truth: Vec<f64> = entries.map(|(name, j)| true_value(name, j)).collect();
         let centres = truth.iter().map(|&value| if value.is_nan() { 0.0 } else { value }).collect();
-        let simple = design.timing() == Timing::Predictive && k == 1 && design.rows() >= 5;
+        let simple = design.timing() == Timing::Predictive
+            && k == 1
+            && design.rows() >= 5
+            && roles.roles().count() == 0;
         let moderate = null.iter().chain(slopes).all(|value| value.abs() < 1e9);
         Ok(Self {
             in_lanes: method.lanewise().is_some() && simple && moderate,
@@ -140,7 +148,9 @@ impl Entry {
             truth,
             centres,
 
-            null: (0..terms).map(|j| Some(null[j % null.len()])).collect(),
+            null: (0..terms + specification.controls)
+                .map(|j| (j < terms).then(|| null[j % null.len()]))
+                .collect(),
         })
     }
 
@@ -356,11 +366,16 @@ impl Study {
             }
             if done.contains(&false) {
                 let seed = context.seed.branch(replication);
-                let filled = sample.refill(|values| match batched {
-                    true => {
-                        values.iter_mut().zip(&samples).for_each(|(own, all)| *own = all.0[lane])
+                let filled = sample.refill(|values| {
+                    let (values, fixed) = values.split_at_mut(size);
+                    fixed.copy_from_slice(self.design.fixed());
+                    match batched {
+                        true => values
+                            .iter_mut()
+                            .zip(&samples)
+                            .for_each(|(own, all)| *own = all.0[lane]),
+                        false => self.design.write(seed.stream(), values),
                     }
-                    false => self.design.write(seed.stream(), values),
                 });
                 let context = Context { seed: seed.branch(0), ..context };
                 self.run_sample(filled.map(|()| &sample), (&mut tallies, &done), keep, context)?;
