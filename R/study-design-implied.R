@@ -10,12 +10,13 @@ implied_design <- function(fit, beta, call, start = "stationary", flips = NULL) 
       call = call
     )
   }
-  sample <- fit$sample
+  sample <- closed(fit$sample)
   if (horizon_of(fit) > 1) {
     abort("unsupported", "A design is for one period. Fit again with `horizon = 1`.", call = call)
   }
-  slopes <- unname(fit$coefficients[-1])
-  own <- seq_along(slopes) > sample$dynamic
+  slopes <- unname(fit$coefficients[1 + seq_along(fit$ols)])
+  own <- seq_along(slopes) > sample$dynamic &
+    seq_along(slopes) <= length(slopes) - control_count(sample)
   if (!is.null(beta)) {
     slopes[own] <- for_each(check_numbers(beta, "beta", call), sum(own), "beta", call)
   }
@@ -49,14 +50,25 @@ implied_predictive <- function(fit, slopes, flips, call) {
   if (is.null(fit[["ar"]])) {
     abort("deterministic", "The fit's predictors have no dynamics to simulate.", call = call)
   }
+  sample <- fit$sample
+  if (!is.null(flips) && overlap_of(sample) > 1) {
+    abort(
+      "unsupported", "Random signs would undo the overlap of the responses. Use normal `errors`.",
+      call = call
+    )
+  }
   shared <- if (!is.null(flips)) flips == "wild"
   full <- is.matrix(fit$ar) && !identical(fit$method[["dynamics"]], "diagonal")
   model <- core("implied", list(
-    sample = fit$sample, beta = slopes, ar = fit$ar, shared = shared,
-    fitted = if (full) fit$coefficients[-1]
+    sample = sample, beta = slopes, ar = fit$ar, shared = shared,
+    fitted = if (full) fit$coefficients[1 + seq_along(slopes)]
   ), call)
   attributes(model$ar) <- attributes(fit$ar)
   model$covariance <- matrix(model$covariance, length(model$mean) + 1)
   if (!is.null(flips)) model$flips$kind <- flips
+  if (!is.null(model[["terms"]])) {
+    roles <- sample[intersect(c("controls", "own_lags", "overlap"), names(sample))]
+    model$terms <- c(model$terms, roles, list(labels = names(sample[["fixed"]])))
+  }
   model
 }

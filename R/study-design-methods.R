@@ -12,7 +12,10 @@ format.predreg_design <- function(x, ...) {
     if (!is.null(x$distance)) start <- paste(x$distance, "sd out")
     c(
       ar = ar, beta = numbers(x$beta), delta = numbers(delta), start = if (is.null(x$flips)) start,
-      late = x$late, errors = x$flips$kind, volatility = x$feedback
+      late = x$late, errors = x$flips$kind, volatility = x$feedback,
+      controls = x[["terms"]]$controls, overlap = x[["terms"]]$overlap,
+      `own lags` = if (length(x[["terms"]][["own"]])) numbers(x$terms[["own"]]),
+      `fixed terms` = if (length(x[["terms"]]$labels)) length(x$terms$labels)
     )
   } else {
     c(
@@ -53,7 +56,8 @@ print.predreg_grid <- function(x, ...) {
 #' @param nsim The number of samples.
 #' @param seed If given, a seed for this call alone, as in [stats::simulate()].
 #' @param ... Not used: an error.
-#' @return A data frame of the response and the predictors, ready for any estimator; for `nsim`
+#' @return A data frame of the response, the predictors and any fixed terms of the fit, dated so that
+#'   each response is on the row after its predictors, as for `y ~ x`; for `nsim`
 #'   above one, a list of them. The first response of a predictive regression is `NA`. A fit's
 #'   terms, such as `log(bm)`, are simulated as they enter and keep their names, so refit with `y ~
 #'   .`.
@@ -74,10 +78,12 @@ simulate.predreg_design <- function(object, nsim = 1, seed = NULL, ...) {
     on.exit(restore_generator(before))
   }
   input <- list(design = object, count = nsim, seed = draw_seed(), threads = thread_count(call))
-  names <- make.unique(c(object$response, object$predictors))
+  labels <- object[["terms"]]$labels
+  names <- make.unique(c(object$response, object$predictors, labels))
+  fixed <- split(object[["terms"]]$fixed %||% double(), rep(seq_along(labels), each = object$n + 1))
   samples <- lapply(core("simulate", input, call)$samples, function(sample) {
     if (is.nan(sample$columns[[1]][1])) sample$columns[[1]][1] <- NA
-    list2DF(stats::setNames(sample$columns, names))
+    list2DF(stats::setNames(c(sample$columns, fixed), names))
   })
   if (nsim == 1) samples[[1]] else samples
 }

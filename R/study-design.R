@@ -15,6 +15,11 @@
 #' gives each centred error a random sign. `"wild"` also flips the part of each predictor's
 #' innovation that the error explains, which keeps the bias of least squares too.
 #'
+#' A fit's controls, fixed terms, own lags and overlap stay in its design, and every method is fitted
+#' with them. `beta` is then for the predictors before the bar. The coefficients of the own lags and
+#' fixed terms are fitted again given `beta`, each predictor moves around its own fixed path, and an
+#' overlapping error is a sum of one-period errors. The response does not feed the predictors.
+#'
 #' **Volatility** by name:
 #'
 #' | | |

@@ -134,9 +134,10 @@ add_outcomes <- function(totals, outcomes) {
 # One method's totals on one design, with names for their rows.
 method_result <- function(method, layout, outcome, plan, design) {
   sample <- list(dynamic = !is.null(design$gamma), response = design$response)
-  terms <- slope_names(design$predictors, method, sample)
+  slopes <- slope_names(design$predictors, method, sample)
+  terms <- slopes[seq_len(layout$sizes[1])]
   labels <- Map(function(quantity, size) {
-    entry_labels(quantity, size, terms, design$predictors)
+    entry_labels(quantity, size, slopes, design$predictors)
   }, plan$quantities, layout$sizes)
   moments <- matrix(core("moments", list(powers = outcome$powers))$moments, ncol = 6, byrow = TRUE)
   colnames(moments) <- c("bias", "bias_se", "sd", "sd_se", "rmse", "rmse_se")
