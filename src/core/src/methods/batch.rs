@@ -1,14 +1,30 @@
 //! Methods that are a formula in one predictor's moments, and so can take many samples at once.
 
-use crate::Data;
 use crate::model::single::{Figures, Single};
 use crate::numeric::distributions::Reference;
 use crate::numeric::lanes::{Lanes, Real, kernel};
+use crate::{Data, Evidence};
 use std::any::Any;
 use std::cell::RefCell;
 
-/// A signed statistic in each lane, with its distribution.
-pub type Test = (Lanes, Reference);
+/// A test in each lane.
+pub enum Test {
+    /// Signed statistics, with their distribution.
+    Signed(Lanes, Reference),
+    /// Any other evidence.
+    Each(Vec<Evidence>),
+}
+
+impl Test {
+    /// One lane's evidence.
+    #[inline]
+    pub fn lane(&self, lane: usize) -> Evidence {
+        match self {
+            Self::Signed(statistics, reference) => Evidence::Signed(statistics.0[lane], *reference),
+            Self::Each(all) => all[lane],
+        }
+    }
+}
 
 /// A sample with one predictor in each lane.
 pub struct Batch<'a> {
@@ -34,8 +50,18 @@ impl<'a> Batch<'a> {
 
 /// A method in lanes. It runs the formulas of a user's fit.
 pub trait Lanewise {
-    /// The estimates.
+    /// The estimates. A lane whose slope is NaN is fitted by itself.
     fn figures(&self, batch: &Batch) -> Figures<Lanes>;
+
+    /// The fewest data rows that a fit takes.
+    fn least_rows(&self) -> usize {
+        5
+    }
+
+    /// Whether it has a standard error.
+    fn has_error(&self) -> bool {
+        true
+    }
 
     /// Tests a value of the slope.
     fn test(&self, _: &Batch, figures: &Figures<Lanes>, value: f64) -> Test {
@@ -50,5 +76,5 @@ pub trait Lanewise {
 
 /// The slope's distance from a value, in standard errors.
 pub(super) fn ratio(figures: &Figures<Lanes>, value: f64) -> Test {
-    (kernel!((figures.slope - value) / figures.variance.sqrt()), figures.reference)
+    Test::Signed(kernel!((figures.slope - value) / figures.variance.sqrt()), figures.reference)
 }

@@ -7,21 +7,22 @@
 mod tables;
 
 use super::plugin::cauchy::{LOCAL, recursive_means};
-use super::{Procedure, Registration, method};
+use super::{Batch, Lanewise, Procedure, Registration, Test, method};
 use crate::model::higher_order::HigherOrder;
 use crate::model::least_squares::one_period;
+use crate::model::single::Figures;
 use crate::model::system::System;
-use crate::numeric::autoregression::pull_and_damping;
+use crate::numeric::autoregression::{lag_columns, pull_and_damping};
 use crate::numeric::distributions::Reference;
-use crate::numeric::lanes::dot;
-use crate::numeric::least_squares::residuals;
-use crate::numeric::matrix::invert;
+use crate::numeric::lanes::{LANES, Lanes, Real, dot, kernel, row_by_row};
+use crate::numeric::least_squares::{residuals, subtract};
 use crate::numeric::order::Order;
+use crate::numeric::sweep::Sweep;
 use crate::{
     Context, Error, Estimate, Evidence, Figure, Fit, Inference, Persistence, Request, Result,
     Sample, Variable, Workings,
 };
-use nalgebra::{DMatrix, DVector, U1};
+use nalgebra::U1;
 
 pub(super) const METHODS: &[Registration] =
     &[("campbell_yogo", |options| method(CampbellYogo { order: options.order()? }))];
@@ -40,25 +41,122 @@ impl Procedure for CampbellYogo {
     fn order(&self) -> Order {
         self.order
     }
+
+    fn lanewise(&self) -> Option<&dyn Lanewise> {
+        (self.order == Order::Fixed(1)).then_some(self)
+    }
+}
+
+impl Lanewise for CampbellYogo {
+    fn figures(&self, batch: &Batch) -> Figures<Lanes> {
+        Figures { variance: f64::NAN.into(), ..Figures::least_squares(&batch.fit) }
+    }
+
+    fn least_rows(&self) -> usize {
+        9
+    }
+
+    fn has_error(&self) -> bool {
+        false
+    }
+
+    /// An AR(1) has no lagged changes.
+    fn test(&self, batch: &Batch, _: &Figures<Lanes>, value: f64) -> Test {
+        let Figures { slope, variance, ar, phi, delta, .. } = Figures::least_squares(&batch.fit);
+        let dfgls = dfgls(batch.data.predictors[0], 1);
+        let test = |lane: usize| Bonferroni {
+            n: batch.fit.n,
+            slope: [slope.0[lane], variance.0[lane].sqrt()],
+            root: ar[0].0[lane],
+            pull: [ar[0].0[lane] - 1.0, ar[1].0[lane]],
+            damping: 1.0,
+            delta: delta.0[lane],
+            carry: [phi[0].0[lane], 0.0],
+            dfgls: dfgls.0[lane],
+        };
+        let ordinary = |lane: usize| batch.ordinary.0[lane] == 0.0;
+        Test::Each(
+            (0..LANES)
+                .map(|lane| {
+                    if ordinary(lane) {
+                        test(lane).evidence(value)
+                    } else {
+                        Evidence::joint(f64::NAN, f64::NAN)
+                    }
+                })
+                .collect(),
+        )
+    }
 }
 
 /// Below this Dickey-Fuller statistic, ordinary or GLS, the predictor is far from a unit root.
 /// There DF-GLS is ruled by the first observation, and the least-squares root is close to normal.
 const STATIONARY: f64 = -5.0;
 
-/// The workings of the test.
-#[derive(Clone, Debug)]
+/// What the test needs of a sample.
+#[derive(Clone, Copy, Debug)]
 struct Bonferroni {
-    /// The DF-GLS statistic.
-    dfgls: f64,
-    /// The 95% interval for `c = n (root - 1)`, which ends at 5 at most.
-    persistence: [f64; 2],
-    /// The narrower interval for `c` over which the slope's intervals are joined.
-    narrowed: [f64; 2],
-    /// The 90% interval for the standardised slope.
+    /// The number of regression rows.
+    n: f64,
+    /// The least-squares slope and its standard error.
     slope: [f64; 2],
-    /// The standard error of the slope for a known root.
-    se: f64,
+    /// The least-squares root of an AR(1).
+    root: f64,
+    /// The coefficient of the lagged level in the Dickey-Fuller regression, and its standard error.
+    pull: [f64; 2],
+    /// One less the sum of its coefficients on the lagged changes.
+    damping: f64,
+    delta: f64,
+    /// How the slope moves with the root, and what the lagged changes add to it.
+    carry: [f64; 2],
+    dfgls: f64,
+}
+
+impl Bonferroni {
+    fn is_stationary(&self) -> bool {
+        self.dfgls.min(self.pull[0] / self.pull[1]) < STATIONARY
+    }
+
+    /// The `c = n (root - 1)` that leaves a probability above it, which is at most 5 near a unit root.
+    fn bound(&self, probability: f64) -> f64 {
+        let score = Reference::Normal.critical(probability);
+        match self.is_stationary() {
+            true => self.n * (self.pull[0] + score * self.pull[1]) / self.damping.abs(),
+            false => tables::invert(self.dfgls, score),
+        }
+    }
+
+    /// The probabilities that give the narrow interval for `c`, over which the slope's are joined.
+    fn narrowed(&self) -> [f64; 2] {
+        let (lower, upper) = tables::levels(self.delta);
+        [1.0 - lower, upper]
+    }
+
+    /// The slope's estimate for a known `c`.
+    fn centre(&self, c: f64) -> f64 {
+        self.slope[0] - self.carry[0] * (self.root - 1.0 - c / self.n) + self.carry[1]
+    }
+
+    /// The lowest and the highest such estimate in that interval, and their standard error.
+    fn centres(&self) -> ([f64; 2], f64) {
+        let [slope, se] = self.slope;
+        let [a, b] = self.narrowed().map(|tail| match self.is_stationary() {
+            // The correction for the lagged changes holds only near a unit root. Here the part of the
+            // slope's error that the innovations explain is normal, and is bounded directly.
+            true => slope + self.delta * se * Reference::Normal.critical(tail),
+            false => self.centre(self.bound(tail)),
+        });
+        ([a.min(b), a.max(b)], (1.0 - self.delta * self.delta).sqrt() * se)
+    }
+
+    /// The Q statistic at the root least favourable to each side. Only a comparison of its
+    /// p-values with 5% on one side, or 10% on both, has the paper's size.
+    fn evidence(&self, null: f64) -> Evidence {
+        let (centres, se) = self.centres();
+        let [above, below] = centres.map(|centre| (centre - null) / se);
+        let tails = [above, -below].map(|statistic| Reference::Normal.tail(statistic));
+        Evidence::one_sided(above.max(0.0) + below.min(0.0), tails)
+    }
 }
 
 fn estimate(sample: &Sample, order: Order) -> Result<(Estimate, Bonferroni)> {
@@ -81,40 +179,30 @@ fn estimate(sample: &Sample, order: Order) -> Result<(Estimate, Bonferroni)> {
         return Err(too_many_lags());
     }
 
-    let dfgls = dfgls(x, order)?;
-    let pull_se = ar.covariance().sum().sqrt();
-    let stationary = dfgls.min(pull / pull_se) < STATIONARY;
-    let bound = |probability: f64| match stationary {
-        true => n * (pull + Reference::Normal.critical(probability) * pull_se) / damping.abs(),
-        false => tables::invert(dfgls, probability),
-    };
-    let (lower, upper) = tables::levels(delta);
-    let narrowed = [bound(1.0 - lower), bound(upper)];
-
-    let (long_run, slope_se) =
-        (ar.residual / (damping * damping), first.regression.covariance()[0].sqrt());
+    let long_run = ar.residual / (damping * damping);
     let carry = product / (ar.residual * long_run).sqrt();
-    let correction = carry / 2.0 * (long_run - first.vv[0]) / first.lagged[0];
-    let centre = |c: f64| slope - carry * (root - 1.0 - c / n) + correction;
-    let centres = if stationary {
-        // The correction for the lagged changes holds only near a unit root. Here the part of the
-        // slope's error that the innovations explain is normal, and is bounded directly.
-        [1.0 - lower, upper].map(|tail| slope + delta * slope_se * Reference::Normal.critical(tail))
-    } else if damping < 0.0 || (centre(n * pull / damping) - slope).abs() > slope_se {
-        // At the estimated root the centre should be least squares.
-        return Err(too_many_lags());
-    } else {
-        narrowed.map(centre)
+    let test = Bonferroni {
+        n,
+        slope: [slope, first.regression.covariance()[0].sqrt()],
+        root,
+        pull: [pull, ar.covariance().sum().sqrt()],
+        damping,
+        delta,
+        carry: [carry, carry / 2.0 * (long_run - first.vv[0]) / first.lagged[0]],
+        dfgls: dfgls(x, order),
     };
-    let se = (1.0 - delta * delta).sqrt() * slope_se;
-    let width = Reference::Normal.critical(0.05) * se;
-    let slope = [centres[0].min(centres[1]) - width, centres[0].max(centres[1]) + width];
-
+    if !test.dfgls.is_finite() {
+        return Err(Error::Deterministic(Variable::Predictor(0)));
+    }
+    // At the estimated root the centre should be least squares.
+    let strays = (test.centre(n * pull / damping) - slope).abs() > test.slope[1];
+    if !test.is_stationary() && (damping < 0.0 || strays) {
+        return Err(too_many_lags());
+    }
     let mut estimate = one_period(sample)?.without_errors();
     estimate.persistence = Persistence::higher_order(&higher);
     estimate.persistence.delta[0] = delta;
-    let persistence = [bound(0.975), bound(0.025)];
-    Ok((estimate, Bonferroni { dfgls, persistence, narrowed, slope, se }))
+    Ok((estimate, test))
 }
 
 fn too_many_lags() -> Error {
@@ -125,32 +213,28 @@ fn too_many_lags() -> Error {
 }
 
 /// The t-ratio on the lagged level in the Dickey-Fuller regression of the GLS-demeaned series.
-fn dfgls(series: &[f64], order: usize) -> Result<f64> {
+fn dfgls<T: Real>(series: &[T], order: usize) -> T {
     let n = series.len() - 1;
-    let mut x: Vec<f64> = series.iter().map(|value| value - series[0]).collect();
-    let centre = recursive_means(&x, LOCAL / n as f64)[n];
-    x.iter_mut().for_each(|value| *value -= centre);
-    let changes: Vec<f64> = x.windows(2).map(|pair| pair[1] - pair[0]).collect();
-    let change = |lag: usize| &changes[order - 1 - lag..n - lag];
-    let regressor = |j: usize| if j == 0 { &x[order - 1..n] } else { change(j) };
-    let inverse = invert(&DMatrix::from_fn(order, order, |i, j| dot(regressor(i), regressor(j))))
-        .map_err(|_| Error::Deterministic(Variable::Predictor(0)))?;
-    let products = DVector::from_fn(order, |i, _| dot(regressor(i), change(0)));
-    let slopes = &inverse * &products;
-    let variance = (dot(change(0), change(0)) - slopes.dot(&products)) / (n + 1 - 2 * order) as f64;
-    Ok(slopes[0] / (variance * inverse[0]).sqrt())
+    let centre = series[0] + recursive_means(series, LOCAL / n as f64)[n];
+    let (mut x, mut changes) = (series.to_vec(), series[1..].to_vec());
+    kernel!(
+        T,
+        for value in &mut x {
+            row_by_row::<T>();
+            *value -= centre;
+        }
+    );
+    subtract(&mut changes, T::from(1.0), series);
+    let mut columns = lag_columns(&[&changes], order - 1, order - 1);
+    columns.insert(0, &x[order - 1..n]);
+    let fit = Sweep::from_fn(order + 1, |i, j| dot(columns[i], columns[j])).given(0..order);
+    fit.get(0, order)
+        / (fit.get(order, order) * fit.get(0, 0) / -((n + 1 - 2 * order) as f64)).sqrt()
 }
 
 impl Inference for Bonferroni {
-    /// The Q statistic at the root least favourable to each side. Only a comparison of its
-    /// p-values with 5% on one side, or 10% on both, has the paper's size.
     fn test(&self, fit: &Fit, term: usize, value: f64) -> Result<Evidence> {
-        let (null, critical) = (fit.scaled(term, value)?, Reference::Normal.critical(0.05));
-        let above = (self.slope[0] - null) / self.se + critical;
-        let below = (self.slope[1] - null) / self.se - critical;
-        let (greater, less) = (Reference::Normal.tail(above), Reference::Normal.tail(-below));
-        let statistic = above.max(0.0) + below.min(0.0);
-        Ok(Evidence::one_sided(statistic, [greater, less]))
+        Ok(self.evidence(fit.scaled(term, value)?))
     }
 
     fn interval(&self, fit: &Fit, request: Request) -> Result<[f64; 2]> {
@@ -158,8 +242,9 @@ impl Inference for Bonferroni {
         if (alternative.tail(level) - 0.05).abs() >= 1e-9 {
             return Ok([f64::NAN; 2]);
         }
-        let scale = fit.sample.slope_scale(term);
-        alternative.interval(|side| Ok(self.slope[usize::from(side > 0.0)] * scale))
+        let ((centres, se), scale) = (self.centres(), fit.sample.slope_scale(term));
+        let width = Reference::Normal.critical(0.05) * se;
+        alternative.interval(|side| Ok((centres[usize::from(side > 0.0)] + side * width) * scale))
     }
 
     fn has_p_value(&self) -> bool {
@@ -167,10 +252,11 @@ impl Inference for Bonferroni {
     }
 
     fn workings(&self, _: &Fit) -> Workings {
+        let bounds = |tails: [f64; 2]| Figure::of(&tails.map(|tail| self.bound(tail)));
         vec![
             ("dfgls", Figure::of([&self.dfgls])),
-            ("c", Figure::of(&self.persistence)),
-            ("c_narrowed", Figure::of(&self.narrowed)),
+            ("c", bounds([0.975, 0.025])),
+            ("c_narrowed", bounds(self.narrowed())),
         ]
     }
 }

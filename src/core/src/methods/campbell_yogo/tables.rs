@@ -1,6 +1,5 @@
 //! The two tables behind Campbell and Yogo's test.
 
-use crate::numeric::distributions::Reference;
 use std::sync::LazyLock;
 
 /// Campbell and Yogo (2006), Table 2: thousandths of probability left below the interval for the
@@ -37,16 +36,13 @@ pub(super) fn levels(delta: f64) -> (f64, f64) {
     (interpolate(&LOWER, position) / 1000.0, interpolate(&UPPER, position) / 1000.0)
 }
 
-/// The lowest `c` at which the statistic is the quantile of this probability, up to the table's end.
-pub(super) fn invert(statistic: f64, probability: f64) -> f64 {
-    let position = (2.0 - Reference::Normal.critical(probability)) * 4.0;
+/// The lowest `c` at which the statistic is the quantile whose upper tail has this normal `score`, up
+/// to the table's end.
+pub(super) fn invert(statistic: f64, score: f64) -> f64 {
+    let position = (2.0 - score) * 4.0;
     let point = |row: &[f64]| (row[0], interpolate(&row[1..], position));
-    let (mut c, mut quantile) = point(&QUANTILES[0]);
-    for (next_c, next) in QUANTILES[1..].iter().map(|row| point(row)) {
-        if next >= statistic {
-            return c + (next_c - c) * (statistic - quantile) / (next - quantile);
-        }
-        (c, quantile) = (next_c, next);
-    }
-    c
+    let above = QUANTILES.partition_point(|row| point(row).1 < statistic).max(1);
+    let (c, quantile) = point(&QUANTILES[above - 1]);
+    let Some((next_c, next)) = QUANTILES.get(above).map(|row| point(row)) else { return c };
+    c + (next_c - c) * (statistic - quantile) / (next - quantile)
 }

@@ -3,11 +3,14 @@
 //! With `m` consecutive groups the estimate is `m / (m - 1)` times least squares on the whole
 //! sample, less `1 / (m (m - 1))` times the sum of the groups' own estimates.
 
-use super::{Options, Procedure, Registration, method};
+use super::{Batch, Lanewise, Options, Procedure, Registration, method};
 use crate::model::covariance::{Influence, robust};
 use crate::model::least_squares::one_period;
+use crate::model::single::Figures;
 use crate::numeric::distributions::Reference;
+use crate::numeric::lanes::{Lanes, Real, kernel, mean, row_by_row};
 use crate::numeric::least_squares::{Columns, Regression};
+use crate::numeric::matrix::NEGLIGIBLE;
 use crate::numeric::matrix::values;
 use crate::numeric::projection::Projection;
 use crate::{Context, Error, Estimate, Fit, Method, Result, Role, Sample};
@@ -29,6 +32,10 @@ impl Jackknife {
 }
 
 impl Procedure for Jackknife {
+    fn lanewise(&self) -> Option<&dyn Lanewise> {
+        (!self.robust && self.groups > 1).then_some(self)
+    }
+
     fn takes(&self, role: Role) -> bool {
         role != Role::Overlap
     }
@@ -55,6 +62,23 @@ impl Procedure for Jackknife {
     }
 }
 
+impl Lanewise for Jackknife {
+    fn figures(&self, batch: &Batch) -> Figures<Lanes> {
+        let (least_squares, columns) =
+            (Figures::least_squares(&batch.fit), batch.data.regression(1, 1));
+        let [slope, variance] = of_one(
+            [columns[0], columns[1]],
+            [least_squares.slope, least_squares.variance],
+            self.groups,
+        );
+        Figures { slope, variance, reference: Reference::Normal, ..least_squares }
+    }
+
+    fn least_rows(&self) -> usize {
+        self.groups.saturating_mul(3).saturating_add(1)
+    }
+}
+
 /// Refuses groups too few, or too many for a regression on `terms` lags that starts at `first_row`.
 pub(super) fn check(sample: &Sample, groups: usize, terms: usize, first_row: usize) -> Result<()> {
     if groups < 2 {
@@ -63,17 +87,49 @@ pub(super) fn check(sample: &Sample, groups: usize, terms: usize, first_row: usi
     sample.require(groups.saturating_mul(terms + 2).saturating_add(first_row))
 }
 
-/// Some columns and their conditioning terms in the whole sample and then in each group, with each
-/// one's rows and weight. Row `i` of `n` is in group `ceiling(i groups / n)`.
+/// The rows and the weight of the whole sample, and then of each group. Row `i` of `n` is in group
+/// `ceiling(i groups / n)`.
+fn weighted_rows(n: usize, groups: usize) -> impl Iterator<Item = (Range<usize>, f64)> {
+    let m = groups as f64;
+    let own = (0..groups)
+        .map(move |group| (group * n / groups..(group + 1) * n / groups, -1.0 / (m * (m - 1.0))));
+    [(0..n, m / (m - 1.0))].into_iter().chain(own)
+}
+
+/// [`grouped`] for one regressor, from the slope and the variance of least squares. It is NaN where
+/// the regressor hardly varies within a group.
+pub(super) fn of_one<T: Real>(
+    [x, y]: [&[T]; 2],
+    [whole, variance]: [T; 2],
+    groups: usize,
+) -> [T; 2] {
+    kernel!(T, {
+        let mut slope = T::default();
+        for (rows, weight) in weighted_rows(x.len(), groups) {
+            if rows.len() == x.len() {
+                slope += whole * weight;
+                continue;
+            }
+            let (centre, [mut across, mut squares]) = (mean(&x[rows.clone()]), [T::default(); 2]);
+            for (&x, &y) in x[rows.clone()].iter().zip(&y[rows]) {
+                row_by_row::<T>();
+                across += (x - centre) * y;
+                squares += (x - centre) * (x - centre);
+            }
+            let floor = centre * centre * NEGLIGIBLE;
+            slope += (floor - squares).if_negative(across / squares * weight, T::from(f64::NAN));
+        }
+        [slope, variance + (slope - whole) * (slope - whole)]
+    })
+}
+
+/// Some columns and their conditioning terms in each of those parts.
 fn parts<'a>(
     columns: &'a [&'a [f64]],
     conditioning: &'a [&'a [f64]],
     groups: usize,
 ) -> impl Iterator<Item = (Columns<'a>, Projection, Range<usize>, f64)> {
-    let (n, m) = (columns[0].len(), groups as f64);
-    let own = (0..groups)
-        .map(move |group| (group * n / groups..(group + 1) * n / groups, -1.0 / (m * (m - 1.0))));
-    [(0..n, m / (m - 1.0))].into_iter().chain(own).map(|(rows, weight)| {
+    weighted_rows(columns[0].len(), groups).map(|(rows, weight)| {
         let within = |all: &[&'a [f64]]| all.iter().map(|x| &x[rows.clone()]).collect::<Columns>();
         (within(columns), Projection::of(&within(conditioning)), rows, weight)
     })

@@ -1,7 +1,7 @@
 //! The Cauchy estimator of an autoregression, after recursive demeaning.
 
 use super::Plugin;
-use crate::numeric::lanes::dot;
+use crate::numeric::lanes::{Real, dot, kernel, row_by_row};
 use crate::{Error, Result};
 use nalgebra::{DMatrix, DVector};
 
@@ -9,14 +9,37 @@ use nalgebra::{DMatrix, DVector};
 pub(crate) const LOCAL: f64 = 7.0;
 
 /// The mean of the values up to each time, by GLS for a root of `1 - pull`. A `pull` of one gives
-/// the plain mean. The series must start at zero.
-pub(crate) fn recursive_means(series: &[f64], pull: f64) -> Vec<f64> {
-    let mut sum = 0.0;
-    let next = |(t, pair): (usize, &[f64])| {
-        sum += pair[1] - (1.0 - pull) * pair[0];
-        pull * sum / (1.0 + (t + 1) as f64 * pull * pull)
-    };
-    std::iter::once(0.0).chain(series.windows(2).enumerate().map(next)).collect()
+/// the plain mean. Each is measured from the first value.
+pub(crate) fn recursive_means<T: Real>(series: &[T], pull: f64) -> Vec<T> {
+    let mut means = vec![T::default(); series.len()];
+    kernel!(T, {
+        let (first, mut sum) = (series[0], T::default());
+        for (t, (mean, pair)) in means[1..].iter_mut().zip(series.windows(2)).enumerate() {
+            row_by_row::<T>();
+            sum += (pair[1] - first) - (pair[0] - first) * (1.0 - pull);
+            *mean = sum * (pull / (1.0 + (t + 1) as f64 * pull * pull));
+        }
+    });
+    means
+}
+
+fn pull(rows: usize, method: Plugin) -> f64 {
+    if method == Plugin::CauchyGls { LOCAL / (rows - 1) as f64 } else { 1.0 }
+}
+
+/// [`cauchy`] for an AR(1): the root, and its variance for innovations of unit variance.
+pub(super) fn of_first_order<T: Real>(x: &[T], method: Plugin) -> [T; 2] {
+    let means = recursive_means(x, pull(x.len(), method));
+    kernel!(T, {
+        let [mut across, mut size] = [T::default(); 2];
+        for (pair, &mean) in x.windows(2).zip(&means) {
+            row_by_row::<T>();
+            let (level, current) = (pair[0] - x[0] - mean, pair[1] - x[0] - mean);
+            across += level.if_negative(current * -1.0, current);
+            size += level.each(f64::abs);
+        }
+        [across / size, T::from((x.len() - 1) as f64) / (size * size)]
+    })
 }
 
 /// The Dickey-Fuller regression of the recursively demeaned series, with the sign of the lagged
@@ -26,10 +49,9 @@ pub(super) fn cauchy(
     order: usize,
     method: Plugin,
 ) -> Result<(DMatrix<f64>, DVector<f64>)> {
-    let pull = if method == Plugin::CauchyGls { LOCAL / (series.len() - 1) as f64 } else { 1.0 };
     // Measured from the first value, a tie with the running mean is exactly zero.
     let x: Vec<f64> = series.iter().map(|value| value - series[0]).collect();
-    let means = recursive_means(&x, pull);
+    let means = recursive_means(&x, pull(x.len(), method));
     let adjusted =
         |lag: usize| (order..x.len()).map(|t| x[t - lag] - means[t - 1]).collect::<Vec<_>>();
     let (current, level) = (adjusted(0), adjusted(1));

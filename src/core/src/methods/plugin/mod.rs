@@ -7,15 +7,17 @@
 pub(crate) mod cauchy;
 
 use super::arm::RootEstimator;
-use super::{Options, Procedure, Registration, jackknife, method};
+use super::{Batch, Lanewise, Options, Procedure, Registration, jackknife, method};
 use crate::model::covariance::robust::{self, Carry};
 use crate::model::higher_order::HigherOrder;
+use crate::model::single::{Figures, Single};
 use crate::numeric::distributions::Reference;
+use crate::numeric::lanes::{Lanes, Real};
 use crate::numeric::matrix::{standard_errors, values};
 use crate::numeric::order::Order;
 use crate::{Context, Dynamics, Error, Estimate, Fit, Method, Result, Sample};
 use cauchy::cauchy;
-use nalgebra::DVector;
+
 use smallvec::smallvec;
 
 pub(super) const METHODS: &[Registration] = &[
@@ -85,6 +87,25 @@ impl Procedure for PluggedIn {
     fn order(&self) -> Order {
         self.order
     }
+
+    fn lanewise(&self) -> Option<&dyn Lanewise> {
+        (self.order == Order::Fixed(1) && !self.robust && self.dynamics != Plugin::Jackknife(1))
+            .then_some(self)
+    }
+}
+
+impl Lanewise for PluggedIn {
+    fn figures(&self, batch: &Batch) -> Figures<Lanes> {
+        first_order(&batch.fit, batch.data.predictors[0], self.dynamics)
+    }
+
+    fn least_rows(&self) -> usize {
+        if let Plugin::Jackknife(groups) = self.dynamics {
+            groups.saturating_mul(3).saturating_add(1)
+        } else {
+            5
+        }
+    }
 }
 
 fn estimate(sample: &Sample, method: Plugin, order: Order) -> Result<Estimate> {
@@ -100,21 +121,22 @@ fn estimate(sample: &Sample, method: Plugin, order: Order) -> Result<Estimate> {
         jackknife::check(sample, groups, order, order)?;
     }
     sample.require(2 * order + 3)?;
+    if order == 1 {
+        let figures = first_order(&Single::of(sample.moments())?, sample.predictor(0), method);
+        // Where that fails, the general form below names the cause.
+        if figures.slope.is_finite() {
+            return Ok(figures.into());
+        }
+    }
     let columns = sample.system(order);
     let system = HigherOrder::of(&columns, 1)?;
     let (n, fit) = (system.moments.rows as f64, &system.autoregression);
-    let variance = fit.residual / n;
-    let linear = |(root, factor): (f64, f64)| {
-        (DVector::from_element(1, root), &fit.inverse * (variance * factor * factor))
-    };
     let (ar, covariance) = match method {
-        Plugin::CauchyGls | Plugin::CauchyOls => {
-            let (weights, current) = cauchy(series, order, method)?;
-            (weights.tr_mul(&current), weights.tr_mul(&weights) * variance)
-        }
         Plugin::Jackknife(groups) => jackknife::grouped(&columns[..=order], &[], groups)?,
-        Plugin::Stambaugh => linear(RootEstimator::Kendall1.apply(fit.slopes[0], series)),
-        Plugin::KothariShanken => linear(((n * fit.slopes[0] + 1.0) / (n - 3.0), n / (n - 3.0))),
+        _ => {
+            let (weights, current) = cauchy(series, order, method)?;
+            (weights.tr_mul(&current), weights.tr_mul(&weights) * (fit.residual / n))
+        }
     };
 
     let (regression, carry) = (&system.regression, system.projection() * system.phi);
@@ -126,4 +148,32 @@ fn estimate(sample: &Sample, method: Plugin, order: Order) -> Result<Estimate> {
     estimate.persistence.ar = values(&ar);
     estimate.persistence.ar_se = standard_errors(&covariance);
     Ok(estimate)
+}
+
+/// The estimate for an AR(1) predictor `x`, whose projection `K` is one.
+fn first_order<T: Real>(fit: &Single<T>, x: &[T], method: Plugin) -> Figures<T> {
+    let (least_squares, n) = (Figures::least_squares(fit), fit.n);
+    let (innovation, lagged) = (fit.vv / n, fit.squares[0]);
+    let linear = |(root, factor): (T, f64)| [root, innovation / lagged * (factor * factor)];
+    let [root, variance] = match method {
+        Plugin::CauchyGls | Plugin::CauchyOls => {
+            let [root, weights] = cauchy::of_first_order(x, method);
+            [root, weights * innovation]
+        }
+        Plugin::Jackknife(groups) => {
+            let whole = [fit.root, fit.vv / (lagged * (n - 2.0))];
+            jackknife::of_one([&x[..x.len() - 1], &x[1..]], whole, groups)
+        }
+        Plugin::Stambaugh => {
+            linear(RootEstimator::Kendall1.corrected(fit.root, n).unwrap_or((fit.root, 1.0)))
+        }
+        Plugin::KothariShanken => linear(((fit.root * n + 1.0) / (n - 3.0), n / (n - 3.0))),
+    };
+    Figures {
+        slope: fit.augmented(root).0,
+        variance: fit.ee / (lagged * n) + fit.phi * fit.phi * variance,
+        reference: Reference::Normal,
+        ar: [root, variance.sqrt()],
+        ..least_squares
+    }
 }

@@ -86,6 +86,27 @@ impl<T: Line> FirstOrder<T> {
         (T::from(0.75) - shared / (shared + own)) * 2.0 / self.system.n + 1.0
     }
 
+    /// The signed root of the score statistic, with the expected information of eq. 31. On the
+    /// bound the root cannot move with the slope, so only the response's own error counts.
+    pub(crate) fn score(&self, null: f64) -> T {
+        let (system, terms) = (&self.system, self.under(null));
+        kernel!(T, {
+            let (n, (slope, inverse)) = (system.n, system.augmented(terms.root));
+            let (own, innovation) = (system.ee * terms.inflation / (n - 1.0), terms.q / n);
+            let multiplier = (slope - null) / inverse;
+            let phi = system.phi + (system.root - terms.root) * multiplier / system.vv;
+            // The expected centred sum of squares of n values, in a form that holds at a unit root.
+            let (mut geometric, mut sum) = (T::default(), T::default());
+            for lag in 1..n as usize {
+                geometric = terms.root * geometric + 1.0;
+                sum += geometric * (n - lag as f64);
+            }
+            let expected = innovation * 2.0 * sum / ((terms.root + 1.0) * n);
+            let free = terms.root.each(|root| f64::from(!on_bound(root)));
+            multiplier / own * ((own + phi * phi * innovation * free) / expected).sqrt()
+        })
+    }
+
     /// The estimate with its variance from the observed information. On the bound there is no such
     /// information for the root, which then has its least-squares variance.
     pub(crate) fn figures(&self, corrected: bool) -> Figures<T> {
@@ -142,25 +163,6 @@ impl FirstOrder {
     #[inline]
     pub(crate) fn estimate(&self, corrected: bool) -> Estimate {
         self.figures(corrected).into()
-    }
-
-    /// The signed root of the score statistic, with the expected information of eq. 31. On the
-    /// bound the root cannot move with the slope, so only the response's own error counts.
-    pub(crate) fn score(&self, null: f64) -> f64 {
-        let (system, terms) = (&self.system, self.under(null));
-        let (n, (slope, inverse)) = (system.n, system.augmented(terms.root));
-        let (own, innovation) = (system.ee * terms.inflation / (n - 1.0), terms.q / n);
-        let multiplier = (slope - null) / inverse;
-        let phi = system.phi + (system.root - terms.root) * multiplier / system.vv;
-        // The expected centred sum of squares of n values, in a form that holds at a unit root.
-        let (mut geometric, mut sum) = (0.0, 0.0);
-        for lag in 1..n as usize {
-            geometric = 1.0 + terms.root * geometric;
-            sum += (n - lag as f64) * geometric;
-        }
-        let expected = innovation * 2.0 * sum / (n * (1.0 + terms.root));
-        let total = own + if on_bound(terms.root) { 0.0 } else { phi * phi * innovation };
-        multiplier / own * (total / expected).sqrt()
     }
 
     /// Minus twice the maximised restricted log-likelihood.

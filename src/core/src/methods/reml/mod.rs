@@ -112,35 +112,18 @@ impl Procedure for Reml {
 }
 
 impl Reml {
-    /// Lends a batch's likelihood, which an earlier method may have left.
-    fn with_likelihood<T>(&self, batch: &Batch, borrow: impl FnOnce(&FirstOrder<Lanes>) -> T) -> T {
-        let (start, mut left) = (self.model.start, batch.left.borrow_mut());
-        let earlier =
-            left.take().and_then(|left| left.downcast::<(Start, FirstOrder<Lanes>)>().ok());
-        let fresh = || {
-            Box::new((
-                start,
-                FirstOrder::new(&batch.fit, batch.data.predictors[0][0], start.into()),
-            ))
-        };
-        let own = earlier.filter(|earlier| earlier.0 == start).unwrap_or_else(fresh);
-        let found = borrow(&own.1);
-        *left = Some(own);
-        found
-    }
-
     fn ratio(&self, batch: &Batch, calibration: Calibration, value: f64) -> Test {
-        let signed = self.with_likelihood(batch, |likelihood| {
+        let signed = with_likelihood(batch, self.model.start, |likelihood| {
             let statistic = calibration.statistic(likelihood, value);
             kernel!(signed_root(statistic, likelihood.slope - value))
         });
-        (signed, Reference::Normal)
+        Test::Signed(signed, Reference::Normal)
     }
 }
 
 impl Lanewise for Reml {
     fn figures(&self, batch: &Batch) -> Figures<Lanes> {
-        self.with_likelihood(batch, |likelihood| likelihood.figures(self.corrected))
+        with_likelihood(batch, self.model.start, |likelihood| likelihood.figures(self.corrected))
     }
 
     fn test(&self, batch: &Batch, figures: &Figures<Lanes>, value: f64) -> Test {
@@ -163,6 +146,23 @@ impl Procedure for ScoreTest {
         let likelihood = FirstOrder::of_sample(sample, self.start.into())?;
         Fit::new(likelihood.estimate(false), Score(likelihood), sample, context)
     }
+
+    fn lanewise(&self) -> Option<&dyn Lanewise> {
+        Some(self)
+    }
+}
+
+impl Lanewise for ScoreTest {
+    fn figures(&self, batch: &Batch) -> Figures<Lanes> {
+        with_likelihood(batch, self.start, |likelihood| likelihood.figures(false))
+    }
+
+    fn test(&self, batch: &Batch, _: &Figures<Lanes>, value: f64) -> Test {
+        Test::Signed(
+            with_likelihood(batch, self.start, |likelihood| likelihood.score(value)),
+            Reference::Normal,
+        )
+    }
 }
 
 /// The ordinary likelihood ratio test, which Chen and Deo show to reject too often.
@@ -176,4 +176,21 @@ impl Procedure for OrdinaryRatio {
         let ratio = Ratio::new(Likelihood::First(likelihood), Some(Calibration::ChiSquare))?;
         Fit::new(estimate, ratio, sample, context)
     }
+}
+
+/// Lends a batch's likelihood, which an earlier method may have left.
+fn with_likelihood<T>(
+    batch: &Batch,
+    start: Start,
+    borrow: impl FnOnce(&FirstOrder<Lanes>) -> T,
+) -> T {
+    let mut left = batch.left.borrow_mut();
+    let earlier = left.take().and_then(|left| left.downcast::<(Start, FirstOrder<Lanes>)>().ok());
+    let fresh = || {
+        Box::new((start, FirstOrder::new(&batch.fit, batch.data.predictors[0][0], start.into())))
+    };
+    let own = earlier.filter(|earlier| earlier.0 == start).unwrap_or_else(fresh);
+    let found = borrow(&own.1);
+    *left = Some(own);
+    found
 }

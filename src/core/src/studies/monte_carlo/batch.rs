@@ -5,7 +5,7 @@
 
 use super::tally::{Powers, add};
 use super::{Entry, QUANTITIES, Tests};
-use crate::Evidence;
+
 use crate::methods::{Batch, Lanewise, Test};
 use crate::model::single::Figures;
 use crate::numeric::distributions::Reference;
@@ -38,13 +38,14 @@ impl Batched {
             powers: [[zero; 5]; QUANTITIES.len()],
             blank: zero,
             slope: [zero; 2],
-            tests: ((zero, Reference::Normal), None),
+            tests: (Test::Signed(zero, Reference::Normal), None),
         }
     }
 
     /// Runs the method on the first `count` lanes.
     pub fn run(&mut self, method: &dyn Lanewise, batch: &Batch, count: usize) {
         let (figures, null, truth) = (method.figures(batch), self.null, self.places[0].1);
+        let has_error = method.has_error();
         let test = |value: f64| method.test(batch, &figures, value);
         self.tests.0 = test(null);
         self.tests.1 =
@@ -52,7 +53,7 @@ impl Batched {
         kernel!({
             let (slope, se) = (figures.slope, figures.variance.sqrt());
             // This is zero where the slope is finite with a positive variance, and elsewhere NaN.
-            let blank = (slope / se + se) * 0.0 + batch.ordinary;
+            let blank = if has_error { slope / se + se } else { slope } * 0.0 + batch.ordinary;
             self.slope = [slope, se];
             self.blank = Lanes::from_fn(|lane| if lane < count { blank.0[lane] } else { f64::NAN });
             self.record(&figures, self.blank);
@@ -94,7 +95,7 @@ impl Batched {
     /// One lane's tests, and its slope with the standard error.
     #[inline]
     pub fn answer(&self, lane: usize) -> Option<(Tests, [f64; 2])> {
-        let evidence = |test: &Test| Evidence::Signed(test.0.0[lane], test.1);
+        let evidence = |test: &Test| test.lane(lane);
         let tests = (evidence(&self.tests.0), self.tests.1.as_ref().map(evidence));
         (self.blank.0[lane] == 0.0)
             .then_some((tests, [self.slope[0].0[lane], self.slope[1].0[lane]]))
@@ -168,11 +169,23 @@ mod tests {
             ("rlrt", Options::default()),
             ("rlrt", text("calibration", "bartlett")),
             ("reml_corrected", text("start", "mean")),
+            ("score", Options::default()),
+            ("stambaugh", Options::default()),
+            ("kothari_shanken", Options::default()),
+            ("cauchy_ols", Options::default()),
+            ("cauchy_gls", Options::default()),
+            ("plugin_jackknife", Options::default()),
+            ("jackknife", Options::default()),
+            ("campbell_yogo", Options::default()),
+            ("lewellen", Options::default()),
         ];
         let methods = methods.map(|(name, options)| Method::new(name, &usual(options)).unwrap());
         for design in designs() {
             let mut study = Study::new(design, &methods, &[0.02]).unwrap();
-            assert!(study.is_batched() && study.entries.iter().all(|one| one.in_lanes));
+            // Some methods need more rows than the shortest design has.
+            let expected = if study.design.rows() > 5 { methods.len() } else { 12 };
+            assert!(study.is_batched());
+            assert_eq!(study.entries.iter().filter(|one| one.in_lanes).count(), expected);
             let run = |study: &Study| study.run(3..304, 200, Seed(4), &Workers::serial()).unwrap();
             let fast = run(&study);
             study.entries.iter_mut().for_each(|entry| entry.in_lanes = false);

@@ -136,13 +136,12 @@ impl Entry {
             .flat_map(|(name, size)| (0..size).map(move |j| (*name, j)));
         let truth: Vec<f64> = entries.map(|(name, j)| true_value(name, j)).collect();
         let centres = truth.iter().map(|&value| if value.is_nan() { 0.0 } else { value }).collect();
-        let simple = design.timing() == Timing::Predictive
-            && k == 1
-            && design.rows() >= 5
-            && roles.roles().count() == 0;
+        let simple = design.timing() == Timing::Predictive && k == 1 && roles.roles().count() == 0;
         let moderate = null.iter().chain(slopes).all(|value| value.abs() < 1e9);
         Ok(Self {
-            in_lanes: method.lanewise().is_some() && simple && moderate,
+            in_lanes: method.lanewise().is_some_and(|own| own.least_rows() <= design.rows())
+                && simple
+                && moderate,
             method,
             sizes,
             truth,
