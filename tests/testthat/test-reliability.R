@@ -45,13 +45,15 @@ test_that("long work answers an interrupt, and the session goes on", {
   skip_on_cran()
   skip_on_os("windows")
   long <- make_data(2e4, 0.5)
+  wide <- as.data.frame(matrix(stats::runif(201 * 4e4), ncol = 201))
   jobs <- expression(
     ii_fit(y ~ x, long, 3, 9e4), reml_rlrt(y ~ x, long, calibration = "bootstrap", draws = 9e4),
     predreg_mc(predreg_design(100, 0.9, delta = 0), reps = 1e9), predreg_roll(y ~ x, long, "ii"),
     predreg_oos(y ~ x, long, "ii"), predreg_race(y ~ x, long, draws = 9e4),
     episodic_test(y ~ x, long, draws = 9e4),
     quantile_fit(y ~ x, long, se = "bootstrap", draws = 9e4),
-    reml_rlrt(y ~ x, long[1:99, ], 3, calibration = "bootstrap", draws = 1e6)
+    reml_rlrt(y ~ x, long[1:99, ], 3, calibration = "bootstrap", draws = 1e6),
+    ivx_fit(V1 ~ ., wide)
   )
   expected <- coef(arm_fit(y ~ x, long))
   for (job in jobs) {
@@ -112,6 +114,31 @@ test_that("sizes beyond the limits are refused at once under a memory cap", {
     sprintf("writeLines(class(tryCatch(%s, error = identity))[1])", as.character(calls))
   ))
   expect_identical(output, rep("predreg_error_limit", length(calls)))
+})
+
+test_that("work for which there is no memory is refused, and the session goes on", {
+  skip_on_cran()
+  skip_if_not(Sys.info()[["sysname"]] == "Linux")
+  calls <- expression(
+    arm_fit(y ~ x, d), arm_fit(y ~ x, d, se = "robust"), ivx_fit(y ~ x, d, horizon = 12),
+    ols_fit(y ~ x | own_lags(4), d), quantile_fit(y ~ x, d), predreg_oos(y ~ x, d, draws = 0),
+    reml_rlrt(y ~ x, d, calibration = "bootstrap", draws = 19), ar_order(d$x),
+    simulate(predreg_design(5e6, 0.5, delta = 0))
+  )
+  # The cap is set once the data are made, 150 MB above what the session then holds.
+  output <- in_new_session(env = "OPENBLAS_NUM_THREADS=1", c(
+    "d <- data.frame(y = rnorm(5e6), x = rnorm(5e6)); invisible(gc())",
+    "held <- grep('^VmSize', readLines('/proc/self/status'), value = TRUE)",
+    "cap <- 1024 * (as.double(gsub('[^0-9]', '', held)) + 150000)",
+    "system(sprintf('prlimit --pid %d --as=%.0f', Sys.getpid(), cap))",
+    sprintf("writeLines(tryCatch(class(%s), error = conditionMessage))", as.character(calls)),
+    "writeLines(class(arm_fit(y ~ x, d[1:99, ]))[1])"
+  ))
+  expect_length(output, length(calls) + 1)
+  expect_match(output[1], "MB of memory")
+  # R may be the first to run out.
+  expect_match(output[seq_along(calls)], "MB of memory|cannot allocate")
+  expect_identical(output[length(output)], "predreg_arm")
 })
 
 test_that("every task of the core survives gctorture()", {

@@ -108,7 +108,9 @@ fn details(input: &Input, context: Context) -> Result<Output> {
         if input.has("units") { input.lists("units")? } else { vec![input.list("sample")?] };
     let units: Vec<_> = units.iter().map(Input::series).collect::<Result<_>>()?;
     let units: Vec<_> = units.iter().map(Series::data).collect::<Result<_>>()?;
-    input.method()?.details(&units, &input.options(), context).map(Output::from)
+    let method = input.method()?;
+    units.iter().try_for_each(|unit| method.check(unit))?;
+    method.details(&units, &input.options(), context).map(Output::from)
 }
 
 /// The roles that a method takes.

@@ -1,6 +1,6 @@
 //! Reading a named R list.
 
-use extendr_api::prelude::{Attributes, Conversions, List, Rinternals, Robj, Strings};
+use extendr_api::prelude::{Attributes, Conversions, Length, List, Rinternals, Robj, Strings};
 use predreg_core::numeric::workers::Sharing;
 use predreg_core::{
     Alternative, Data, Error, Method, Options, Result, Sample, Seed, Specification, Timing, Value,
@@ -48,6 +48,16 @@ impl Input {
             .find(|(key, _)| *key == name)
             .map(|(_, value)| value)
             .ok_or_else(|| malformed(name))
+    }
+
+    /// The number of values in the elements, at any depth, but for the options' defaults.
+    pub fn size(&self) -> usize {
+        fn size(value: &Robj) -> usize {
+            value
+                .as_list()
+                .map_or_else(|| value.len(), |list| list.values().map(|own| size(&own)).sum())
+        }
+        self.0.iter().filter(|(name, _)| *name != "defaults").map(|(_, value)| size(value)).sum()
     }
 
     pub fn has(&self, name: &str) -> bool {

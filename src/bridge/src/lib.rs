@@ -7,9 +7,7 @@ mod calendar;
 mod fits;
 mod forecasts;
 mod input;
-
 mod output;
-
 mod series;
 mod simulations;
 mod studies;
@@ -18,7 +16,8 @@ mod summaries;
 use extendr_api::prelude::{List, Robj, extendr};
 use input::Input;
 use output::Output;
-use predreg_core::{Context, Error, Result, Workers};
+use predreg_core::numeric::watch::watching;
+use predreg_core::{Context, Error, Result, Workers, limits};
 use std::panic::{AssertUnwindSafe, catch_unwind, set_hook};
 use std::sync::Once;
 
@@ -44,8 +43,17 @@ fn answer(task: &str, input: &Input) -> Result<Output> {
         Workers::new(input.count_or("threads", 1)?, &|done| predreg_interrupted(done) != 0)
             .sharing(input.sharing()?);
     let context = Context { seed: input.seed()?, workers: &workers };
-    let found = MODULES.iter().find_map(|answer| answer(task, input, context));
-    found.unwrap_or_else(|| Err(Error::Argument(format!("There is no task named {task}."))))
+    let unknown = || Err(Error::Argument(format!("There is no task named {task}.")));
+    watching(
+        || predreg_interrupted(0.0) != 0,
+        || {
+            // These make their own copies. The others' samples and methods ask for themselves.
+            if !["fit", "infer", "span", "report", "screen", "roll"].contains(&task) {
+                limits::room(16 * input.size())?;
+            }
+            MODULES.iter().find_map(|answer| answer(task, input, context)).unwrap_or_else(unknown)
+        },
+    )
 }
 
 #[extendr]

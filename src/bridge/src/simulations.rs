@@ -141,7 +141,7 @@ fn study(input: &Input) -> Result<Study> {
 fn simulate(input: &Input, context: Context) -> Result<Output> {
     let (design, count) = (design(input)?, input.count("count")?);
     let values = design.rows() * (design.predictors() + 1);
-    limits::KEPT.check(count as f64 * values as f64)?;
+    limits::kept(limits::KEPT.cause, count as f64 * values as f64)?;
     let seed = context.seed;
     let samples =
         context.workers.map(count, 5.0 * values as f64, |i, _| design.simulate(seed.branch(i)))?;

@@ -42,11 +42,41 @@ fn with_commas(count: f64) -> String {
     groups.join(",")
 }
 
+/// Refuses work on so many numbers unless the system will lend the memory for them.
+///
+/// Rust ends the process when an allocation fails. So whatever grows with the input asks here first
+/// for the most that it will hold, which costs little, since the memory is not touched.
+pub fn room(numbers: usize) -> Result<()> {
+    // A system may refuse one vast piece of what it would lend in several.
+    const PIECE: usize = 1 << 26;
+    let piece = |first: usize| {
+        let mut piece = Vec::<f64>::new();
+        piece.try_reserve_exact(PIECE.min(numbers - first)).map(|()| piece)
+    };
+    let lent =
+        || (0..numbers).step_by(PIECE).map(piece).collect::<std::result::Result<Vec<_>, _>>();
+    if numbers < 1 << 18 || std::hint::black_box(lent()).is_ok() {
+        return Ok(());
+    }
+    Err(Error::Limit(format!(
+        "This may need {} MB of memory more than the system will give. Use fewer rows, terms or draws, \
+         or free some memory.",
+        with_commas(numbers as f64 / 131_072.0)
+    )))
+}
+
+/// Refuses to keep more values than [`KEPT`] allows for this `cause`, or than there is room for.
+pub fn kept(cause: &str, values: f64) -> Result<()> {
+    Limit { cause, ..KEPT }.check(values).and_then(|()| room(4 * values as usize))
+}
+
 /// Refuses a sample with too many rows, or too many terms beside the response.
 pub fn sample(rows: usize, terms: usize) -> Result<()> {
     ROWS.check(rows as f64)?;
     PREDICTORS.check(terms as f64)?;
-    VALUES.check(rows as f64 * (terms + 1) as f64)
+    VALUES.check(rows as f64 * (terms + 1) as f64)?;
+    // The sample, and the fitted values and residuals of its line.
+    room(rows * (terms + 6))
 }
 
 /// Rows of one sample.

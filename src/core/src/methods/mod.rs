@@ -57,6 +57,9 @@ const REGISTRY: &[&[Registration]] = &[
     rlrt_bootstrap::METHODS,
 ];
 
+/// The most copies of its sample that any method holds at once, beside its draws.
+const COPIES: usize = 12;
+
 /// What a method does, and what a study needs to know of it.
 pub trait Procedure: Debug + Send + Sync {
     /// Fits a sample whose timing suits it.
@@ -215,6 +218,10 @@ impl Method {
     /// Runs the method.
     pub fn fit<'a>(&self, sample: &'a Sample, context: Context<'a>) -> Result<Fit<'a>> {
         self.check(&sample.whole())?;
+        // A formula in the moments makes a pass or two at most.
+        let simple =
+            self.lanewise().is_some() && sample.moments().absorbed == 0 && sample.overlap() == 1;
+        sample.require_room(if simple { 2 } else { COPIES })?;
         if sample.overlap() > 1 && !self.takes(Role::Overlap) {
             return overlap::fit(self, sample, context);
         }

@@ -6,6 +6,7 @@
 //! A kernel is compiled once for each instruction set, with all that it inlines. So large steps are
 //! kernels of their own, and only small ones are `#[inline(always)]`.
 
+use super::watch::summing;
 use pulp::Arch;
 use std::ops::{Add, AddAssign, Div, Mul, Sub, SubAssign};
 use std::sync::LazyLock;
@@ -265,6 +266,7 @@ width!(16: 0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15);
 /// The sum of `term(a[t], b[t])` over the shorter slice. Single numbers go in eight running sums.
 #[inline(always)]
 pub fn sum_pairs<T: Real>(a: &[T], b: &[T], term: impl Fn(T, T) -> T) -> T {
+    summing(a.len());
     if const { T::COUNT > 1 } {
         return short_sum(a, b, term);
     }

@@ -4,6 +4,7 @@ use super::lanes::{Real, kernel, mean, row_by_row};
 use super::matrix::{NEGLIGIBLE, Space, Square, Vector, invert};
 use super::moments::Moments;
 use super::projection::Projection;
+use super::watch::summing;
 use crate::{Error, Result, Variable};
 use nalgebra::{DefaultAllocator, Dim, Dyn};
 
@@ -109,6 +110,7 @@ pub fn residuals(columns: &[&[f64]], slopes: &[f64]) -> Vec<f64> {
 
 /// Takes a multiple of one series from another.
 pub fn subtract<T: Real>(series: &mut [T], slope: T, other: &[T]) {
+    summing(series.len());
     kernel!(for (value, &other) in series.iter_mut().zip(other) {
         row_by_row::<T>();
         *value -= slope * other;

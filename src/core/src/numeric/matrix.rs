@@ -1,6 +1,7 @@
 //! Small dense matrices. Code generic over the dimension `K` runs on the stack for one or two
 //! predictors, and on the heap for more, from one statement of each formula.
 
+use super::lanes::dot;
 use crate::{Error, Result};
 use nalgebra::allocator::Allocator;
 use nalgebra::{Complex, DMatrix, DefaultAllocator, Dim, OMatrix, OVector, Schur, U1};
@@ -156,4 +157,13 @@ where
     DefaultAllocator: Space<K>,
 {
     DMatrix::from_iterator(matrix.nrows(), matrix.ncols(), matrix.iter().copied())
+}
+
+/// `X'X` for a matrix that may have very many rows.
+pub fn cross_products(columns: &DMatrix<f64>) -> DMatrix<f64> {
+    let columns: Vec<&[f64]> = columns.as_slice().chunks(columns.nrows().max(1)).collect();
+    let lower = |i: usize, j: usize| if j <= i { dot(columns[i], columns[j]) } else { 0.0 };
+    let mut products = DMatrix::from_fn(columns.len(), columns.len(), lower);
+    products.fill_upper_triangle_with_lower_triangle();
+    products
 }

@@ -16,4 +16,5 @@ pub mod running;
 pub mod search;
 pub mod serial;
 pub mod sweep;
+pub mod watch;
 pub mod workers;

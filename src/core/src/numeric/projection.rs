@@ -3,6 +3,7 @@
 use super::lanes::{Real, dot, kernel, row_by_row};
 use super::least_squares::{centre, subtract};
 use super::matrix::NEGLIGIBLE;
+use super::watch::summing;
 use nalgebra::DMatrix;
 use std::borrow::Cow;
 
@@ -55,6 +56,7 @@ impl Projection {
     pub fn remove<T: Real>(&self, series: &mut [T]) {
         centre(series);
         for direction in &self.basis {
+            summing(4 * series.len());
             kernel!(T, {
                 let mut along = T::default();
                 for (&value, &weight) in series.iter().zip(direction) {

@@ -6,6 +6,7 @@ use super::distributions::chi_square_tail;
 use super::lanes::{Real, dot, kernel, row_by_row};
 use super::least_squares::{self, Regression};
 use super::matrix::invert;
+use super::watch::summing;
 use nalgebra::{DMatrix, DVector};
 
 /// Kuo and Chen test against each order up to this.
@@ -83,6 +84,7 @@ pub fn echo(innovations: &[f64], last: &[f64], weighted: &[f64]) -> Option<f64> 
 pub fn bartlett_sum<T: Real>(later: &[T], earlier: &[T], lags: usize) -> T {
     // Both sums start afresh this often, so that rounding cannot build up.
     const FRESH: usize = 4096;
+    summing(4 * earlier.len());
     let (step, later) = (1.0 / (lags + 1) as f64, &later[..earlier.len()]);
     kernel!(T, {
         let mut total = T::default();

@@ -37,7 +37,7 @@ impl Plan {
         }
         limits::DRAWS.check(self.draws as f64)?;
         limits::SIMULATED_ROWS.check(self.draws as f64 * self.rows as f64)?;
-        limits::Limit { cause: "`draws`", ..limits::KEPT }.check((self.draws * self.width) as f64)
+        limits::kept("`draws`", (self.draws * self.width) as f64)
     }
 }
 

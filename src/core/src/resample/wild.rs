@@ -63,8 +63,10 @@ impl<'a> Wild<'a> {
     pub fn new(sample: &'a Sample, bootstrap: Bootstrap) -> Result<Self> {
         let (series, k) = (sample.data().predictors, sample.predictors());
         limits::VAR_PREDICTORS.check(k as f64)?;
-        limits::Limit { cause: "`data`, or the terms of `formula`", ..limits::KEPT }
-            .check((sample.rows() * 3 * (k + 1) * LANES) as f64)?;
+        limits::kept(
+            "`data`, or the terms of `formula`",
+            (sample.rows() * 3 * (k + 1) * LANES) as f64,
+        )?;
         let errors = residuals(&sample.regression(1), &one_period(sample)?.slopes);
         if bootstrap == Bootstrap::Fixed {
             return Ok(Self { sample, errors, equations: Vec::new() });

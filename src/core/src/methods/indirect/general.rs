@@ -85,6 +85,7 @@ pub(super) fn estimate(
     let (k, rows, given) = (sample.predictors(), sample.rows(), sample.given(order));
     limits::VAR_PREDICTORS.check(k as f64)?;
     sample.require(2 * order * k + 4)?;
+    limits::kept("`data`", (LANES * rows * k * (order + 3)) as f64)?;
     let (mut estimate, carry) = if k == 1 {
         let system = sample.higher_order(order, 1)?;
         (Estimate::higher_order(&system), system.projection())

@@ -5,7 +5,7 @@ use crate::numeric::autoregression::Partials;
 use crate::numeric::lanes::{LANES, Lanes, kernel, row_by_row};
 use crate::numeric::random::fill_normal;
 use crate::numeric::sweep::{eliminate, row, slopes, triangular};
-use crate::{Context, Result, Seed, Workers};
+use crate::{Context, Result, Seed, Workers, limits};
 use nalgebra::DVector;
 
 /// One period's shocks. Single precision halves the memory, and is ample for a random number.
@@ -35,6 +35,7 @@ impl Simulator {
         let blocks = (TASK / length).max(1);
         let mut this = Self { length, order, paths, seed: context.seed, blocks, kept: Vec::new() };
         let tasks = this.tasks().min(KEPT / (blocks * length));
+        limits::room((tasks + 8) * blocks * length * LANES)?;
         let cost = 15.0 * (blocks * length) as f64;
         this.kept = context.workers.map(tasks, cost, |task, _| this.draw(task))?;
         Ok(this)

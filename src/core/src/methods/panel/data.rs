@@ -73,6 +73,7 @@ impl Panel {
         let (k, rows) =
             (units[0].predictors.len(), units.iter().map(|u| u.response.len()).sum::<usize>());
         limits::sample(rows, k)?;
+        limits::room(16 * rows * (k + 1))?;
         let fits = |unit: &Data| {
             let lengths = unit.predictors.iter().all(|x| x.len() == unit.response.len());
             lengths && unit.predictors.len() == k && unit.response.len() >= 3

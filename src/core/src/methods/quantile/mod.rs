@@ -143,8 +143,7 @@ impl Quantiles {
     ) -> Result<Self> {
         let (data, p) = (Instruments::of(sample, exponent)?, sample.predictors() + 1);
         let size = p * taus.len();
-        limits::Limit { cause: "`tau`", ..limits::KEPT }
-            .check((size * size.max(sample.rows())) as f64)?;
+        limits::kept("`tau`", (size * size.max(sample.rows())) as f64)?;
         let fit = |&tau: &f64| context.workers.checkpoint().and(data.fit(tau, context.workers));
         let fits: Vec<Quantile> = taus.iter().map(fit).collect::<Result<_>>()?;
         let (covariance, drawn) = match errors {

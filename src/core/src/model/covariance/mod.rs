@@ -6,6 +6,7 @@
 pub mod overlapping;
 pub mod robust;
 
+use crate::numeric::least_squares::subtract;
 use crate::numeric::matrix::{invert, values};
 use crate::numeric::moments::Moments;
 use crate::numeric::projection::Projection;
@@ -29,14 +30,17 @@ impl Influence {
             .map_err(|j| Error::Collinear(Variable::Predictor(j)))?;
         let (rows, mut centred) = (moments.rows, regressors.concat());
         centred.chunks_mut(rows).for_each(|column| given.remove(column));
-        let centred = DMatrix::from_vec(rows, k, centred);
-        let all = [
-            &vec![1.0 / rows as f64; rows],
-            (&centred * &inverse).as_slice(),
-            &given.basis().concat(),
-        ]
-        .concat();
-        Ok(Self { weights: DMatrix::from_vec(rows, 1 + k + given.rank(), all), centred, inverse })
+        let mut weights = vec![1.0 / rows as f64; rows];
+        weights.resize(rows * (1 + k), 0.0);
+        for (own, factors) in weights[rows..].chunks_mut(rows).zip(inverse.column_iter()) {
+            centred
+                .chunks(rows)
+                .zip(&factors)
+                .for_each(|(column, factor)| subtract(own, -factor, column));
+        }
+        weights.extend(given.basis().iter().flatten());
+        let weights = DMatrix::from_vec(rows, 1 + k + given.rank(), weights);
+        Ok(Self { centred: DMatrix::from_vec(rows, k, centred), inverse, weights })
     }
 
     /// Each row's leverage.

@@ -3,6 +3,7 @@
 use super::{Influence, replace, scores};
 use crate::numeric::lanes::mean;
 use crate::numeric::least_squares::running_sums;
+use crate::numeric::matrix::cross_products;
 use crate::numeric::projection::Projection;
 use crate::{Error, Estimate, Result, Sample};
 use nalgebra::DMatrix;
@@ -45,7 +46,7 @@ pub fn hodrick(sample: &Sample, estimate: &mut Estimate) -> Result<()> {
     let centre = mean(&sample.response()[1..]);
     let errors: Vec<f64> = sample.response()[horizon..].iter().map(|y| y - centre).collect();
     let scores = scores(weights.insert_column(0, horizon as f64 / rows as f64), &errors);
-    replace(estimate, &scores.tr_mul(&scores));
+    replace(estimate, &cross_products(&scores));
     Ok(())
 }
 
@@ -65,7 +66,7 @@ pub fn kernel(
     // The products of sums over `length` rows weight lag `j` by `length - j`.
     let triangle = |length: usize| {
         let sums = trailing_sums(&scores, length.max(1)) * length.min(1) as f64;
-        sums.tr_mul(&sums)
+        cross_products(&sums)
     };
     let span = horizon + sample.overlap() - 1;
     let lags = lags.unwrap_or(span - usize::from(kernel == Kernel::Flat));

@@ -6,7 +6,7 @@
 use super::{Influence, replace, scores};
 use crate::numeric::autoregression::innovations;
 use crate::numeric::least_squares::Regression;
-use crate::numeric::matrix::NEGLIGIBLE;
+use crate::numeric::matrix::{NEGLIGIBLE, cross_products};
 
 use crate::{Dynamics, Error, Estimate, Result, Sample};
 use nalgebra::{DMatrix, DVector};
@@ -37,7 +37,7 @@ fn sandwich(scores: DMatrix<f64>, regression: &Influence) -> Result<DMatrix<f64>
         .map(|t| if exact(t) { 0.0 } else { (1.0 - leverage[t]).recip() })
         .collect();
     let scores = super::scores(scores, &factors);
-    let mut covariance = scores.tr_mul(&scores);
+    let mut covariance = cross_products(&scores);
     // The dummy itself is as uncertain as one error, which is taken to be of the usual size.
     let usual = covariance[0] * leverage.len() as f64;
     for t in (0..leverage.len()).filter(|&t| exact(t)) {

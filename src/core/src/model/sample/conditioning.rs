@@ -13,6 +13,7 @@ impl Sample {
     /// Settles the own lags, the rows that they cost, and the fixed terms that count.
     pub(super) fn condition(&mut self) -> Result<()> {
         limits::Limit { cause: "the own lags", ..limits::ORDER }.check(self.own_lags as f64)?;
+        self.require_room(4)?;
         if self.specification.choose_lags {
             self.own_lags = own_lags::choose(&self.whole());
         }

@@ -76,6 +76,7 @@ fn standardise(variable: Variable, values: &mut [f64], offset: usize) -> Result<
 /// A checked copy of one series, centred and scaled.
 pub fn standardised_series(variable: Variable, series: &[f64]) -> Result<Vec<f64>> {
     limits::ROWS.check(series.len() as f64)?;
+    limits::room(8 * series.len())?;
     if series.len() < 5 {
         return Err(Error::TooFewRows { needed: 5, have: series.len() });
     }
@@ -213,6 +214,11 @@ impl Sample {
 
     fn column(&self, at: usize) -> &[f64] {
         &self.values[at * self.length + self.skipped..(at + 1) * self.length]
+    }
+
+    /// Refuses to go on unless there is memory for so many `copies` of all its terms.
+    pub fn require_room(&self, copies: usize) -> Result<()> {
+        limits::room(copies * self.length * (self.units.len() + self.own_lags))
     }
 
     /// The number of predictors that are not controls.

@@ -40,8 +40,10 @@ impl Race<'_> {
         let (rows, width, count) = (self.data.rows(), statistics.len(), observed.len());
         let plan = Plan { draws, rows, width: count + 1, cost: self.draw_cost() };
         self.check()?;
-        limits::KEPT
-            .check((LANES * rows) as f64 * (self.spans.len() + self.models.len()) as f64)?;
+        limits::kept(
+            limits::KEPT.cause,
+            (LANES * rows) as f64 * (self.spans.len() + self.models.len()) as f64,
+        )?;
         if count != width * self.models.len() {
             return Err(Error::Argument("Each model needs its observed statistics.".into()));
         }

@@ -153,7 +153,7 @@ impl Race<'_> {
     /// Refuses a race whose rows, models or data do not fit together.
     pub(super) fn check(&self) -> crate::Result<()> {
         let (rows, schedule) = (self.data.response.len(), self.schedule);
-        limits::KEPT.check(rows as f64 * self.models.len() as f64)?;
+        limits::kept(limits::KEPT.cause, rows as f64 * self.models.len() as f64)?;
         if self.data.specification.timing == Timing::Dynamic && !self.data.predictors.is_empty() {
             return Err(Error::unsupported(
                 "A dynamic regression needs the regressors of the period forecast, which are not \
