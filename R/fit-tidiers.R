@@ -87,7 +87,8 @@ tested_columns <- function(fit, test, alternative, level, call) {
   as.matrix(found$rows[match(names(fit$coefficients), found$rows$term), columns])
 }
 
-# The `test` as it suits a fit, and its `rows`: one for each slope, with the others left free.
+# The `test` as it suits a fit, and its `rows`: one for each predictor before the bar, with the
+# other slopes left free.
 fit_evidence <- function(fit, test, alternative, level, call,
                          seed = seed_for(as_method(test, call))) {
   if (inherits(fit, "predreg_slopes")) {
@@ -96,12 +97,13 @@ fit_evidence <- function(fit, test, alternative, level, call,
   force(seed)
   test <- test_for(test, fit$method, call)
   if (!has_same_units(test, fit$method)) level <- NULL
-  terms <- names(fit$coefficients)[-1]
+  free <- rep(NA_real_, length(fit$ols))
+  terms <- names(fit$coefficients)[1 + seq_len(length(free) - control_count(fit$sample))]
   rows <- lapply(seq_along(terms), function(at) {
     found <- run_method(
       "infer", fit$sample, test, call,
-      null = replace(rep(NA_real_, length(terms)), at, 0), alternative = alternative, seed = seed,
-      level = level, terms = as.double(at)
+      null = replace(free, at, 0), alternative = alternative, seed = seed, level = level,
+      terms = as.double(at)
     )
     ends <- if (length(level)) found$interval else c(NA_real_, NA_real_)
     data.frame(

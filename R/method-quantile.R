@@ -114,7 +114,7 @@ tail_cautions <- function(found, tau, rows) {
   c(
     if (length(thin)) {
       caution("thin", "sample", paste0(
-        "Fewer than ten rows lie beyond tau = ", listed(thin), ", too few for these tests."
+        "Fewer than ten rows lie beyond the quantile ", listed(thin), ", too few for these tests."
       ))
     },
     if (length(tied)) {

@@ -5,7 +5,7 @@
 #' its legend are told apart by a variable called `series`, and its panels are facets.
 #'
 #' @param object A result of this package.
-#' @param which,term,level,terms,shade,data,type,design,alternative As for the `plot()` of a
+#' @param which,term,level,terms,shade,data,labels,type,design,alternative As for the `plot()` of a
 #'   [fit][plot.predreg_fit], [predreg()], [quantile_fit()], [predreg_roll()], [predreg_oos()],
 #'   [predreg_race()] or a [Monte Carlo study][plot.predreg_mc].
 #' @param ... Not used: a warning.
@@ -55,9 +55,9 @@ autoplot.predreg_oos <- function(object, shade = NULL, data = NULL, ...) {
 #' @rdname predreg_autoplot
 #' @exportS3Method ggplot2::autoplot
 autoplot.predreg_race <- function(object, terms = object$predictors, shade = NULL, data = NULL,
-                                  ...) {
+                                  labels = NULL, ...) {
   shaded <- chosen_periods(substitute(shade), "shade", object, data, parent.frame(), sys.call())
-  gg_figure(race_figure(object, terms, shaded, sys.call()), ...)
+  gg_figure(race_figure(object, terms, shaded, labels, sys.call()), ...)
 }
 
 #' @rdname predreg_autoplot

@@ -52,7 +52,8 @@ standardize_parameters.predreg_fit <- function(model, ...) {
 glance_custom.predreg_fit <- function(x, ...) {
   warn_unused(..., call = sys.call())
   asked <- mget(c("vcov_type", "dots"), parent.frame(), ifnotfound = list(NULL))
-  own <- errors_name(x$method) %||% if (any(x$method[["cluster"]] != "none")) "clustered"
+  own <- errors_name(x$method, x$sample) %||%
+    if (any(x$method[["cluster"]] != "none")) "clustered"
   if (length(own) && any(asked$vcov_type %in% c("IID", "Classical", "Constant"))) {
     abort(
       "unsupported", "modelsummary would show this fit's ", own, " standard errors, and call them ",

@@ -1,111 +1,230 @@
-# Where a table's stars come from, and its notes.
+# A table's notes, for a paper's reader: each appears once, and none holds R code.
 
-# For each fit: NULL, the `test` with its p-values for the `terms`, or the `error` that stopped it.
-table_evidence <- function(fits, test, alternative, call) {
-  if (is.null(test)) {
-    if (alternative != "two.sided") {
-      abort("argument", "`alternative` is the side of `test`. Name one.", call = call)
-    }
-    return(vector("list", length(fits)))
+note_kinds <- c("model", "key", "cautions")
+
+check_notes <- function(notes, call) {
+  if (isTRUE(notes) || isFALSE(notes)) {
+    return(note_kinds[notes])
   }
-  seed <- seed_for(as_method(test, call))
-  evidence <- lapply(fits, function(fit) {
-    tryCatch(
-      table_test(fit, test, alternative, seed, call),
-      predreg_error = function(error) list(error = error)
-    )
+  vapply(notes, check_choice, "", note_kinds, "notes", call)
+}
+
+# The paragraphs of the `kinds` asked for, from a list of sentences of each kind.
+chosen_notes <- function(notes, kinds) {
+  first <- paste(unlist(notes[intersect(c("model", "key"), kinds)]), collapse = " ")
+  c(first[nzchar(first)], if ("cautions" %in% kinds) notes$cautions)
+}
+
+# Each of some named sentences once, with the names of those that have it unless all do.
+said_once <- function(texts) {
+  texts <- vapply(texts, paste, "", collapse = " ")
+  said <- setdiff(texts, "")
+  if (length(unique(texts)) == 1) {
+    return(said)
+  }
+  owners <- vapply(said, function(one) listed(names(texts)[texts == one]), "")
+  sprintf("For %s, %s", owners, sub("^([A-Z])(?=[a-z])", "\\L\\1", said, perl = TRUE))
+}
+
+slopes_notes <- function(columns, parts, style) {
+  slopes <- style$describe != "only"
+  cautions <- lapply(if (slopes) columns, function(one) {
+    # The cautions on standard errors do not bear on another test's p-values.
+    unseen <- length(one$test) && style$statistic == "p.value"
+    if (unseen) cautions_for(one$cautions, one$test$name) else one$cautions
   })
-  if (all(vapply(evidence, function(one) !is.null(one$error), NA))) stop(evidence[[1]]$error)
-  evidence
-}
-
-table_test <- function(fit, test, alternative, seed, call) {
-  found <- fit_evidence(fit, test, alternative, NULL, call, seed)
-  test <- found$test
-  terms <- found$rows$term
-  p <- found$rows$p.value
-  level <- 1 - level_for(test, list(alternative = alternative, level = 0))
-  if (level == 1) {
-    return(list(test = test, terms = terms, p = p, text = format_p(p)))
-  }
-  # A test that exists at one level has a verdict, and no p-value.
-  level <- signif(level, 10)
-  text <- ifelse(is.na(p), "", paste0(ifelse(p <= level, "<", ">"), level))
-  list(test = test, terms = terms, p = ifelse(p <= level, level, 1), text = text)
-}
-
-with_evidence <- function(rows, evidence) {
-  rows <- rows[c("term", "estimate", "std.error", "statistic", "p.value")]
-  if (is.null(evidence)) {
-    return(cbind(rows, p.text = format_p(rows$p.value)))
-  }
-  at <- match(rows$term, evidence$terms)
-  rows$p.value <- as.double(evidence[["p"]])[at]
-  cbind(rows, p.text = ifelse(is.na(at), "", as.character(evidence$text)[at]))
-}
-
-table_notes <- function(fits, stars, statistic, evidence, alternative, cautions) {
-  brackets <- c(
-    std.error = "Standard errors", statistic = "t or z statistics", p.value = "p-values"
+  notes <- list(
+    model = model_notes(columns, style),
+    key = if (slopes) {
+      c(parts$key, stars_key(style$stars), said_once(lapply(columns, evidence_note)))
+    },
+    cautions = caution_text(joined_cautions(cautions, style$named), remedies = FALSE)
   )
-  dynamic <- vapply(fits, function(fit) fit$sample$dynamic, NA)
-  resampled <- vapply(fits, function(fit) identical(fit$method[["se"]], "bootstrap"), NA)
-  tests <- Filter(length, lapply(evidence, `[[`, "test"))
-  general <- c(
-    if (!any(dynamic)) "Predictors are lagged one period.",
-    if (any(dynamic) && !all(dynamic)) "Predictors are lagged one period, except in cols and jols.",
-    paste(brackets[[statistic]], "in brackets."),
-    stars_key(stars),
-    if (length(stars) && length(tests) == 0) source_note("Stars", NULL),
-    if (length(tests) == 0 && any(resampled)) "With se = bootstrap they come from its percentiles.",
-    test_notes(stats::setNames(evidence, names(fits)), length(stars) > 0, alternative)
+  list(note = chosen_notes(notes, style$notes), remedies = table_remedies(cautions))
+}
+
+model_notes <- function(columns, style) {
+  spans <- unique(lapply(columns, `[[`, "span"))
+  span <- if (length(spans) == 1 && length(spans[[1]])) paste(spans[[1]], collapse = " to ")
+  responses <- unique(vapply(columns, `[[`, "", "response"))
+  described <- if (style$describe != "no") root_note(columns[[1]], length(spans) > 1)
+  sample <- c(
+    if (length(responses) == 1) paste0("The response is ", style$named(responses), "."),
+    sprintf("The sample is %s.", span)
   )
-  findings <- merged_cautions(cautions, always = TRUE, remedies = FALSE)
-  c(paste(general, collapse = " "), caution_text(findings, remedies = FALSE))
+  if (style$describe == "only") {
+    return(c(sample, described))
+  }
+  corrected <- function(one) {
+    plain <- one$method$name == "ols" && !isTRUE(one$method[["correct"]])
+    !plain && !all(is.na(one$rows$r.squared))
+  }
+  c(
+    if (columns[[1]]$listing) "Each predictor has a regression of its own.", sample,
+    said_once(lapply(columns, timing_note)), method_notes(columns), units_notes(columns),
+    scale_note(style, columns[[1]]$listing),
+    if (any(vapply(columns, corrected, NA))) "R-squared is that of least squares.", described
+  )
+}
+
+timing_note <- function(column) {
+  # One period's response, or a sum that starts with it, on the first lag and nothing else.
+  plain <- grepl("\\[t\\]( to [^;]*)? on [^;]*\\[t-1\\][^;]*$", column$model)
+  if (plain && !isTRUE(is_dynamic(column$method))) {
+    unit <- if (grepl("an intercept for each", column$model)) ", and each unit has an intercept"
+    return(paste0("Predictors are lagged one period", unit, "."))
+  }
+  model <- gsub("`", "", column$model)
+  paste0("The regression", if (column$listing) " for a predictor x", " is ", model, ".")
+}
+
+# Whether screens, or many fits, share their method, which then goes in a note and not below every column.
+has_one_method <- function(columns) {
+  words <- lapply(columns, function(one) method_words(one$method, one$sample, one$title))
+  (columns[[1]]$listing || length(columns) > 3) && length(unique(words)) == 1
+}
+
+method_notes <- function(columns) {
+  if (has_one_method(columns)) {
+    first <- columns[[1]]
+    return(paste0("Method: ", method_words(first$method, first$sample, first$title), "."))
+  }
+  labels <- vapply(columns, function(one) method_label(one$method), "")
+  titles <- vapply(columns, `[[`, "", "title")
+  notes <- paste0(ifelse(startsWith(titles, labels), "Method", labels), ": ", titles, ".")
+  unique(notes[labels != "OLS"])
+}
+
+units_notes <- function(columns) {
+  long <- Filter(function(one) horizon_of(one) > 1, columns)
+  if (length(long) == 0) {
+    return(NULL)
+  }
+  horizons <- unique(vapply(columns, horizon_of, 0))
+  h <- if (length(horizons) == 1) format(horizons) else "h"
+  each <- vapply(long, is_per_period, NA)
+  of <- function(own) {
+    labels <- unique(vapply(own, function(one) method_label(one$method), ""))
+    if (length(own) == length(long)) "slopes" else paste("the", listed(labels), "slopes")
+  }
+  units <- c(
+    if (!all(each)) paste(of(long[!each]), "are for that sum"),
+    if (any(each)) paste(of(long[each]), "are per period")
+  )
+  c(
+    sprintf("At a horizon of %s the response is a sum over %s periods; %s.", h, h, listed(units)),
+    if (length(units) > 1) sprintf("Their units differ by a factor of about %s.", h)
+  )
+}
+
+scale_note <- function(style, listing) {
+  per_sd <- if (style$per_sd) "for one standard deviation of the predictor"
+  times <- if (style$times != 1) paste("multiplied by", with_commas(style$times))
+  if (listing) {
+    return(if (length(c(per_sd, times))) sprintf("Slopes are %s.", listed(c(per_sd, times))))
+  }
+  c(sprintf("Slopes are %s.", per_sd), sprintf("Coefficients are %s.", times))
+}
+
+root_note <- function(column, several) {
+  paste0(
+    "The root is the predictor's largest autoregressive root, estimated by ",
+    method_label(column$method), ". The correlation is that of its innovations with the ",
+    "response's.", if (several) " The predictors are described in the first column's sample."
+  )
+}
+
+# Where the stars and p-values come from.
+evidence_note <- function(column) {
+  question <- column$question
+  rows <- column$rows
+  signed <- rows$sign %in% c(-1, 1)
+  sides <- c(
+    if (any(signed)) "one-sided p-values, towards the sign shown",
+    if (!all(signed)) paste(side_words[[question$alternative]], "p-values")
+  )
+  untested <- !nzchar(rows$p.text) & !is.na(rows$estimate) & rows$term != "(Intercept)"
+  source <- if (length(column$test)) {
+    method_words(column$test, column$sample)
+  } else if (identical(column$method[["se"]], "bootstrap")) {
+    "from the bootstrap's percentiles"
+  } else if (is.null(column$error)) {
+    paste(
+      "from each estimate's own standard error, which can overstate the evidence for a persistent",
+      "predictor"
+    )
+  }
+  if (length(source)) {
+    paste0(
+      capitalised(paste(sides, collapse = ", or else ")),
+      if (question$null != 0) paste(", for an unscaled slope of", format(question$null)),
+      ": ", source, ".", if (any(untested)) " Controls are not tested."
+    )
+  }
 }
 
 stars_key <- function(stars) {
   if (length(stars)) paste0(toString(paste0(strrep("*", seq_along(stars)), "p < ", stars)), ".")
 }
 
-# Each test once, with its columns if there are several.
-test_notes <- function(evidence, starred, alternative) {
-  what <- paste(c("stars and"[starred], side_words[[alternative]], "p-values"), collapse = " ")
-  tests <- Filter(length, lapply(evidence, `[[`, "test"))
-  notes <- vapply(tests, source_note, "", what = what)
-  columns <- split(names(notes), factor(notes, unique(notes)))
-  if (length(columns) > 1) {
-    return(paste0("In ", vapply(columns, listed, ""), ", ", names(columns)))
+adjustment_note <- function(column) {
+  names <- c(BH = "Benjamini-Hochberg", fdr = "Benjamini-Hochberg", BY = "Benjamini-Yekutieli")
+  name <- c(names[names(names) == column$adjust], capitalised(column$adjust))[[1]]
+  paste0("Adjusted p-values allow for ", column$family, " tests (", name, ").")
+}
+
+# The cautions of some named sets, each once and `of` the sets that have it unless all do. A caution
+# that is itself of some predictors keeps them in front.
+joined_cautions <- function(sets, named = identity) {
+  cautions <- unlist(unname(sets), recursive = FALSE)
+  owners <- rep(seq_along(sets), lengths(sets))
+  findings <- vapply(cautions, `[[`, "", "finding")
+  kinds <- paste(vapply(cautions, `[[`, "", "id"), sub("^(\\S+ \\S+).*", "\\1", findings))
+  for (kind in unique(kinds)) findings[kinds == kind] <- one_wording(findings[kinds == kind])
+  unname(lapply(split(seq_along(findings), factor(findings, unique(findings))), function(at) {
+    of <- lapply(cautions[at], `[[`, "of")
+    within <- vapply(unique(owners[at]), FUN.VALUE = "", function(owner) {
+      own <- of[owners[at] == owner]
+      if (all(lengths(own) > 0)) toString(named(unique(unlist(own)))) else ""
+    })
+    places <- vapply(unique(within), FUN.VALUE = "", function(predictors) {
+      have <- unique(owners[at])[within == predictors]
+      where <- if (length(have) < length(sets)) toString(names(sets)[have])
+      paste(c(predictors[nzchar(predictors)], where), collapse = " in ")
+    })
+    one <- cautions[[at[1]]]
+    one$finding <- findings[[at[1]]]
+    one$remedy <- unique(unlist(lapply(cautions[at], `[[`, "remedy")))
+    one$of <- if (any(nzchar(places))) paste(places, collapse = "; ")
+    one
+  }))
+}
+
+# Sentences that differ only in one place, such as a figure or a name, become one that lists them.
+one_wording <- function(sentences) {
+  words <- strsplit(gsub("([,.])( |$)", " \\1\\2", unique(sentences)), " ")
+  shared <- function(words) {
+    same <- function(at) length(unique(lapply(words, `[`, at))) == 1
+    sum(cumprod(vapply(seq_len(min(lengths(words))), same, NA)))
   }
-  sub("^(.)", "\\U\\1", names(columns), perl = TRUE)
+  before <- shared(words)
+  rests <- lapply(words, function(one) one[seq_along(one) > before])
+  after <- shared(lapply(rests, rev))
+  middles <- lapply(rests, function(one) one[seq_len(length(one) - after)])
+  items <- unique(unlist(strsplit(vapply(middles, paste, "", collapse = " "), " , | and ")))
+  if (any(lengths(middles) == 0, grepl(" ", items))) {
+    return(sentences)
+  }
+  whole <- c(utils::head(words[[1]], before), listed(items), utils::tail(words[[1]], after))
+  rep(gsub(" ([,.])( |$)", "\\1\\2", paste(whole, collapse = " ")), length(sentences))
 }
 
-# The cautions on a column's estimates and standard errors, and on the test that gives its stars.
-column_cautions <- function(fit, evidence, alternative) {
-  checks <- if (!inherits(fit, "predreg_slopes")) diagnose(fit)
-  test <- evidence[["test"]]
-  c(
-    fit_cautions(fit, if (is.null(evidence)) alternative, checks),
-    if (!is.null(test)) {
-      result <- unclass(fit)[intersect(c("nobs", "root_ls"), names(fit))]
-      case_cautions(new_case(test, fit$sample, result, alternative, study = TRUE, checks = checks))
-    },
-    if (!is.null(evidence$error)) {
-      unsuited <- inherits(evidence$error, "predreg_error_unsupported")
-      caution("no_test", "sample", c(
-        "No test: it",
-        if (unsuited) "does not apply to this regression." else "cannot be computed on these data."
-      ), conditionMessage(evidence$error))
-    }
-  )
-}
-
-# A table's notes have the findings alone, for a paper's reader. Its author gets the remedies.
+# A table's notes have the findings alone. Its author gets the remedies.
 table_remedies <- function(sets) {
   remedies <- lapply(sets, function(cautions) {
-    lapply(Filter(function(one) length(one$remedy), cautions), function(one) {
-      list(id = one$id, scope = one$scope, finding = one$remedy)
-    })
+    unlist(recursive = FALSE, lapply(cautions, function(one) {
+      lapply(one$remedy, function(remedy) list(id = remedy, finding = remedy, of = one[["of"]]))
+    }))
   })
-  caution_text(merged_cautions(remedies, always = TRUE))
+  caution_text(joined_cautions(remedies))
 }

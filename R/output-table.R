@@ -1,33 +1,62 @@
-#' A regression table for a paper
+#' Tables for a paper
 #'
-#' Sets fits side by side, with standard errors in brackets. In a knitr chunk the table prints as
-#' LaTeX, HTML or Markdown to suit the document; it needs no LaTeX package. Names and the caption
-#' are treated as text, and for pdflatex their Greek letters and mathematical signs become commands.
+#' Sets results side by side. In a knitr chunk the table prints as LaTeX, HTML or Markdown to suit
+#' the document; it needs no LaTeX package. Names and the caption are treated as text, and for
+#' pdflatex their Greek letters and mathematical signs become commands.
 #'
-#' By default the stars come from each fit's standard errors, which for a persistent predictor can
-#' contradict a test that holds its size. With `test = "rlrt_bootstrap"` they are those of the test
-#' that [predreg()] recommends, whose p-values get a row of their own. The notes say where the stars
-#' come from, and repeat the cautions on each fit and on that test, in words fit for a paper. At the
-#' console, advice on what to do about them is printed below the table.
+#' | Give it | To get |
+#' |---|---|
+#' | Fits | A column for each fit, as in any regression table |
+#' | Verdicts of [predreg()] | A column for each: the recommended estimate, p-value and interval |
+#' | One [predreg_screen()] | A line for each predictor |
+#' | Several screens | A row for each predictor, and a column for each method, period or horizon |
+#' | One [predreg_race()], or its `summary()` | A line for each model |
+#' | Several races | A row for each model, and a column for each race |
+#' | Results of [predreg_oos()] | A line for each |
 #'
-#' @param ... Fits, or one list of them, or one [predreg_race()].
-#'   Names become column headings.
+#' Fits and verdicts can share a table. A verdict that was given `methods` has a column for each,
+#' and so has each response of a screen. Six or more fits that differ only in their one predictor
+#' are set as a screen is. In LaTeX and at the console, a table that is too wide continues below.
+#'
+#' For a whole paper, start from the template: in RStudio, File > New File > R Markdown > From
+#' Template, or `rmarkdown::draft("paper.Rmd", "paper", "predreg")`.
+#'
+#' @section Stars and notes:
+#' By default a fit's stars come from its standard errors, which for a persistent predictor can
+#' overstate the evidence. With `test = "rlrt_bootstrap"` they are those of the test that
+#' [predreg()] recommends, whose p-values get a row of their own. A screen takes `test` itself.
+#'
+#' The notes give the timing and the units of the slopes, say where the stars come from, and repeat
+#' the cautions on each result, in words fit for a paper. At the console, advice on what to do about
+#' them is printed below the table.
+#'
+#' @param ... Results, or one list of them. Names become headings.
 #' @param digits The significant digits of each row's standard errors; its estimates get the same
 #'   decimals.
 #' @param stars The p-values below which a coefficient gets one, two and three stars, or `FALSE`.
-#' @param statistic What goes in brackets.
-#' @param labels New names for terms, as in `c(dp = "Dividend-price ratio")`.
+#' @param statistic What goes in parentheses. For screens with a `test`, and for verdicts, the
+#'   default is the p-value.
+#' @param labels New names for terms and responses, as in `c(dp = "Dividend-price ratio")`.
 #' @param intercept Whether to show the intercept.
 #' @param caption A caption.
 #' @param format The form in which to print. By default it is `"console"`, or in a knitr chunk the
 #'   document's.
-#' @param test A test from the vocabulary of [predreg_method()], to be run on each fit's sample.
-#'   Given by name, it takes the fit's `order`, `horizon` and robust `se`. A column that it does not
-#'   suit gets no stars, and a note says why.
+#' @param test A test named as in [predreg_method()], to be run on each fit's sample for each
+#'   predictor before the formula's bar. Given by name, it takes the fit's `order`, `horizon` and
+#'   robust `se`. A column that it does not suit gets no stars, and a note says why.
 #' @param alternative The side of that test.
 #' @param escape `FALSE` writes the `labels`, `caption` and column names that you give as they
 #'   stand, so that they can hold LaTeX such as `"$\\beta$"`. A chunk then prints Markdown in place
 #'   of HTML, so that formulas are set in every kind of document.
+#' @param notes `FALSE` for no notes, or those to keep: `"model"` (the sample, timing, methods and
+#'   units), `"key"` (the parentheses, stars and tests) and `"cautions"`.
+#' @param per_sd Whether to give each slope for one standard deviation of its predictor. Intercepts,
+#'   dummies, trends and own lags are left as they are.
+#' @param times A number by which to multiply every coefficient, such as 100 for a response that is
+#'   a fraction and should read as a percentage.
+#' @param describe For screens, `TRUE` adds each predictor's mean, standard deviation, root and the
+#'   correlation of its innovations with the response's, from the first screen. `"only"` leaves the
+#'   slopes out.
 #' @param x A table.
 #' @return A `predreg_table`. `format()` gives its lines, and `as.data.frame()` its cells.
 #' @examples
@@ -40,62 +69,110 @@
 #'
 #' set.seed(1)
 #' predreg_table(reml_fit(returns ~ dividend, us_stocks, correct = TRUE), test = "rlrt_bootstrap")
+#'
+#' data <- read_goyal_welch(system.file("extdata", "goyal_welch_sample.csv", package = "predreg"))
+#' screens <- lapply(c(1, 3), function(h) {
+#'   predreg_screen(premium ~ dp + ep + tbl, data, "ivx", horizon = h)
+#' })
+#' predreg_table(screens[[1]], describe = "only")
+#' predreg_table(screens, per_sd = TRUE, times = 100)
 #' @export
 predreg_table <- function(..., digits = 3, stars = c(0.1, 0.05, 0.01),
                           statistic = c("std.error", "statistic", "p.value"), labels = NULL,
                           intercept = TRUE, caption = NULL, format = NULL, test = NULL,
-                          alternative = c("two.sided", "greater", "less"), escape = TRUE) {
+                          alternative = c("two.sided", "greater", "less"), escape = TRUE,
+                          notes = TRUE, per_sd = FALSE, times = 1, describe = FALSE) {
   call <- match.call()
-  raw <- if (!check_flag(escape, "escape", call)) unname(c(labels, caption))
-  digits <- min(check_count(digits, "digits", call), 15)
-  stars <- check_stars(stars, call)
   if (!is.null(caption) && !is_string(caption)) refuse("caption", "one string", caption, call)
   if (!is.null(format)) format <- check_choice(format, table_formats, "format", call)
-  finished <- function(parts, raw) {
-    `class<-`(c(parts, list(caption = caption, format = format, raw = raw)), "predreg_table")
+  style <- list(
+    digits = min(check_count(digits, "digits", call), 15), stars = check_stars(stars, call),
+    statistic = if (!missing(statistic)) check_choice(statistic, statistics, "statistic", call),
+    labels = labels, intercept = check_flag(intercept, "intercept", call),
+    escape = check_flag(escape, "escape", call), notes = check_notes(notes, call),
+    per_sd = check_flag(per_sd, "per_sd", call), times = check_above_zero(times, "times", call),
+    describe = check_describe(describe, call)
+  )
+  results <- table_results(list(...), call)
+  among <- function(classes) any(vapply(results, inherits, NA, classes))
+  forecasts <- among(forecast_classes)
+  idle <- c(
+    if (forecasts) c("statistic", "per_sd", "times", "describe"),
+    if (!among("predreg_fit")) c("intercept", "test", "alternative")
+  )
+  warn_of(intersect(idle, names(call)), call)
+  parts <- if (forecasts) {
+    forecast_table(results, style, call)
+  } else {
+    columns <- table_columns(results, test, check_alternative(alternative, call), call)
+    slopes_table(columns, style, call)
   }
-  if (...length() == 1 && inherits(..1, "predreg_race")) {
-    warn_of(intersect(c("statistic", "intercept", "test", "alternative"), names(call)), call)
-    return(finished(race_table(..1, digits, stars, labels, call), raw))
-  }
-  fits <- table_fits(list(...), call)
-  # The notes are always text, so they cannot repeat a heading that is not.
-  noted <- if (escape) fits else stats::setNames(fits, paste("Column", seq_along(fits)))
-  alternative <- check_alternative(alternative, call)
-  statistic <- check_choice(statistic, c("std.error", "statistic", "p.value"), "statistic", call)
-  evidence <- table_evidence(fits, test, alternative, call)
-  tidied <- Map(with_evidence, lapply(fits, tidy), evidence)
-  terms <- unique(unlist(lapply(tidied, `[[`, "term")))
-  constant <- startsWith(terms, "(Intercept)")
-  terms <- c(terms[!constant], if (check_flag(intercept, "intercept", call)) terms[constant])
-  names <- term_labels(terms, labels, call)
-  rows <- lapply(seq_along(terms), function(i) {
-    rows <- do.call(rbind, lapply(tidied, function(t) t[match(terms[i], t$term), ]))
-    cells <- term_cells(rows, digits, stars, statistic, !is.null(test))
-    cbind(c(names[i], "", "  p-value")[seq_len(nrow(cells))], cells)
-  })
-  cautions <- Map(column_cautions, noted, evidence, alternative)
-  finished(raw = if (!escape) c(raw, names(fits)), list(
-    heading = c("", names(fits)), body = unname(do.call(rbind, rows)), foot = table_foot(fits),
-    note = table_notes(noted, stars, statistic, evidence, alternative, cautions),
-    remedies = table_remedies(cautions)
-  ))
+  raw <- if (!escape) unname(c(labels, caption, setdiff(names(results), "")))
+  structure(c(parts, list(caption = caption, format = format, raw = raw)), class = "predreg_table")
 }
 
 table_formats <- c("console", "markdown", "html", "latex")
 
-table_fits <- function(fits, call) {
-  if (length(fits) == 1 && is.list(fits[[1]]) && !is.object(fits[[1]])) fits <- fits[[1]]
-  other <- Position(function(fit) !inherits(fit, "predreg_fit"), fits)
-  if (length(fits) == 0 || !is.na(other)) {
-    what <- if (length(fits)) {
-      name <- if (isTRUE(nzchar(names(fits)[other]))) quoted(names(fits)[other]) else other
-      paste0(", and argument ", name, " has class ", class(fits[[other]])[1])
-    }
-    abort("argument", "A table needs fits such as arm_fit()'s", what, ".", call = call)
+statistics <- c("std.error", "statistic", "p.value")
+
+# The results, with "" for a name that was not given.
+table_results <- function(results, call) {
+  if (length(results) == 1 && is.list(results[[1]]) && !is.object(results[[1]])) {
+    results <- results[[1]]
   }
-  given <- names(fits) %||% character(length(fits))
-  stats::setNames(fits, ifelse(given == "", paste0("(", seq_along(fits), ")"), given))
+  families <- list(c("predreg_fit", "predreg"), "predreg_screen", forecast_classes)
+  family <- vapply(results, function(one) Position(function(of) inherits(one, of), families), 0L)
+  names(results) <- names(results) %||% character(length(results))
+  if (length(results) == 0 || anyNA(family)) {
+    other <- which(is.na(family))[1]
+    what <- if (length(results)) {
+      name <- if (nzchar(names(results)[other])) quoted(names(results)[other]) else other
+      paste0(", and argument ", name, " has class ", class(results[[other]])[1])
+    }
+    abort("argument", "A table needs fits, screens, verdicts or forecasts", what, ".", call = call)
+  }
+  if (any(family != family[1])) {
+    abort(
+      "argument", "Screens, forecasts and fits have rows of different kinds. Make a table for ",
+      "each.",
+      call = call
+    )
+  }
+  results
+}
+
+slopes_table <- function(columns, style, call) {
+  columns <- lapply(columns, rescaled_column, style$per_sd, style$times, call)
+  first <- columns[[1]]
+  if (!first$listing && style$describe != "no") warn_of("describe", call)
+  if (!first$listing) style$describe <- "no"
+  if (style$describe == "only") columns <- columns[1]
+  # A standard error beside another test's stars would seem to contradict them.
+  tested <- vapply(columns, function(one) length(one$test) && is.null(one$sample), NA)
+  style$statistic <- style$statistic %||% if (any(tested)) "p.value" else "std.error"
+  terms <- unique(unlist(lapply(columns, function(one) one$rows$term)))
+  constant <- startsWith(terms, "(Intercept)")
+  terms <- c(terms[!constant], if (style$intercept) terms[constant])
+  known <- unique(c(plain_name(terms), vapply(columns, `[[`, "", "response")))
+  titles <- term_labels(known, c(first$labels, style$labels), call)
+  titled <- function(names) ifelse(names %in% known, titles[match(names, known)], names)
+  # The notes are always text, so they cannot repeat a name that is not.
+  style$named <- if (style$escape) titled else identity
+  shown <- lapply(columns, function(one) replace(one, "response", titled(one$response)))
+  headings <- column_headings(shown)
+  names(shown) <- headings$names
+  names(columns) <- if (style$escape) headings$names else paste("Column", seq_along(columns))
+  style$headed <- headings$headed
+  layout <- if (first$listing && length(columns) == 1) list_layout else grid_layout
+  parts <- layout(shown, terms, titled(plain_name(terms)), style)
+  c(parts[c("heading", "body", "foot")], slopes_notes(columns, parts, style))
+}
+
+check_describe <- function(describe, call) {
+  if (!isTRUE(describe) && !isFALSE(describe) && !identical(describe, "only")) {
+    refuse("describe", "TRUE, FALSE or \"only\"", describe, call)
+  }
+  if (is.logical(describe)) c("no", "too")[1 + describe] else describe
 }
 
 check_stars <- function(stars, call) {
@@ -110,41 +187,8 @@ term_labels <- function(terms, labels, call) {
   if (!is.null(labels) && (!is.character(labels) || length(at) == 0 || anyNA(at))) {
     refuse("labels", paste("text named for", listed(quoted(names), "or")), labels, call)
   }
-  replace(names, at, labels)
-}
-
-# Two rows of cells, from one row of tidy() for each fit.
-term_cells <- function(rows, digits, stars, statistic, tested) {
-  form <- number_form(min(rows$std.error, Inf, na.rm = TRUE), digits)
-  # A bootstrap's p-value can equal a level, and it then rejects.
-  marks <- strrep("*", rowSums(outer(rows$p.value, stars, if (tested) `<=` else `<`), na.rm = TRUE))
-  below <- switch(statistic,
-    std.error = sprintf(form, rows$std.error),
-    statistic = sprintf("%.2f", rows$statistic),
-    p.value = rows$p.text
-  )
-  cells <- rbind(
-    paste0(sprintf(form, rows$estimate), marks), ifelse(nzchar(below), paste0("(", below, ")"), ""),
-    if (tested && statistic != "p.value" && !all(rows$p.text %in% c("", NA))) rows$p.text
-  )
-  cells[, is.na(rows$estimate)] <- ""
-  cells
-}
-
-table_foot <- function(fits) {
-  each <- function(cell) vapply(fits, cell, "")
-  one <- function(value) if (length(value) == 1) sprintf("%.3f", value) else ""
-  responses <- each(function(fit) plain_name(fit$sample$response))
-  rows <- rbind(
-    Response = if (length(unique(responses)) > 1) responses,
-    Method = each(function(fit) fit$method$name),
-    Options = each(function(fit) gsub("\"", "", changed_options(fit$method))),
-    "Predictor's root" = each(function(fit) one(fit$root)),
-    "Innovation correlation" = each(function(fit) one(fit$delta)),
-    Observations = each(function(fit) with_commas(fit$nobs))
-  )
-  rows <- rows[rowSums(rows != "") > 0, , drop = FALSE]
-  unname(cbind(rownames(rows), rows))
+  known <- names %in% names[at]
+  replace(names, known, rev(labels)[match(names[known], rev(names[at]))])
 }
 
 #' @export

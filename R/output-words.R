@@ -28,11 +28,11 @@ option_values <- c(
 )
 
 # The `options` that a method has, named by their titles. By default, those that the user changed.
-option_facts <- function(method, options = changed_option_names(method)) {
-  options <- intersect(options, names(method))
+option_facts <- function(method, options = changed_option_names(method), sample = NULL) {
+  options <- intersect(as.character(options), names(method))
   words <- vapply(options, FUN.VALUE = "", function(option) {
     if (option == "se") {
-      return(errors_name(method) %||% "classical")
+      return(errors_name(method, sample) %||% "classical")
     }
     value <- toString(format(method[[option]], scientific = FALSE))
     if (value %in% names(option_values)) option_values[[value]] else gsub("_", " ", value)
@@ -48,8 +48,8 @@ changed_option_names <- function(method) {
 }
 
 # A method's title with its options, apart from the horizon, which is the regression's.
-method_words <- function(method) {
-  facts <- option_facts(method, setdiff(changed_option_names(method), "horizon"))
+method_words <- function(method, sample = NULL, title = method_title(method)) {
+  facts <- option_facts(method, setdiff(changed_option_names(method), "horizon"), sample)
   options <- toString(paste0(tolower(names(facts)), ": ", facts))
-  paste0(method_title(method), if (length(facts)) paste0(" (", options, ")"))
+  paste0(title, if (length(facts)) paste0(" (", options, ")"))
 }

@@ -23,6 +23,7 @@ diagnosis <- function(fit, call) {
     table[[column]] <- pmax(sizes[[1]][[column]], sizes[[2]][[column]])
   }
   table$bias <- sizes[[1]]$bias
+  table$sd <- vapply(fit$sample$x[table$term], stats::sd, 0, na.rm = TRUE, USE.NAMES = FALSE)
   table$problem <- pmax(table$size.greater, table$size.less) > 0.07
   table
 }

@@ -8,7 +8,7 @@ print.predreg_race <- function(x, digits = 3, ...) {
   paragraphs(paste0(x$model, ", for each predictor x"), "Model:     ")
   paragraphs(toString(vapply(x$methods, method_title, "")), "Method:    ")
   print_forecast_setup(x, race_windows_text(x), race_periods_text(x))
-  cells <- cbind("R2 (%)" = decimals(100 * models$r.squared, digits), race_cells(x, digits, TRUE))
+  cells <- cbind("R2 (%)" = decimals(100 * models$r.squared, digits), race_cells(x, digits))
   rownames(cells) <- models$model
   cat("\n")
   print(cells, quote = FALSE, right = TRUE)
@@ -19,13 +19,13 @@ print.predreg_race <- function(x, digits = 3, ...) {
 
 same_periods <- function(x) length(unique(x$history$from)) + length(unique(x$history$to)) == 2
 
-race_cells <- function(x, digits, clark_west) {
+race_cells <- function(x, digits) {
   models <- x$models
   # Every model gets the decimals that suit a typical one.
   form <- number_form(stats::median(abs(models$delta.rmse)), digits - 1)
   cbind(
     "RMSE gain" = sprintf(form, models$delta.rmse), "MSE-F" = decimals(models$mse.f, digits),
-    "Clark-West" = if (clark_west) decimals(models$clark.west, digits),
+    "Clark-West" = decimals(models$clark.west, digits),
     "p-value" = format_p(models$p.value), "Family-wise" = format_p(models$p.adjusted),
     Periods = if (!same_periods(x)) with_commas(models$nobs)
   )
@@ -77,57 +77,19 @@ term_titles <- function(terms, predictors) {
   replace(terms, joint, joint_titles[terms[joint]])
 }
 
-# The parts of a predreg_table(). Only the bootstrap earns stars.
-race_table <- function(x, digits, stars, labels, call) {
-  models <- x$models
-  terms <- unique(models$term)
-  titles <- term_labels(terms, labels, call)
-  titles <- ifelse(titles == terms, term_titles(terms, x$predictors), titles)
-  if (x$draws == 0) stars <- double()
-  marks <- strrep("*", rowSums(outer(models$p.value, stars, `<`), na.rm = TRUE))
-  cells <- cbind(
-    titles[match(models$term, terms)],
-    Method = if (length(x$methods) > 1) gsub("\"", "", models$method),
-    "R-squared (%)" = paste0(decimals(100 * models$r.squared, digits), marks),
-    race_cells(x, digits, FALSE)
-  )
-  foot <- c("Models", nrow(models), character(ncol(cells) - 2))
-  list(
-    heading = colnames(cells), body = unname(cells), foot = matrix(foot, 1),
-    note = race_note(x, stars), remedies = unlist(lapply(shown_cautions(x), `[[`, "remedy"))
-  )
-}
-
-race_note <- function(x, stars) {
-  paste(collapse = " ", c(
-    paste0(
-      "Out-of-sample forecasts against the historical mean, ", race_periods_text(x), ". ",
-      "Predictors are lagged one period. Windows are ", race_windows_text(x), "."
-    ),
-    if (length(x$methods) == 1) paste0("Method: ", method_title(x$methods[[1]]), "."),
-    if (any(x$restrictions$sign != 0)) "Slopes of the wrong sign are set to zero.",
-    if (x$restrictions$positive) "Negative forecasts are set to zero.",
-    race_tests_text(x),
-    if (x$draws == 0) "Only bootstrap p-values are given stars.",
-    stars_key(stars),
-    if (any(x$models$r.squared < 0 & x$models$p.value < max(stars, 0), na.rm = TRUE)) {
-      "A negative R-squared earns stars when a useless predictor would have lost more."
-    },
-    caution_text(shown_cautions(x), remedies = FALSE)
-  ))
-}
-
 #' @rdname predreg_race
 #' @param x The result of `predreg_race()`. Its plot has a panel for each predictor, and a line for
 #'   each method: the running sum of the historical mean's squared error less the model's, which
 #'   rises while the model wins.
 #' @param terms Which panels to draw: names of predictors, of joint models or of your own forecasts.
+#' @param labels The panels' titles, as in `c(dp = "Dividend-price ratio")`.
 #' @export
-plot.predreg_race <- function(x, terms = x$predictors, shade = NULL, data = NULL, ...) {
+plot.predreg_race <- function(x, terms = x$predictors, shade = NULL, data = NULL, ...,
+                              labels = NULL) {
   call <- sys.call()
   shaded <- chosen_periods(substitute(shade), "shade", x, data, parent.frame(), call)
   given <- split_style(...)
-  panels <- race_figure(x, terms, shaded, call, given$lines)
+  panels <- race_figure(x, terms, shaded, labels, call, given$lines)
   count <- min(length(panels), 20)
   several <- length(x$methods) > 1
   before <- graphics::par(c("mfrow", "cex", "mar", "oma", "mgp"))
@@ -146,19 +108,19 @@ plot.predreg_race <- function(x, terms = x$predictors, shade = NULL, data = NULL
   invisible(x)
 }
 
-race_figure <- function(x, terms, shaded, call, given = list()) {
+race_figure <- function(x, terms, shaded, labels, call, given = list()) {
   known <- unique(x$models$term)
   if (length(terms) == 0) refuse("terms", "at least one name", terms, call)
   terms <- known[vapply(terms, function(term) as.double(choose_term(term, known, call)), 0)]
+  titles <- model_titles(known, x$predictors, x$history$response, labels, call)
   records <- forecast_records(x)
   styles <- gain_style(length(x$methods), given)
   lapply(terms, function(term) {
     own <- x$models$term == term
     at <- match(x$models$method[own], names(x$methods))
-    labels <- if (length(x$methods) > 1 && !anyNA(at)) names(x$methods)[at]
+    methods <- if (length(x$methods) > 1 && !anyNA(at)) names(x$methods)[at]
     style <- if (anyNA(at)) given else lapply(styles, `[`, at)
-    title <- plain_name(term_titles(term, x$predictors))
-    gains_panel(x, stats::setNames(records[own], labels), shaded, style, title)
+    gains_panel(x, stats::setNames(records[own], methods), shaded, style, titles[known == term])
   })
 }
 

@@ -38,7 +38,7 @@ predreg_screen <- function(formula, data, method = "arm", adjust = "holm", null 
                            subset = NULL, index = NULL, test = NULL, sign = 0, horizon = NULL,
                            ...) {
   call <- matched_call(...)
-  method <- at_horizon(as_method(method, call), horizon, call)
+  method <- with_horizon(as_method(method, call), horizon, call)
   adjust <- check_choice(adjust, stats::p.adjust.methods, "adjust", call)
   question <- check_question(null, alternative, conf.level, call)
   formulas <- response_formulas(if (!missing(formula)) formula, call)
@@ -46,7 +46,7 @@ predreg_screen <- function(formula, data, method = "arm", adjust = "holm", null 
   fields <- screen_fields(formulas, data, substitute(subset), index, method, call)
   sample <- fields[[1]]$sample
   if (!is.null(test)) {
-    if (inherits(test, "predreg_method")) test <- at_horizon(test, horizon, call)
+    if (inherits(test, "predreg_method")) test <- with_horizon(test, horizon, call)
     test <- test_for(test, method, call, one = FALSE)
     if (!has_same_units(test, method)) question <- without_units(question, call)
   }
@@ -62,14 +62,14 @@ predreg_screen <- function(formula, data, method = "arm", adjust = "holm", null 
   }
   new_report(table, "predreg_screen", intersect(c("response", "term"), names(table)), list(
     method = method, question = question, adjust = adjust, response = responses, test = test,
-    index = describe_index(sample$time), sign = signs,
+    index = describe_index(sample$time), sign = signs, ends = screen_ends(parts[[1]]),
     model = vapply(fields, function(field) screen_model(field$sample, method), ""),
     caution_records = screen_cautions(table, parts, plan)
   ))
 }
 
 # The method at a `horizon` that was given beside it.
-at_horizon <- function(method, horizon, call) {
+with_horizon <- function(method, horizon, call) {
   if (is.null(horizon)) {
     return(method)
   }
@@ -105,6 +105,12 @@ screen_fields <- function(formulas, data, subset, index, method, call) {
     ),
     predreg_message = once("muffleMessage"), predreg_warning = once("muffleWarning")
   )
+}
+
+# The first and the last period that any of a response's regressions uses.
+screen_ends <- function(part) {
+  rows <- stats::na.omit(unlist(part$spans, use.names = FALSE))
+  if (length(rows)) sample_ends(part$sample, min(rows), max(rows))
 }
 
 screen_model <- function(sample, method) {

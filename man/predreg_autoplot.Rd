@@ -29,6 +29,7 @@ autoplot.predreg_race(
   terms = object$predictors,
   shade = NULL,
   data = NULL,
+  labels = NULL,
   ...
 )
 
@@ -45,7 +46,7 @@ autoplot.predreg_mc(
 \arguments{
 \item{object}{A result of this package.}
 
-\item{which, term, level, terms, shade, data, type, design, alternative}{As for the \code{plot()} of a
+\item{which, term, level, terms, shade, data, labels, type, design, alternative}{As for the \code{plot()} of a
 \link[=plot.predreg_fit]{fit}, \code{\link[=predreg]{predreg()}}, \code{\link[=quantile_fit]{quantile_fit()}}, \code{\link[=predreg_roll]{predreg_roll()}}, \code{\link[=predreg_oos]{predreg_oos()}},
 \code{\link[=predreg_race]{predreg_race()}} or a \link[=plot.predreg_mc]{Monte Carlo study}.}
 

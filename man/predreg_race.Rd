@@ -5,7 +5,7 @@
 \alias{predreg_race}
 \title{A race of many forecasts}
 \usage{
-\method{plot}{predreg_race}(x, terms = x$predictors, shade = NULL, data = NULL, ...)
+\method{plot}{predreg_race}(x, terms = x$predictors, shade = NULL, data = NULL, ..., labels = NULL)
 
 predreg_race(
   formula,
@@ -43,6 +43,8 @@ rises while the model wins.}
 Variables not in it are taken from the formula's environment.}
 
 \item{...}{For \code{plot()}, passed to \code{\link[=plot]{plot()}}. Otherwise not used: an error.}
+
+\item{labels}{The panels' titles, as in \code{c(dp = "Dividend-price ratio")}.}
 
 \item{formula}{The response and the predictors, as in \code{premium ~ dp + ep + tbl} or \code{premium ~ .}.}
 

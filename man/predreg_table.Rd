@@ -4,7 +4,7 @@
 \alias{predreg_table}
 \alias{format.predreg_table}
 \alias{print.predreg_table}
-\title{A regression table for a paper}
+\title{Tables for a paper}
 \usage{
 predreg_table(
   ...,
@@ -17,7 +17,11 @@ predreg_table(
   format = NULL,
   test = NULL,
   alternative = c("two.sided", "greater", "less"),
-  escape = TRUE
+  escape = TRUE,
+  notes = TRUE,
+  per_sd = FALSE,
+  times = 1,
+  describe = FALSE
 )
 
 \method{format}{predreg_table}(x, format = NULL, ...)
@@ -25,17 +29,17 @@ predreg_table(
 \method{print}{predreg_table}(x, format = NULL, ...)
 }
 \arguments{
-\item{...}{Fits, or one list of them, or one \code{\link[=predreg_race]{predreg_race()}}.
-Names become column headings.}
+\item{...}{Results, or one list of them. Names become headings.}
 
 \item{digits}{The significant digits of each row's standard errors; its estimates get the same
 decimals.}
 
 \item{stars}{The p-values below which a coefficient gets one, two and three stars, or \code{FALSE}.}
 
-\item{statistic}{What goes in brackets.}
+\item{statistic}{What goes in parentheses. For screens with a \code{test}, and for verdicts, the
+default is the p-value.}
 
-\item{labels}{New names for terms, as in \code{c(dp = "Dividend-price ratio")}.}
+\item{labels}{New names for terms and responses, as in \code{c(dp = "Dividend-price ratio")}.}
 
 \item{intercept}{Whether to show the intercept.}
 
@@ -44,9 +48,9 @@ decimals.}
 \item{format}{The form in which to print. By default it is \code{"console"}, or in a knitr chunk the
 document's.}
 
-\item{test}{A test from the vocabulary of \code{\link[=predreg_method]{predreg_method()}}, to be run on each fit's sample.
-Given by name, it takes the fit's \code{order}, \code{horizon} and robust \code{se}. A column that it does not
-suit gets no stars, and a note says why.}
+\item{test}{A test named as in \code{\link[=predreg_method]{predreg_method()}}, to be run on each fit's sample for each
+predictor before the formula's bar. Given by name, it takes the fit's \code{order}, \code{horizon} and
+robust \code{se}. A column that it does not suit gets no stars, and a note says why.}
 
 \item{alternative}{The side of that test.}
 
@@ -54,23 +58,60 @@ suit gets no stars, and a note says why.}
 stand, so that they can hold LaTeX such as \code{"$\\\\beta$"}. A chunk then prints Markdown in place
 of HTML, so that formulas are set in every kind of document.}
 
+\item{notes}{\code{FALSE} for no notes, or those to keep: \code{"model"} (the sample, timing, methods and
+units), \code{"key"} (the parentheses, stars and tests) and \code{"cautions"}.}
+
+\item{per_sd}{Whether to give each slope for one standard deviation of its predictor. Intercepts,
+dummies, trends and own lags are left as they are.}
+
+\item{times}{A number by which to multiply every coefficient, such as 100 for a response that is
+a fraction and should read as a percentage.}
+
+\item{describe}{For screens, \code{TRUE} adds each predictor's mean, standard deviation, root and the
+correlation of its innovations with the response's, from the first screen. \code{"only"} leaves the
+slopes out.}
+
 \item{x}{A table.}
 }
 \value{
 A \code{predreg_table}. \code{format()} gives its lines, and \code{as.data.frame()} its cells.
 }
 \description{
-Sets fits side by side, with standard errors in brackets. In a knitr chunk the table prints as
-LaTeX, HTML or Markdown to suit the document; it needs no LaTeX package. Names and the caption
-are treated as text, and for pdflatex their Greek letters and mathematical signs become commands.
+Sets results side by side. In a knitr chunk the table prints as LaTeX, HTML or Markdown to suit
+the document; it needs no LaTeX package. Names and the caption are treated as text, and for
+pdflatex their Greek letters and mathematical signs become commands.
 }
 \details{
-By default the stars come from each fit's standard errors, which for a persistent predictor can
-contradict a test that holds its size. With \code{test = "rlrt_bootstrap"} they are those of the test
-that \code{\link[=predreg]{predreg()}} recommends, whose p-values get a row of their own. The notes say where the stars
-come from, and repeat the cautions on each fit and on that test, in words fit for a paper. At the
-console, advice on what to do about them is printed below the table.
+\tabular{ll}{
+   Give it \tab To get \cr
+   Fits \tab A column for each fit, as in any regression table \cr
+   Verdicts of \code{\link[=predreg]{predreg()}} \tab A column for each: the recommended estimate, p-value and interval \cr
+   One \code{\link[=predreg_screen]{predreg_screen()}} \tab A line for each predictor \cr
+   Several screens \tab A row for each predictor, and a column for each method, period or horizon \cr
+   One \code{\link[=predreg_race]{predreg_race()}}, or its \code{summary()} \tab A line for each model \cr
+   Several races \tab A row for each model, and a column for each race \cr
+   Results of \code{\link[=predreg_oos]{predreg_oos()}} \tab A line for each \cr
 }
+
+
+Fits and verdicts can share a table. A verdict that was given \code{methods} has a column for each,
+and so has each response of a screen. Six or more fits that differ only in their one predictor
+are set as a screen is. In LaTeX and at the console, a table that is too wide continues below.
+
+For a whole paper, start from the template: in RStudio, File > New File > R Markdown > From
+Template, or \code{rmarkdown::draft("paper.Rmd", "paper", "predreg")}.
+}
+\section{Stars and notes}{
+
+By default a fit's stars come from its standard errors, which for a persistent predictor can
+overstate the evidence. With \code{test = "rlrt_bootstrap"} they are those of the test that
+\code{\link[=predreg]{predreg()}} recommends, whose p-values get a row of their own. A screen takes \code{test} itself.
+
+The notes give the timing and the units of the slopes, say where the stars come from, and repeat
+the cautions on each result, in words fit for a paper. At the console, advice on what to do about
+them is printed below the table.
+}
+
 \examples{
 table <- predreg_table(
   OLS = ols_fit(returns ~ dividend, us_stocks),
@@ -81,4 +122,11 @@ writeLines(format(table, "latex"))
 
 set.seed(1)
 predreg_table(reml_fit(returns ~ dividend, us_stocks, correct = TRUE), test = "rlrt_bootstrap")
+
+data <- read_goyal_welch(system.file("extdata", "goyal_welch_sample.csv", package = "predreg"))
+screens <- lapply(c(1, 3), function(h) {
+  predreg_screen(premium ~ dp + ep + tbl, data, "ivx", horizon = h)
+})
+predreg_table(screens[[1]], describe = "only")
+predreg_table(screens, per_sd = TRUE, times = 100)
 }

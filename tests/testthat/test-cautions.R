@@ -147,5 +147,5 @@ test_that("a method's caution goes wherever its numbers do", {
   weighted <- predreg(y ~ x1, data, "rlrt_bootstrap", weighting = "volatility")
   expect_match(printed(weighted), "weighting = \"volatility\"")
   both <- predreg_table(ivx_fit(y ~ x1, data), ivx_fit(y ~ x1, data, se = "robust"), test = "ivx")
-  expect_match(both$note[1], "In [(]1[)], stars.*In [(]2[)], stars.*se = robust")
+  expect_match(both$note[1], "For [(]1[)], two-sided.*For [(]2[)], two-sided.*errors: robust")
 })

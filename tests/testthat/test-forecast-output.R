@@ -78,7 +78,7 @@ test_that("a race's table has stars from the bootstrap alone, and keeps names as
   }
   expect_match(table(199)$body[1, 2], "[*]{3}$")
   expect_false(any(grepl("*", table(0)$body, fixed = TRUE)))
-  expect_match(table(0)$note, "cannot be trusted")
+  expect_match(table(0)$note, "cannot be trusted", all = FALSE)
   expect_match(format(table(0), "latex"), "a\\_b \\& c", fixed = TRUE, all = FALSE)
 })
 

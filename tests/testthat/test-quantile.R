@@ -62,7 +62,7 @@ test_that("a quantile fit refuses what it cannot do, and cautions where it is we
   expect_refusal(quantile_fit(y ~ x, data, exponent = 0.2), "argument", "`exponent`")
   expect_refusal(quantile_fit(y ~ x, data, draws = 9), "argument", "bootstrap")
   fit <- quantile_fit(y ~ x, data, c(0.1, 0.5))
-  expect_match(fit$cautions, "ten rows lie beyond tau = 0.1,", all = FALSE)
+  expect_match(fit$cautions, "ten rows lie beyond the quantile 0.1,", all = FALSE)
   expect_match(quantile_fit(sign(y - 2) ~ x, data, 0.2)$cautions, "tied", all = FALSE)
   for (generic in c(predict, fitted, residuals, logLik, simulate, augment, model.matrix, anova)) {
     expect_refusal(generic(fit), "unsupported", "instruments")
