@@ -92,7 +92,29 @@ test_that("each note is a paragraph in every form", {
   noted <- predreg_table(long = ols_fit(returns ~ ., data, horizon = 12))
   for (format in c("console", "markdown", "html", "latex")) {
     lines <- paste(format(noted, format), collapse = "\n")
-    start <- c(console = "\n", markdown = "\n\n", html = "<br>", latex = "footnotesize ")[[format]]
-    expect_match(lines, paste0(start, "long: The summed responses overlap"), fixed = TRUE)
+    start <- c(console = "\n", markdown = "\n\n", html = "<br>", latex = "\\par\n")[[format]]
+    expect_match(lines, paste0(start, "The summed responses overlap"), fixed = TRUE)
   }
+})
+
+test_that("the paper's template is short, and knits to HTML, Word and LaTeX", {
+  skip_if_not_installed("rmarkdown")
+  skip_if_not(rmarkdown::pandoc_available())
+  withr::local_dir(withr::local_tempdir())
+  rmarkdown::draft("paper.Rmd", "paper", "predreg", edit = FALSE)
+  code <- readLines(knitr::purl("paper.Rmd", documentation = 0, quiet = TRUE))
+  expect_lte(sum(nzchar(code)), 40)
+  knit <- function(format) rmarkdown::render("paper.Rmd", format, quiet = TRUE, envir = new.env())
+  for (from in c("html", "docx")) {
+    text <- as_text(knit(if (from == "html") "html_document" else "word_document"), from)
+    for (part in c("Dividend-price ratio", "Correlation", "h = 5", "Family-wise", "Cumulative")) {
+      expect_match(text, part, fixed = TRUE)
+    }
+    expect_no_match(text, "##|Warning")
+  }
+  # The whole document needs fonts that a small TeX installation lacks, so its tables are set alone.
+  lines <- readLines(knit(rmarkdown::latex_fragment()))
+  inside <- cumsum(startsWith(lines, "\\begin{table}")) > cumsum(lines == "\\end{table}")
+  expect_identical(sum(diff(inside) == 1), 4L)
+  expect_true(compiles(lines[inside | lines == "\\end{table}"]))
 })
