@@ -78,7 +78,7 @@ timing_note <- function(column) {
   paste0("The regression", if (column$listing) " for a predictor x", " is ", model, ".")
 }
 
-# Whether screens, or many fits, share their method, which then goes in a note and not below every column.
+# Whether screens, or many fits, share their method, which then goes in a note.
 has_one_method <- function(columns) {
   words <- lapply(columns, function(one) method_words(one$method, one$sample, one$title))
   (columns[[1]]$listing || length(columns) > 3) && length(unique(words)) == 1

@@ -95,6 +95,11 @@ estimated again given \code{beta}, since its errors and the slopes' move togethe
 gives each centred error a random sign. \code{"wild"} also flips the part of each predictor's
 innovation that the error explains, which keeps the bias of least squares too.
 
+A fit's controls, fixed terms, own lags and overlap stay in its design, and every method is fitted
+with them. \code{beta} is then for the predictors before the bar. The coefficients of the own lags and
+fixed terms are fitted again given \code{beta}, each predictor moves around its own fixed path, and an
+overlapping error is a sum of one-period errors. The response does not feed the predictors.
+
 \strong{Volatility} by name:\tabular{ll}{
     \tab  \cr
    \code{"early"}, \code{"middle"}, \code{"late"} \tab tripled in the first quarter, middle fifth or last quarter \cr

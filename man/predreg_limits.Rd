@@ -32,8 +32,8 @@ A call beyond one of these limits is refused at once, with an error of class
 }\if{html}{\out{</div>}}
 
 Within the limits, a fit needs memory for a few copies of its sample. Indirect inference also
-keeps up to 256 MB of shocks, and draws the rest again at each step. If the system
-refuses the core memory within these limits, the process ends.
+keeps up to 256 MB of shocks, and draws the rest again at each step. If the system will
+not lend the memory that a call may need, that too is an error of this class.
 
 An episodic test takes at most 12 predictors, and a bootstrap as many as a VAR.
 }

@@ -19,7 +19,8 @@
 \item{...}{Not used: an error.}
 }
 \value{
-A data frame of the response and the predictors, ready for any estimator; for \code{nsim}
+A data frame of the response, the predictors and any fixed terms of the fit, dated so that
+each response is on the row after its predictors, as for \code{y ~ x}; for \code{nsim}
 above one, a list of them. The first response of a predictive regression is \code{NA}. A fit's
 terms, such as \code{log(bm)}, are simulated as they enter and keep their names, so refit with \code{y ~ .}.
 }
