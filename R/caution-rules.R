@@ -74,6 +74,11 @@ flag_caution <- function(flag, case) {
       "The corrected coefficient of the lagged response was trimmed to 0.99 in size, and the",
       "others were fitted again given that value."
     )),
+    round_trip = test_caution(case, flag, c(
+      "The predictor ends almost where it began. That alone can make this p-value small, whatever",
+      "the slope, and one more row could change it greatly."
+    ), safer_choice(case)),
+    # Only in results saved before 0.3.0.
     indefinite = test_caution(case, flag, c(
       "The robust IVX covariance was not positive definite, so its finite-sample correction was",
       "left out."

@@ -7,7 +7,7 @@
 #' | In ivx | Here | What differs |
 #' |---|---|---|
 #' | `ivx()` | [ivx_fit()] | We report an intercept. Its `t value` is our z. |
-#' | `ivx(robust = TRUE)` | `ivx_fit(se = "robust")` | Any horizon is allowed here. |
+#' | `ivx(robust = TRUE)` | `ivx_fit(se = "robust")` | The formula; see below. |
 #' | The joint Wald statistic | [ivx_test()] | Nothing. |
 #' | `ivx_boot()` | `ivx_test(calibration = "bootstrap")` | Our defaults; see below. |
 #' | `ivx_episodic()` | [episodic_test()] | Give `bootstrap = "fixed"` to match. |
@@ -21,8 +21,11 @@
 #' `elliott_cf()`.
 #'
 #' @section Why numbers can differ:
+#' * **Robust errors.** Ours allow for leverage, cannot collapse, and exist at any horizon; see
+#'   [ivx_fit()]. So they differ a little in long samples, and much where those of ivx fail.
 #' * **The IVX bootstrap.** Our default has robust errors and asks two bootstraps, to hold its size.
-#'   To match ivx, give `se = "classical"` and `bootstrap = "residual"` (or `"fixed"`).
+#'   To match ivx, give `se = "classical"` and `bootstrap = "residual"` (or `"fixed"`). The draws
+#'   still allow for leverage.
 #' * **Bootstraps.** The draws differ, and a p-value here is `(1 + count) / (1 + draws)`, so it is
 #'   never zero. Since 2.0.0 the most lags that ivx gives the predictor, `ar_max`, grows with the
 #'   sample; it was 5.

@@ -95,7 +95,7 @@ new_test <- function(title, method, sample, found, null, alternative, statistic,
   names(null) <- sprintf("slope of %s", plain_name(names(null)))
   if (!is.null(sample[["choose_lags"]])) sample <- with_found_lags(sample, found)
   case <- if (length(method)) {
-    found$flags <- found$flags[found$flags == "indefinite"]
+    found$flags <- found$flags[found$flags == "round_trip"]
     cautions <- method_cautions(new_case(method, sample, found, alternative))
     sample[c("formula", "terms")] <- NULL
     new_case(method, sample, list(order = found[["order"]]), alternative)

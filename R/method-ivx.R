@@ -9,10 +9,10 @@
 #' on its own lag *without* an intercept. So adding a constant to a predictor leaves the slopes as
 #' they are but moves their standard errors a little.
 #'
-#' The robust covariance is that of Demetrescu et al. (2023), extended here to longer horizons. It
-#' subtracts a small-sample term, and the difference can fail to be positive definite when
-#' volatility falls over the sample. The term is then left out, and the fit has the flag
-#' `"indefinite"`.
+#' The robust covariance squares each row's residual from a fit without that row (as `"HC3"` does),
+#' and weights it by the centred instruments. The formula of Demetrescu et al. (2023) subtracts one
+#' estimate from another, and so can come out near zero when volatility falls over the sample. This
+#' one is a sum, and cannot. In long samples of steady volatility the two agree.
 #'
 #' @inheritParams ols_fit
 #' @param se `"classical"` assumes constant volatility, and `"robust"` does not.
@@ -45,7 +45,8 @@ ivx_fit <- function(formula, data, horizon = 1, subset = NULL, index = NULL,
 #' by one random sign, and fits IVX again. The fixed-regressor bootstrap keeps the predictors. The
 #' residual one rebuilds them from zero, with a VAR of order one to five chosen by BIC. The slopes
 #' are zero in the draws, which then serve for every null. The two-sided test compares absolute
-#' t-ratios, so its interval is symmetric.
+#' t-ratios, so its interval is symmetric. Unlike the paper, the draws enlarge the residuals of rows
+#' with high leverage, such as October 1987 for stock variance, which least squares fits too well.
 #'
 #' Either alone can reject far too often, so the default asks both. That costs power, most of all in
 #' the tail away from the bias. It still rejects too often for a unit root whose volatility starts

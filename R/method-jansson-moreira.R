@@ -7,6 +7,12 @@
 #' The p-value is an integral of a conditional density, computed to about five decimals. The
 #' two-sided one is twice the smaller tail. There is no interval.
 #'
+#' In the direction of the bias of least squares, the p-value is the chance that the predictor ends
+#' at least this close to its first value. So it is small whenever the predictor comes back to where
+#' it began, whatever the slope, and one more row can change it greatly. Such a sample has the flag
+#' `"round_trip"`, and a note. A rounded predictor, such as a rate in quarter points, often comes
+#' back exactly. In that tail it counts as ending at least two steps from its first value.
+#'
 #' @section Published tables:
 #' ```{r, echo = FALSE, results = "asis"}
 #' source("data-raw/peer_tables.R", local = TRUE)
@@ -15,7 +21,7 @@
 #'
 #' @inheritParams hybrid_test
 #' @return An `htest` object, with the score as its statistic, the least-squares slope as
-#'   `estimate`, and `delta`.
+#'   `estimate`, `delta` and `flags`.
 #' @references Jansson, M. and Moreira, M. J. (2006). Optimal inference in regression models with
 #'   nearly integrated regressors. *Econometrica*, 74, 681-714.
 #' @inheritSection predreg_peers Size
@@ -35,7 +41,7 @@ jansson_moreira_test <- function(formula, data, null = 0,
   found <- run_test(sample, method, null, alternative, NULL, call)
   new_test(
     method_title(method), method, sample, found, null, alternative,
-    statistic = c(score = found$statistic), delta = found$delta,
+    statistic = c(score = found$statistic), delta = found$delta, flags = found$flags,
     notes = "The test assumes an AR(1) predictor. The estimate is that of least squares."
   )
 }

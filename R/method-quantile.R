@@ -16,7 +16,8 @@
 #' @param exponent Sets the instruments' root. Lower values make them less persistent.
 #' @param se `"classical"` takes the residuals' density at the quantile to be constant, as Lee does.
 #'   `"robust"` is a kernel sandwich that lets it move with the instruments, and is the package's
-#'   own addition. `"bootstrap"` draws moving blocks of `n^0.25` rows, as Fan and Lee do: p-values
+#'   own addition. It leaves out the rows that the line passes through, which tend to have high
+#'   leverage. `"bootstrap"` draws moving blocks of `n^0.25` rows, as Fan and Lee do: p-values
 #'   and intervals are then from the draws' percentiles, and standard errors from their spread.
 #' @param draws The number of bootstrap draws.
 #' @param x,object A quantile fit.
@@ -119,7 +120,8 @@ tail_cautions <- function(found, tau, rows) {
     },
     if (length(tied)) {
       caution("ties", "sample", paste0(
-        "Many responses are tied at tau = ", listed(tied), ". The tests need a continuous response."
+        "Many responses are tied at tau = ", listed(tied), ", as when a rate moves in steps. The ",
+        "tests need a continuous response, and otherwise can reject far too often."
       ))
     }
   )

@@ -91,7 +91,7 @@ verdict_cautions <- function(result, fit, checks, labels, tested = labels) {
   sets <- lapply(stats::setNames(nm = labels), function(label) {
     rows <- lapply(columns, `[`, result$table$method == label)
     found <- list(nobs = rows$nobs, root = rows$root, root_ls = fit[["root_ls"]])
-    found$flags <- intersect(c("overlapping", "indefinite"), unlist(strsplit(rows$flags, ", ")))
+    found$flags <- intersect(c("overlapping", "round_trip"), unlist(strsplit(rows$flags, ", ")))
     method <- result$methods[[label]]
     case <- new_case(method, fit$sample, found, result$question$alternative, TRUE, checks = checks)
     cautions_for(case_cautions(case), if (label %in% tested) method$name)

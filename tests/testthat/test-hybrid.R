@@ -84,3 +84,25 @@ test_that("a screen gives the slopes that the hybrid test accepts", {
   skip_if_not_installed("broom")
   expect_identical(tidy(hybrid_test(y ~ x, data))$reject, rejects(0, "greater"))
 })
+
+test_that("a predictor that ends where it began is noted, and its rounding allowed for", {
+  data <- subset(reference_data("rapach_zhou_monthly"), yyyymm >= 198308 & yyyymm <= 200307)
+  expect_same(data$dfy[1], data$dfy[240])
+  for (nudge in c(0, 1e-7)) {
+    data$dfy[240] <- data$dfy[1] + nudge
+    test <- jansson_moreira_test(premium ~ dfy, data)
+    expect_gt(test$p.value, 0.01)
+    expect_match(printed(test), "ends almost where it began")
+  }
+  expect_length(jansson_moreira_test(premium ~ dfy, data[-(1:24), ])$flags, 0)
+})
+
+test_that("the conditional test holds its size for a rate in quarter points", {
+  p_values <- vapply(1:300, FUN.VALUE = 0, function(seed) {
+    data <- make_data(100, 0.9, beta = 0, seed = seed)
+    jansson_moreira_test(y ~ I(round(x / 2) / 4), data, alternative = "greater")$p.value
+  })
+  for (level in c(0.001, 0.05)) {
+    expect_lt(mean(p_values <= level), level + 4 * sqrt(level * (1 - level) / 300))
+  }
+})

@@ -14,13 +14,14 @@ plain_ivx <- function(d, horizon, se = "classical") {
   sums <- function(x) apply(as.matrix(x), 2, function(column) rowSums(embed(column, horizon)))
   rows <- n - horizon + 1
   inverse <- solve(crossprod(z[1:rows, ], scale(sums(d$x0), scale = FALSE)))
-  scores <- crossprod(sums(z) * if (se == "robust") e[horizon:n] else sqrt(mean(e^2)))
-  meat <- scores -
-    rows * tcrossprod(colMeans(sums(z))) * c(mean(e^2) - t(ue) %*% solve(uu, ue) / n)
-  indefinite <- min(eigen(meat)$values) <= 0
-  if (indefinite) meat <- scores
+  explained <- rows * tcrossprod(colMeans(sums(z))) * c(t(ue) %*% solve(uu, ue) / n)
+  meat <- explained + switch(se,
+    robust = crossprod(scale(sums(z), scale = FALSE) * (e / (1 - hat(d$x0)))[horizon:n]),
+    classical = (crossprod(sums(z)) - rows * tcrossprod(colMeans(sums(z)))) * mean(e^2),
+    subtracted = crossprod(sums(z) * e[horizon:n]) -
+      rows * tcrossprod(colMeans(sums(z))) * mean(e^2)
+  )
   list(
-    indefinite = indefinite,
     slopes = inverse %*% crossprod(z[1:rows, ], scale(sums(d$y), scale = FALSE)),
     covariance = inverse %*% meat %*% t(inverse)
   )
@@ -40,27 +41,55 @@ test_that("IVX equals a plain statement of its formulas", {
   }
 })
 
-test_that("robust IVX equals its formulas, and says when it uses the scores alone", {
-  flagged <- logical()
+test_that("robust IVX equals its formulas, where a subtraction would leave no variance too", {
+  negative <- logical()
   for (seed in 1:8) {
     data <- make_data(90, diag(c(1, 0.7)), beta = 0, seed = seed)
     data$y <- rnorm(90) * rep(c(5, 1), c(15, 75))
     for (horizon in c(1, 7)) {
       fit <- ivx_fit(y ~ ., data, horizon, se = "robust")
-      expected <- plain_ivx(lagged(data), horizon, "robust")
-      expect_same(vcov(fit)[-1, -1], expected$covariance)
-      expect_identical("indefinite" %in% fit$flags, expected$indefinite)
-      flagged <- c(flagged, expected$indefinite)
+      expect_same(vcov(fit)[-1, -1], plain_ivx(lagged(data), horizon, "robust")$covariance)
+      subtracted <- plain_ivx(lagged(data), horizon, "subtracted")$covariance
+      negative <- c(negative, min(eigen(subtracted)$values) < 0)
     }
   }
-  expect_setequal(flagged, c(TRUE, FALSE))
+  expect_setequal(negative, c(TRUE, FALSE))
 })
 
-test_that("robust IVX and its bootstrap agree with the ivx package", {
+test_that("robust IVX does not collapse on the bill rate of the 1990s", {
+  data <- subset(reference_data("rapach_zhou_monthly"), yyyymm >= 199011 & yyyymm <= 200011)
+  d <- lagged(data.frame(y = data$premium, x = data$tbl))
+  subtracted <- plain_ivx(d, 1, "subtracted")
+  expect_gt(abs(subtracted$slopes) / sqrt(subtracted$covariance), 10)
+  for (horizon in c(1, 12)) {
+    fit <- function(se) ivx_fit(premium ~ tbl, data, horizon, se = se)
+    expect_gt(errors(fit("robust")), errors(fit("classical")) / 2)
+  }
+  set.seed(1)
+  expect_gt(ivx_test(premium ~ tbl, data, calibration = "bootstrap")$p.value, 0.2)
+})
+
+test_that("the wild bootstraps hold their size when one row has most of the leverage", {
+  data <- subset(reference_data("rapach_zhou_monthly"), yyyymm >= 198012 & yyyymm <= 200012)
+  set.seed(1)
+  rejected <- replicate(300, {
+    data <- data.frame(y = rnorm(nrow(data)), x = data$svar)
+    ivx <- ivx_test(y ~ x, data, calibration = "bootstrap", draws = 19, conf.level = NULL)
+    c(ivx$p.value, episodic_test(y ~ x, data, draws = 19)$p.value) <= 0.05
+  })
+  expect_lt(max(rowMeans(rejected)), 0.05 + 4 * sqrt(0.05 * 0.95 / 300))
+})
+
+test_that("robust IVX is near the ivx package's in a long sample, and its bootstrap agrees", {
   monthly <- reference_data("kms_monthly")
+  # The package's figures are those of the subtraction.
   expect_cells(package_cells("ivx_robust"), count = 17, function(cell) {
     fit <- ivx_fit(cell_formula(cell), monthly, se = "robust")
-    cell_figure(cell, slope = slopes(fit), se = errors(fit), joint_wald = wald_test(fit)$statistic)
+    data <- monthly[all.vars(cell_formula(cell))]
+    theirs <- plain_ivx(lagged(cbind(y = data$Ret, data[-1])), 1, "subtracted")$covariance
+    expect_same(errors(fit), sqrt(diag(theirs)), 0.1)
+    wald <- sum(slopes(fit) * solve(theirs, slopes(fit)))
+    cell_figure(cell, slope = slopes(fit), se = sqrt(diag(theirs)), joint_wald = wald)
   })
   set.seed(1)
   expect_drawn_cells(package_cells("ivx_wild"), 4999, count = 11, function(cell) {

@@ -15,7 +15,7 @@ test_that("each quantile is quantreg's on the instruments, with the stated covar
     expect_same(coef(fit), sapply(plain, coef))
     breads <- do.call(rbind, lapply(plain, function(one) {
       f <- dnorm(c(one$residuals), sd = bw.nrd0(one$residuals))
-      solve(crossprod(z, z * if (se == "robust") f else mean(f)))
+      solve(crossprod(z, z * if (se == "robust") f * (abs(c(one$residuals)) > 1e-9) else mean(f)))
     }))
     shared <- (outer(tau, tau, pmin) - tau %o% tau) %x% matrix(1, 3, 3)
     expect_same(vcov(fit), shared * breads %*% crossprod(z) %*% t(breads))
@@ -79,4 +79,27 @@ test_that("several quantiles' intercepts can be left out of a table, and imply n
   expect_length(terms(), 4)
   expect_identical(terms(intercept = FALSE), terms()[1:2])
   expect_refusal(predreg_mc(fit), "unsupported", "arm_fit")
+})
+
+test_that("robust quantile errors hold their size when one row has most of the leverage", {
+  x <- subset(reference_data("rapach_zhou_monthly"), yyyymm >= 198012 & yyyymm <= 200012)$svar
+  set.seed(1)
+  rejected <- replicate(300, {
+    fit <- quantile_fit(y ~ x, data.frame(y = rnorm(length(x)), x), c(0.1, 0.5), se = "robust")
+    fit$p.values[c(2, 4)] < 0.05
+  })
+  expect_lt(max(rowMeans(rejected)), 0.05 + 4 * sqrt(0.05 * 0.95 / 300))
+})
+
+test_that("a response that moves in steps is noticed, whether or not the line is flat", {
+  found <- vapply(1:30, FUN.VALUE = logical(3), function(seed) {
+    data <- make_data(300, 0.95, seed = seed)
+    data$steps <- sample(-2:2, 300, TRUE, c(5, 15, 60, 15, 5)) / 4
+    fit <- quantile_fit(steps ~ x, data, 0.2)
+    noted <- function(fit) any(grepl("tied", fit$cautions))
+    c(noted(fit), noted(quantile_fit(round(y, 2) ~ x, data, 0.2)), abs(slopes(fit)) > 1e-9)
+  })
+  expect_true(all(found[1, ]))
+  expect_false(any(found[2, ]))
+  expect_true(any(found[3, ]))
 })

@@ -36,8 +36,8 @@ pub enum Flag {
     Trimmed,
     /// The standard errors ignore the overlap of long-horizon responses.
     Overlapping,
-    /// IVX's robust covariance was not positive definite, so its finite-sample term was left out.
-    Indefinite,
+    /// The predictor ends close to its first value, which alone makes a conditional p-value small.
+    RoundTrip,
 }
 
 impl Flag {
@@ -49,7 +49,7 @@ impl Flag {
             Self::YuleWalker => "yule_walker",
             Self::Trimmed => "trimmed",
             Self::Overlapping => "overlapping",
-            Self::Indefinite => "indefinite",
+            Self::RoundTrip => "round_trip",
         }
     }
 }

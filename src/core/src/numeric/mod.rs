@@ -4,6 +4,7 @@ pub mod autoregression;
 pub mod distributions;
 pub mod lanes;
 pub mod least_squares;
+pub mod leverage;
 pub mod matrix;
 pub mod moments;
 pub mod newton;

@@ -7,8 +7,9 @@
 use super::NullModel;
 use crate::model::least_squares::one_period;
 use crate::numeric::autoregression::equation;
-use crate::numeric::lanes::{LANES, Lanes, kernel, row_by_row};
+use crate::numeric::lanes::{LANES, Lanes, dot, kernel, row_by_row};
 use crate::numeric::least_squares::{residuals, subtract};
+use crate::numeric::leverage::{add_leverage, leave_out};
 use crate::numeric::order::Rule;
 use crate::numeric::random::Signs;
 use crate::numeric::serial::echo;
@@ -58,6 +59,19 @@ pub struct Wild<'a> {
     equations: Vec<Equation>,
 }
 
+/// The errors to which the draws give signs. Each square is that of the leave-one-out residual, plus
+/// the row's leverage times the mean square. Without the second part, a row that decides the slope
+/// and happens to lie near the line would be near it in every draw.
+fn sized(sample: &Sample, residuals: &[f64]) -> Vec<f64> {
+    let (n, regressors) = (residuals.len(), sample.regressors(1, 1));
+    let (mut leverage, mut errors) = (vec![1.0 / n as f64; n], residuals.to_vec());
+    add_leverage(&mut leverage, &regressors, &mut vec![vec![0.0; n]; regressors.len()]);
+    let variance = dot(residuals, residuals) / n as f64;
+    leave_out(&mut errors, &leverage, 0.0);
+    let widened = |(error, h): (&f64, f64)| (error * error + h * variance).sqrt().copysign(*error);
+    errors.iter().zip(leverage).map(widened).collect()
+}
+
 impl<'a> Wild<'a> {
     /// Fits the regression and, unless they are fixed, a VAR to the predictors by Schwarz's criterion.
     pub fn new(sample: &'a Sample, bootstrap: Bootstrap) -> Result<Self> {
@@ -68,8 +82,9 @@ impl<'a> Wild<'a> {
             (sample.rows() * 3 * (k + 1) * LANES) as f64,
         )?;
         let errors = residuals(&sample.regression(1), &one_period(sample)?.slopes);
+        let sized = sized(sample, &errors);
         if bootstrap == Bootstrap::Fixed {
-            return Ok(Self { sample, errors, equations: Vec::new() });
+            return Ok(Self { sample, errors: sized, equations: Vec::new() });
         }
         let most = (sample.rows() / (2 * k + 2)).clamp(1, MOST_LAGS);
         let (order, last) =
@@ -82,7 +97,7 @@ impl<'a> Wild<'a> {
             subtract(&mut innovations[1..], echo.unwrap_or(0.0), last);
             Ok(Equation { slopes: fit.slopes.data.into(), innovations, echo: echo.unwrap_or(0.0) })
         };
-        Ok(Self { sample, equations: (0..k).map(fitted).collect::<Result<_>>()?, errors })
+        Ok(Self { sample, equations: (0..k).map(fitted).collect::<Result<_>>()?, errors: sized })
     }
 }
 

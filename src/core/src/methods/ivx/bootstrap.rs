@@ -48,7 +48,7 @@ impl IvxBootstrap {
                 move |block: &Vec<Lanes>, found: &mut [Lanes], _: &Workers| {
                     found.fill(f64::NAN.into());
                     if let Ok(sums) = work.sums(&data.with_values(block)) {
-                        with_dimension!(k, k => write(&sums, k, model.robust, null, found));
+                        with_dimension!(k, k => write(&sums, k, null, found));
                     }
                     Ok(())
                 }
@@ -97,12 +97,12 @@ impl Inference for IvxBootstrap {
 }
 
 /// Writes each lane's t-ratios, and then its Wald statistic for the `null`.
-fn write<K: Dim>(sums: &Sums<Lanes>, k: K, robust: bool, null: &Null, found: &mut [Lanes])
+fn write<K: Dim>(sums: &Sums<Lanes>, k: K, null: &Null, found: &mut [Lanes])
 where
     DefaultAllocator: Space<K>,
 {
     for lane in 0..LANES {
-        let Some((slopes, covariance, _)) = sums.solve(k, lane, robust) else { continue };
+        let Some((slopes, covariance)) = sums.solve(k, lane) else { continue };
         for j in 0..k.value() {
             found[j].0[lane] = slopes[j] / covariance[(j, j)].sqrt();
         }
@@ -159,7 +159,7 @@ mod tests {
             let estimates: Vec<_> = (0..LANES).map(plain).collect();
             let (mut fast, all) = (vec![Lanes::default(); k + 1], Null::from_elem(Some(0.0), k));
             let sums = work.sums(&sample.data().with_values(&block)).unwrap();
-            write(&sums, nalgebra::Dyn(k), robust, &all, &mut fast);
+            write(&sums, nalgebra::Dyn(k), &all, &mut fast);
             for (lane, estimate) in estimates.iter().enumerate() {
                 let joint = wald::joint(estimate, &vec![Some(0.0); k]).unwrap();
                 let slow = (0..k).map(|j| wald::ratio(estimate, j, 0.0)).chain([joint]);

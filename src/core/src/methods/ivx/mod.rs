@@ -2,8 +2,12 @@
 //!
 //! Each predictor is instrumented by its own changes, accumulated with a root of `1 - n^-0.95`.
 //! The Wald test is then chi-square whether the predictor is stationary or has a unit root.
-//! The robust covariance is that of Demetrescu, Georgiev, Rodrigues and Taylor (2023). Its form at
-//! longer horizons, and what is done when it is indefinite, are this crate's own.
+//!
+//! The variance of `Z'Y` is that of the centred instruments' scores, plus `n mean(z) mean(z)'` times the error
+//! variance that the predictors explain in the long run. With constant volatility that is the paper's
+//! formula rearranged. The robust form squares each row's leave-one-out residual in the first part.
+//! Demetrescu, Georgiev, Rodrigues and Taylor (2023) square the residuals before centring, and then
+//! subtract a term that assumes constant volatility, which can leave nothing. A sum cannot.
 
 mod bootstrap;
 mod sums;
@@ -14,7 +18,7 @@ use crate::numeric::distributions::Reference;
 use crate::numeric::lanes::{Real, kernel, row_by_row};
 use crate::numeric::matrix::values;
 use crate::resample::wild::Bootstrap;
-use crate::{Context, Error, Estimate, Fit, Flag, Result, Sample, Variable};
+use crate::{Context, Error, Estimate, Fit, Result, Sample, Variable};
 use bootstrap::IvxBootstrap;
 use nalgebra::Dyn;
 use sums::Work;
@@ -72,13 +76,13 @@ impl Procedure for Ivx {
 }
 
 pub(crate) fn estimate(sample: &Sample, model: Model) -> Result<Estimate> {
-    let (k, Model { horizon, robust }) = (sample.predictors(), model);
+    let (k, horizon) = (sample.predictors(), model.horizon);
     sample.require_horizon(horizon, 2 * k + 2)?;
     let (persistence, mut work) = (one_period(sample)?.persistence, Work::new(sample, model, true));
     let sums =
         work.sums(&sample.data()).map_err(|j| Error::Deterministic(Variable::Predictor(j)))?;
-    let (slopes, covariance, indefinite) = sums
-        .solve(Dyn(k), 0, robust)
+    let (slopes, covariance) = sums
+        .solve(Dyn(k), 0)
         .ok_or_else(|| Error::numerical("The IVX instruments are singular. Drop a predictor."))?;
     // The benchmark keeps the predictors unsummed: their sums overlap the summed response.
     let mut least_squares = over_horizon(sample, horizon)?;
@@ -89,7 +93,6 @@ pub(crate) fn estimate(sample: &Sample, model: Model) -> Result<Estimate> {
         reference: Reference::Normal,
         horizon,
         per_period: true,
-        flags: indefinite.then_some(Flag::Indefinite).into_iter().collect(),
         ..Estimate::least_squares(&least_squares, persistence)
     })
 }

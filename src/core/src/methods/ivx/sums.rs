@@ -3,7 +3,8 @@
 use super::{EXPONENT, Model, root, write_instrument};
 use crate::numeric::lanes::{Real, dot, kernel, mean, row_by_row, sum_pairs};
 use crate::numeric::least_squares::{centre, subtract, sum_in_place};
-use crate::numeric::matrix::{NEGLIGIBLE, Space, Square, Vector, invert};
+use crate::numeric::leverage::{add_leverage, leave_out};
+use crate::numeric::matrix::{NEGLIGIBLE, Space, Square, Vector};
 use crate::numeric::serial::bartlett_sum;
 use crate::numeric::sweep::Sweep;
 use crate::{Data, Sample};
@@ -13,34 +14,21 @@ use nalgebra::{DefaultAllocator, Dim, U1};
 pub(super) struct Sums<T> {
     /// `Z'X` by column, and then `Z'Y`.
     across: Vec<T>,
-    /// `S`, the variance of `Z'Y` were the response not centred.
-    scores: Sweep<T>,
-    /// The means of the summed instruments.
-    means: Vec<T>,
-    /// The rows, times the error variance that the predictors leave unexplained in the long run.
-    unexplained: T,
+    /// The variance of `Z'Y`.
+    meat: Sweep<T>,
 }
 
 impl<T: Real> Sums<T> {
-    /// One lane's slopes, their covariance, and whether that had to rest on `S` alone.
-    pub fn solve<K: Dim>(
-        &self,
-        k: K,
-        lane: usize,
-        robust: bool,
-    ) -> Option<(Vector<K>, Square<K>, bool)>
+    /// One lane's slopes and their covariance.
+    pub fn solve<K: Dim>(&self, k: K, lane: usize) -> Option<(Vector<K>, Square<K>)>
     where
         DefaultAllocator: Space<K>,
     {
         let across = |i: usize, j: usize| self.across[i + j * k.value()].lane(lane);
         let inverse = Square::from_fn_generic(k, k, across).try_inverse()?;
-        let scores = Square::from_fn_generic(k, k, |i, j| self.scores.get(i, j).lane(lane));
-        let means = Vector::from_fn_generic(k, U1, |i, _| self.means[i].lane(lane));
-        let meat = &scores - &means * means.transpose() * self.unexplained.lane(lane);
-        let indefinite = robust && invert(&meat).is_err();
-        let meat = if indefinite { scores } else { meat };
+        let meat = Square::from_fn_generic(k, k, |i, j| self.meat.get(i, j).lane(lane));
         let slopes = &inverse * Vector::from_fn_generic(k, U1, |i, _| across(i, k.value()));
-        Some((slopes, &inverse * meat * inverse.transpose(), indefinite))
+        Some((slopes, &inverse * meat * inverse.transpose()))
     }
 }
 
@@ -52,8 +40,8 @@ pub(super) struct Work<T> {
     errors: Vec<T>,
     /// A series for each predictor: first its innovations, then its instrument.
     series: Vec<Vec<T>>,
-    /// A column's sums over the horizon.
-    summed: Vec<T>,
+    /// First each row's leverage, then a column's sums over the horizon.
+    spare: Vec<T>,
 }
 
 impl<T: Real> Work<T> {
@@ -63,7 +51,7 @@ impl<T: Real> Work<T> {
         let shift = |unit: &crate::Unit| f64::from(own) * unit.centre / unit.scale;
         let shifts = sample.units()[1..=k].iter().map(shift).collect();
         let series = (0..k).map(|_| blank()).collect();
-        Self { model, shifts, errors: blank(), series, summed: Vec::new() }
+        Self { model, shifts, errors: blank(), series, spare: Vec::new() }
     }
 
     /// Writes the least-squares residuals, and gives their mean square.
@@ -131,7 +119,13 @@ impl<T: Real> Work<T> {
         let (n, means): (_, Vec<T>) =
             (self.errors.len(), columns.iter().map(|x| mean(x)).collect());
         let (rows, variance) = (n - horizon + 1, self.regress(&columns, &means));
-        let unexplained = (variance - self.explained(&data.predictors)?) * rows as f64;
+        let explained = self.explained(&data.predictors)? * rows as f64;
+        if robust {
+            self.spare.clear();
+            self.spare.resize(n, T::from(1.0 / n as f64));
+            add_leverage(&mut self.spare, &columns[..self.series.len()], &mut self.series);
+            leave_out(&mut self.errors, &self.spare, variance.sqrt());
+        }
         for (z, x) in self.series.iter_mut().zip(&columns) {
             write_instrument(x, root(n, 1.0, EXPONENT), z);
         }
@@ -140,8 +134,8 @@ impl<T: Real> Work<T> {
         for (&column, &centre) in columns.iter().zip(&means) {
             let (mut summed, mut centre) = (column, centre);
             if horizon > 1 {
-                column.clone_into(&mut self.summed);
-                summed = sum_in_place(&mut self.summed, horizon);
+                column.clone_into(&mut self.spare);
+                summed = sum_in_place(&mut self.spare, horizon);
                 centre = mean(summed);
             }
             across.extend(
@@ -149,9 +143,9 @@ impl<T: Real> Work<T> {
             );
         }
         let mut means = Vec::new();
-        for (z, &total) in self.series.iter_mut().zip(&totals) {
+        for z in &mut self.series {
             let z = sum_in_place(z, horizon);
-            means.push(if horizon > 1 { mean(z) } else { total / rows as f64 });
+            means.push(centre(z));
             if robust {
                 // A summed instrument is the weight that `Z'Y` puts on the last shock of its window.
                 kernel!(
@@ -164,7 +158,9 @@ impl<T: Real> Work<T> {
             }
         }
         let (z, scale) = (&self.series, if robust { T::from(1.0) } else { variance });
-        let scores = Sweep::from_fn(z.len(), |i, j| dot(&z[i][..rows], &z[j]) * scale);
-        Ok(Sums { across, scores, means, unexplained })
+        let entry = |i: usize, j: usize| {
+            dot(&z[i][..rows], &z[j]) * scale + means[i] * means[j] * explained
+        };
+        Ok(Sums { across, meat: Sweep::from_fn(z.len(), entry) })
     }
 }

@@ -6,12 +6,16 @@
 //! An end point `s` then implies the score `r(s) = R + (s^2 - w^2) / 2k`, and under the null has a
 //! density proportional to `exp(-r(s)^2 / 2v) H(s)`, where `H` is that of a Brownian motion's end
 //! point, mean and variance.
+//!
+//! One tail is the mass of `|s| <= |w|`, which is nothing if the predictor ends where it began. A
+//! diffusion never does, but a rate in quarter points often does. So in that tail the end point of
+//! a rounded predictor counts as at least two steps from its start.
 
 use super::{Procedure, Registration, method};
 use crate::model::least_squares::one_period;
 use crate::model::system::System;
 use crate::numeric::distributions::Reference;
-use crate::{Context, Error, Evidence, Fit, Inference, Result, Sample};
+use crate::{Context, Error, Evidence, Fit, Flag, Inference, Result, Sample};
 use nalgebra::{Complex, U1};
 use std::f64::consts::PI;
 use std::sync::LazyLock;
@@ -24,7 +28,11 @@ struct ConditionalTest;
 impl Procedure for ConditionalTest {
     fn run<'a>(&self, sample: &'a Sample, context: Context<'a>) -> Result<Fit<'a>> {
         let test = Conditional::new(sample)?;
-        Fit::new(one_period(sample)?.without_errors(), test, sample, context)
+        let mut estimate = one_period(sample)?.without_errors();
+        if test.end.abs() < ROUND_TRIP * test.path.variance.sqrt() {
+            estimate.flags.push(Flag::RoundTrip);
+        }
+        Fit::new(estimate, test, sample, context)
     }
 
     fn cost(&self, _: usize, _: usize) -> f64 {
@@ -38,6 +46,21 @@ const CONTOUR: usize = 40;
 const NODES: usize = 32;
 /// How far below its peak a log density is negligible.
 const DEPTH: f64 = 20.0;
+/// An end point within this many of the predictor's standard deviations is flagged.
+const ROUND_TRIP: f64 = 0.15;
+
+/// The step to which a standardised series is rounded: the median gap between its distinct values,
+/// if over a twentieth of the rows repeat one, or the last repeats the first. Otherwise it is zero.
+fn step(series: &[f64]) -> f64 {
+    let mut sorted = series.to_vec();
+    sorted.sort_unstable_by(f64::total_cmp);
+    let gaps = sorted.windows(2).map(|pair| pair[1] - pair[0]);
+    let mut gaps: Vec<f64> = gaps.filter(|&gap| gap > 1e-9).collect();
+    let (repeats, middle) = (series.len() - 1 - gaps.len(), gaps.len() / 2);
+    let rounded =
+        20 * repeats > series.len() || (series[0] - series[series.len() - 1]).abs() <= 1e-9;
+    if rounded { *gaps.select_nth_unstable_by(middle, f64::total_cmp).1 } else { 0.0 }
+}
 
 /// The sufficient statistics.
 #[derive(Clone, Debug)]
@@ -46,6 +69,8 @@ struct Conditional {
     score: [f64; 2],
     k: f64,
     end: f64,
+    /// The size below which rounding hides the end point.
+    blur: f64,
     path: Path,
 }
 
@@ -152,7 +177,8 @@ impl Conditional {
         let divisor = scale * (system.ee / df * system.n).sqrt();
         let score = moments.get(0, 2) / divisor - k * ((end * end - 1.0) / 2.0 - end * mean);
         let path = Path { mean, variance: system.lagged[0] / (system.n * scale * scale) };
-        Ok(Self { score: [score, system.lagged[0] / divisor], k, end, path })
+        let blur = 2.0 * step(x) / scale;
+        Ok(Self { score: [score, system.lagged[0] / divisor], k, end, blur, path })
     }
 
     /// The logarithm of the mass of the end points whose size is in a range.
@@ -181,8 +207,17 @@ impl Conditional {
         // Beyond this both factors of the density fall, and the normal one has become negligible.
         let far = size * size + (-2.0 * k * score).max(0.0) + 16.0 * k.abs() * deviation;
         let far = far.sqrt().max(2.0 * self.path.mean.abs());
-        let odds = self.mass(score, [size, far]) - self.mass(score, [0.0, size]);
-        [-odds, odds].map(|against| 1.0 / (1.0 + libm::exp(against * k.signum())))
+        let least = size.max(self.blur);
+        let odds =
+            |cut: f64| self.mass(score, [cut, far + least - size]) - self.mass(score, [0.0, cut]);
+        let inner = odds(least);
+        let outer = match size {
+            _ if size == least => inner,
+            0.0 => f64::INFINITY,
+            _ => odds(size),
+        };
+        let [inner, outer] = [inner, -outer].map(|against| 1.0 / (1.0 + libm::exp(against)));
+        if k < 0.0 { [inner, outer] } else { [outer, inner] }
     }
 }
 
@@ -235,7 +270,7 @@ mod tests {
                 all += height;
                 above += if implied >= score { height } else { 0.0 };
             }
-            let found = Conditional { score: [score, 0.0], k, end, path }.tails(score);
+            let found = Conditional { score: [score, 0.0], k, end, blur: 0.0, path }.tails(score);
             assert!((found[0] - above / all).abs() < 1e-5, "{found:?} {}", above / all);
         }
     }

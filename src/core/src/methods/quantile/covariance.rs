@@ -28,7 +28,12 @@ fn bread(data: &Instruments, fit: &Quantile, robust: bool) -> Result<DMatrix<f64
     let height = 1.0 / (width * std::f64::consts::TAU.sqrt());
     let kernel = |residual: &f64| height * libm::exp(-0.5 * (residual / width).powi(2));
     let mut densities: Vec<f64> = fit.residuals.iter().map(kernel).collect();
-    if !robust {
+    if robust {
+        // The line is laid through some rows, nearly always those of high leverage among them. That
+        // their residuals are zero says nothing of the density.
+        let on_the_line = densities.iter_mut().zip(&fit.residuals).filter(|pair| *pair.1 == 0.0);
+        on_the_line.for_each(|(density, _)| *density = 0.0);
+    } else {
         let density = mean(&densities);
         densities.fill(density);
     }

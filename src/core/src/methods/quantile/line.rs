@@ -68,6 +68,19 @@ impl<'a> Instruments<'a> {
         Ok(Quantile { tau, coefficients, residuals })
     }
 
+    /// The rows on the line, and those with the same response as one of them. A response that moves
+    /// in steps has many, also when the line tilts from one step to the next.
+    pub fn ties(&self, fit: &Quantile) -> usize {
+        let rows = self.response.iter().zip(&fit.residuals);
+        let mut met: Vec<f64> = rows.filter(|row| *row.1 == 0.0).map(|row| *row.0).collect();
+        met.sort_by(f64::total_cmp);
+        let tied = |y: &&f64| {
+            let next = met.get(met.partition_point(|&value| value < **y - ON_THE_LINE));
+            next.is_some_and(|&value| value <= **y + ON_THE_LINE)
+        };
+        self.response.iter().filter(tied).count()
+    }
+
     /// The coefficients when each row is counted as often as `counts` says.
     pub fn refit(&self, fit: &Quantile, counts: &[f64]) -> Result<DVector<f64>> {
         let weighted = |column: &[f64]| -> Vec<f64> {

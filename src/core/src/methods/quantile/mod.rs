@@ -107,7 +107,7 @@ struct Quantiles {
     /// For each quantile and predictor, the correlation of the innovation with being on or above
     /// the line.
     correlations: Vec<f64>,
-    /// For each quantile, the rows that lie on the line.
+    /// For each quantile, the rows that lie on the line or share the response of one that does.
     ties: Vec<usize>,
     /// The least-squares slopes on the instruments.
     least_squares: Vec<f64>,
@@ -170,10 +170,7 @@ impl Quantiles {
             coefficients: DVector::from_fn(size, coefficient),
             covariance: covariance.component_mul(&(&scales * scales.transpose())),
             correlations: correlations(sample, &fits),
-            ties: fits
-                .iter()
-                .map(|fit| fit.residuals.iter().filter(|&&r| r == 0.0).count())
-                .collect(),
+            ties: fits.iter().map(|fit| data.ties(fit)).collect(),
             least_squares: (1..p).map(|j| data.least_squares.slopes[j - 1] * scale(j)).collect(),
             scales,
             drawn,
