@@ -62,7 +62,9 @@ order_rules <- c("bic", "aic", "godfrey")
 #' | `"jackknife"` | `groups`, `se` | [jackknife_fit()] |
 #' | `"reml"`, `"reml_corrected"` | `order`, `dynamics`, `start`, `se` | [reml_fit()] |
 #' | `"ii"` | `order`, `paths`, `se` | [ii_fit()] |
-#' | `"ivx"` | `horizon`, `se` | [ivx_fit()] |
+#' | `"ivx"` | `horizon`, `se`, `serial` | [ivx_fit()] |
+#' | `"ivx_augmented"` | | [predreg_alternatives] |
+#' | `"bauer_hamilton"` | `draws`, `correct` | [predreg_alternatives] |
 #' | `"cols"` | `se` | [cols_fit()] |
 #' | `"jols"` | `block`, `se` | [jols_fit()] |
 #' | `"rlrt"` | `order`, `dynamics`, `start`, `calibration` | [reml_rlrt()] |

@@ -39,7 +39,11 @@ check_one_series <- function(fit, call) {
 # wald_test() for these fits. With several quantiles, one number is the null of every slope at each.
 slopes_wald_test <- function(fit, null, call) {
   slopes <- !startsWith(names(fit$coefficients), "(Intercept)")
-  null <- sample_null(null, fit$sample, call, names(fit$coefficients)[slopes])
+  terms <- names(fit$coefficients)[slopes]
+  # Each quantile in turn has its predictors, and then its controls, which are not tested.
+  each <- length(terms) / max(1, length(fit[["tau"]]))
+  wanted <- terms[(seq_along(terms) - 1) %% each < each - control_count(fit$sample)]
+  null <- stats::setNames(null_values(null, wanted, call)[terms], terms)
   found <- core("wald", list(
     coefficients = fit$coefficients[slopes], vcov = fit$vcov[slopes, slopes],
     df.residual = fit$df.residual, null = null

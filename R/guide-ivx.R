@@ -10,6 +10,9 @@
 #' | `ivx(robust = TRUE)` | `ivx_fit(se = "robust")` | The formula; see below. |
 #' | The joint Wald statistic | [ivx_test()] | Nothing. |
 #' | `ivx_boot()` | `ivx_test(calibration = "bootstrap")` | Our defaults; see below. |
+#' | `ivx_ar()` | `ivx_fit(serial = "aic")` | Its `ar` is our `serial`. Only at a horizon of one. |
+#' | `ivx_ra()` | The method `"ivx_augmented"` | See [predreg_alternatives]. No long horizons. |
+#' | `ivx_sys()` | `ivx_test(cbind(y1, y2) ~ x)` | Robust errors are allowed here. |
 #' | `ivx_episodic()` | [episodic_test()] | Give `bootstrap = "fixed"` to match. |
 #' | `hlt_test()` | [hybrid_test()] | The choice of lags; see below. |
 #' | `ivx_qr()` | [quantile_fit()] | Its `beta` is our `exponent`. |
@@ -17,8 +20,7 @@
 #' | `arm()` | [arm_fit()] | The correction of the root; see below. |
 #' | `cy_test()` | `cy_test(order = "bic")` | See below. |
 #'
-#' There is no counterpart here to `ivx_ar()`, `ivx_ra()`, `ivx_sys()`, `ivx_iv()`, `el_test()` or
-#' `elliott_cf()`.
+#' There is no counterpart here to `ivx_iv()`, `el_test()` or `elliott_cf()`.
 #'
 #' @section Why numbers can differ:
 #' * **Robust errors.** Ours allow for leverage, cannot collapse, and exist at any horizon; see

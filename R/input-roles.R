@@ -13,6 +13,7 @@
 #' | `ahead(y, 12) ~ x` | row `t` of `y` holds the outcome from `t` to `t + 12`: `y[t]` on `x[t]` |
 #' | `trailing(y, 12) ~ x` | it holds the outcome from `t - 12` to `t`: `y[t]` on `x[t-12]` |
 #' | `cbind(y1, y2) ~ x + z` | in [predreg_screen()], each response on each predictor |
+#' | `cbind(y1, y2) ~ x` | in [ivx_test()], one test over all the responses |
 #'
 #' @section Controls:
 #' Whatever follows the bar is in every model and every null, and is never tested. A joint test is

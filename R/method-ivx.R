@@ -14,21 +14,42 @@
 #' estimate from another, and so can come out near zero when volatility falls over the sample. This
 #' one is a sum, and cannot. In long samples of steady volatility the two agree.
 #'
+#' @section Controls and overlap:
+#' Lagged controls are instrumented like the predictors. Fixed terms and own lags are taken out as
+#' the intercept is. A trend makes the tests less accurate near a unit root, and own lags need a
+#' `horizon` of one. For a response marked as overlapping, IVX is fitted to each set of rows that do
+#' not overlap, and the slopes are averaged; see [predreg_formula]. That has no bootstrap.
+#'
+#' @section Serially correlated errors:
+#' `serial` gives the IVX-AR of Yang et al. (2020), as the ivx package computes it. An
+#' autoregression is fitted to the least-squares residuals by maximum likelihood. Its coefficients
+#' are then all moved by one amount, of at most 0.3, to leave the response the least variance. IVX
+#' is run on the response and the predictors so filtered, and the fit keeps the coefficients as
+#' `error_ar`. This needs a horizon of one, and takes lagged controls but no other terms. The slope
+#' keeps its meaning, which with `own_lags()` it does not. But the test can reject far too often;
+#' [predreg_alternatives] has the figures.
+#'
 #' @inheritParams ols_fit
 #' @param se `"classical"` assumes constant volatility, and `"robust"` does not.
 #' @param ... Not used: an error.
+#' @param serial The order of an autoregression in the errors, or `"aic"` or `"bic"` to choose it
+#'   from zero to five.
 #' @return A [predreg_fit].
 #' @references Kostakis, A., Magdalinos, T. and Stamatogiannis, M. P. (2015). Robust econometric
 #'   inference for stock return predictability. *Review of Financial Studies*, 28, 1506-1553.
 #'
 #'   Demetrescu, M., Georgiev, I., Rodrigues, P. M. M. and Taylor, A. M. R. (2023). Extensions to
 #'   IVX methods of inference for return predictability. *Journal of Econometrics*, 237.
+#'
+#'   Yang, B., Long, W., Peng, L. and Cai, Z. (2020). Testing the predictability of U.S. housing
+#'   price index returns based on an IVX-AR model. *Journal of the American Statistical
+#'   Association*, 115, 1598-1619.
 #' @family estimators
 #' @examples
 #' coef(summary(ivx_fit(returns ~ dividend, us_stocks, horizon = 12)))
 #' @export
 ivx_fit <- function(formula, data, horizon = 1, subset = NULL, index = NULL,
-                    se = c("classical", "robust"), ...) {
+                    se = c("classical", "robust"), ..., serial = 0) {
   call <- matched_call(...)
   fit_formula("ivx", called_method("ivx", call), formula, data, substitute(subset), index, call)
 }
@@ -52,10 +73,17 @@ ivx_fit <- function(formula, data, horizon = 1, subset = NULL, index = NULL,
 #' the tail away from the bias. It still rejects too often for a unit root whose volatility starts
 #' high and falls; `vignette("which-method")` has the figures, also at a long horizon.
 #'
+#' @section Several responses:
+#' `cbind(y1, y2) ~ x` tests the same `null` for every response at once, allowing for the
+#' correlation between their errors (Kostakis, Magdalinos and Stamatogiannis, 2023, *Journal of
+#' Econometrics*, 237). It uses the periods that all responses have. It is a chi-square test, with
+#' no `serial`, own lags or overlap. The result also has `vcov`, the covariance of every slope, and
+#' `equations`, the p-value of each response alone.
+#'
 #' @inheritParams reml_rlrt
 #' @inheritParams ivx_fit
 #' @param formula A formula such as `returns ~ dividend`, or a fit. A fit brings its sample and its
-#'   `horizon`, and its `se` if that is `"robust"`.
+#'   `horizon` and `serial`, and its `se` if that is `"robust"`.
 #' @param null The slopes under the null, per period. One number applies to all. To test some and
 #'   leave the rest free, name them, as in `c(dp = 0)`, or give `NA` for the rest.
 #' @param se The covariance in the statistic, `"classical"` or `"robust"`. The default is classical
@@ -79,26 +107,28 @@ ivx_test <- function(formula, data, horizon = 1, null = 0,
                      alternative = c("two.sided", "greater", "less"),
                      calibration = c("chisq", "bootstrap"), draws = 999, conf.level = 0.95,
                      subset = NULL, index = NULL, se = NULL,
-                     bootstrap = c("both", "fixed", "residual"), ...) {
+                     bootstrap = c("both", "fixed", "residual"), ..., serial = 0) {
   call <- matched_call(...)
   alternative <- check_alternative(alternative, call)
-  drawn <- check_choice(calibration, c("chisq", "bootstrap"), "calibration", call) != "chisq"
-  given <- intersect(c("draws", "bootstrap"), names(call))
-  if (!drawn && length(given)) {
-    abort("argument", quoted(given[1]), " is for `calibration = \"bootstrap\"`.", call = call)
-  }
-  options <- c(list(horizon = horizon), if (drawn) list(bootstrap = bootstrap, draws = draws))
-  method <- test_method(if (drawn) "ivx_bootstrap" else "ivx", formula, call, options = options)
+  if (missing(formula)) check_formula(NULL, globalenv(), call)
+  options <- list(horizon = horizon, serial = serial, bootstrap = bootstrap, draws = draws)
+  method <- ivx_test_method(calibration, options, formula, call)
   method <- with_chosen_se(method, se, formula, call)
   level <- check_conf_level(conf.level, call)
+  if (is_system(formula)) {
+    samples <- system_samples(formula, data, substitute(subset), index, call)
+    return(system_test(samples, method, null, alternative, call))
+  }
   # This test takes a fit at any horizon.
-  if (!missing(formula) && inherits(formula, "predreg_fit")) formula$method$horizon <- NULL
+  if (inherits(formula, "predreg_fit")) formula$method$horizon <- NULL
   sample <- test_sample(formula, data, substitute(subset), index, call)
   null <- sample_null(null, sample, call)
   found <- run_test(sample, method, null, alternative, level, call)
   df <- length(found$tested)
+  drawn <- method$name == "ivx_bootstrap"
   details <- c(
     paste(method$se, "errors"),
+    if (is_filtered(method)) sprintf("filtered by an AR(%d)", length(found[["error_ar"]])),
     if (drawn) paste0(bootstrap_label(method), ", ", with_commas(draws), " draws")
   )
   new_test(
@@ -111,12 +141,54 @@ ivx_test <- function(formula, data, horizon = 1, null = 0,
   )
 }
 
+ivx_test_method <- function(calibration, options, formula, call) {
+  plain <- test_method("ivx", formula, call, options = options[c("horizon", "serial")])
+  if (check_choice(calibration, c("chisq", "bootstrap"), "calibration", call) == "chisq") {
+    given <- intersect(c("draws", "bootstrap"), names(call))
+    if (length(given)) {
+      abort("argument", quoted(given[1]), " is for `calibration = \"bootstrap\"`.", call = call)
+    }
+    return(plain)
+  }
+  if (is_filtered(plain)) {
+    abort("unsupported", "The IVX bootstrap has no `serial`. Use own_lags().", call = call)
+  }
+  test_method("ivx_bootstrap", formula, call, options = options[names(options) != "serial"])
+}
+
 bootstrap_label <- function(method) {
   switch(method$bootstrap, both = "both bootstraps", paste(method$bootstrap, "bootstrap"))
 }
 
+is_filtered <- function(method) !isTRUE((method[["serial"]] %||% 0) == 0)
+
+check_serial <- function(value, name, call) {
+  if (is.character(value)) {
+    check_choice(value, c("aic", "bic"), name, call)
+  } else {
+    check_count(value, name, call, least = 0, limit = "order")
+  }
+}
+
+filter_note <- function(fit) {
+  ar <- fit[["error_ar"]]
+  if (length(ar)) {
+    sprintf(
+      "The response and the predictors were filtered by an AR(%d), with coefficients %s.",
+      length(ar), toString(sprintf("%.3f", ar))
+    )
+  } else if (is_filtered(fit$method)) {
+    "The criterion found no serial correlation in the errors, so nothing was filtered."
+  }
+}
+
 ivx_cautions <- function(case) {
-  if (!is.null(case$alternative)) {
+  if (is_filtered(case$method)) {
+    alternative_caution(
+      case, "IVX-AR can reject far too often when the errors are serially correlated and move with",
+      "the predictor's innovations."
+    )
+  } else if (!is.null(case$alternative)) {
     c(
       sides_caution(case, ivx_bootstrap_choice(case)),
       test_caution(
@@ -141,7 +213,8 @@ wild_caution <- function(case, where = "for a root near one if volatility starts
 }
 
 register_method(
-  "ivx", "IVX (Kostakis-Magdalinos-Stamatogiannis)", ivx_fit, c("horizon", "se"),
+  "ivx", "IVX (Kostakis-Magdalinos-Stamatogiannis)", ivx_fit, c("horizon", "se", "serial"),
+  checks = list(serial = check_serial), serial = is_filtered, notes = filter_note,
   rank = 12, per_period = TRUE, autoregression = FALSE, cautions = ivx_cautions
 )
 register_method(

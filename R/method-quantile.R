@@ -52,7 +52,7 @@ quantile_fit <- function(formula, data, tau = 0.5, exponent = 0.95, subset = NUL
   }
   # As a method it has one quantile, so several are held as text that nothing can mistake for one.
   method$tau <- if (length(tau) == 1) tau else toString(tau)
-  sample <- checked_sample(formula, data, substitute(subset), index, call, takes = "marker")
+  sample <- checked_sample(formula, data, substitute(subset), index, call, takes = all_roles)
   seed <- seed_for(method)
   found <- run_method("details", sample, method, call, tau = tau, seed = seed)
   terms <- c("(Intercept)", names(sample$x))

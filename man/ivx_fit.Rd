@@ -11,7 +11,8 @@ ivx_fit(
   subset = NULL,
   index = NULL,
   se = c("classical", "robust"),
-  ...
+  ...,
+  serial = 0
 )
 }
 \arguments{
@@ -33,6 +34,9 @@ time, however they are written: \code{date <= 1990} and \code{date <= "1990-12"}
 \item{se}{\code{"classical"} assumes constant volatility, and \code{"robust"} does not.}
 
 \item{...}{Not used: an error.}
+
+\item{serial}{The order of an autoregression in the errors, or \code{"aic"} or \code{"bic"} to choose it
+from zero to five.}
 }
 \value{
 A \link{predreg_fit}.
@@ -48,11 +52,30 @@ coefficients are per period. As in the paper, the variance uses the residuals of
 on its own lag \emph{without} an intercept. So adding a constant to a predictor leaves the slopes as
 they are but moves their standard errors a little.
 
-The robust covariance is that of Demetrescu et al. (2023), extended here to longer horizons. It
-subtracts a small-sample term, and the difference can fail to be positive definite when
-volatility falls over the sample. The term is then left out, and the fit has the flag
-\code{"indefinite"}.
+The robust covariance squares each row's residual from a fit without that row (as \code{"HC3"} does),
+and weights it by the centred instruments. The formula of Demetrescu et al. (2023) subtracts one
+estimate from another, and so can come out near zero when volatility falls over the sample. This
+one is a sum, and cannot. In long samples of steady volatility the two agree.
 }
+\section{Controls and overlap}{
+
+Lagged controls are instrumented like the predictors. Fixed terms and own lags are taken out as
+the intercept is. A trend makes the tests less accurate near a unit root, and own lags need a
+\code{horizon} of one. For a response marked as overlapping, IVX is fitted to each set of rows that do
+not overlap, and the slopes are averaged; see \link{predreg_formula}. That has no bootstrap.
+}
+
+\section{Serially correlated errors}{
+
+\code{serial} gives the IVX-AR of Yang et al. (2020), as the ivx package computes it. An
+autoregression is fitted to the least-squares residuals by maximum likelihood. Its coefficients
+are then all moved by one amount, of at most 0.3, to leave the response the least variance. IVX
+is run on the response and the predictors so filtered, and the fit keeps the coefficients as
+\code{error_ar}. This needs a horizon of one, and takes lagged controls but no other terms. The slope
+keeps its meaning, which with \code{own_lags()} it does not. But the test can reject far too often;
+\link{predreg_alternatives} has the figures.
+}
+
 \examples{
 coef(summary(ivx_fit(returns ~ dividend, us_stocks, horizon = 12)))
 }
@@ -62,6 +85,10 @@ inference for stock return predictability. \emph{Review of Financial Studies}, 2
 
 Demetrescu, M., Georgiev, I., Rodrigues, P. M. M. and Taylor, A. M. R. (2023). Extensions to
 IVX methods of inference for return predictability. \emph{Journal of Econometrics}, 237.
+
+Yang, B., Long, W., Peng, L. and Cai, Z. (2020). Testing the predictability of U.S. housing
+price index returns based on an IVX-AR model. \emph{Journal of the American Statistical
+Association}, 115, 1598-1619.
 }
 \seealso{
 Other estimators: 

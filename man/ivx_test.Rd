@@ -17,12 +17,13 @@ ivx_test(
   index = NULL,
   se = NULL,
   bootstrap = c("both", "fixed", "residual"),
-  ...
+  ...,
+  serial = 0
 )
 }
 \arguments{
 \item{formula}{A formula such as \code{returns ~ dividend}, or a fit. A fit brings its sample and its
-\code{horizon}, and its \code{se} if that is \code{"robust"}.}
+\code{horizon} and \code{serial}, and its \code{se} if that is \code{"robust"}.}
 
 \item{data}{A data frame, matrix, \code{ts}, \code{zoo} or \code{xts} object with one row for each period.
 Variables not in it are taken from the formula's environment.}
@@ -57,6 +58,9 @@ keep any clear link to the previous period's response, as a yield built from the
 has.}
 
 \item{...}{Not used: an error.}
+
+\item{serial}{The order of an autoregression in the errors, or \code{"aic"} or \code{"bic"} to choose it
+from zero to five.}
 }
 \value{
 An \code{htest} object. The statistic is a t-ratio for one slope, and a Wald statistic for
@@ -74,12 +78,22 @@ Demetrescu et al. (2023) give two wild bootstraps. Each draw multiplies every pe
 by one random sign, and fits IVX again. The fixed-regressor bootstrap keeps the predictors. The
 residual one rebuilds them from zero, with a VAR of order one to five chosen by BIC. The slopes
 are zero in the draws, which then serve for every null. The two-sided test compares absolute
-t-ratios, so its interval is symmetric.
+t-ratios, so its interval is symmetric. Unlike the paper, the draws enlarge the residuals of rows
+with high leverage, such as October 1987 for stock variance, which least squares fits too well.
 
 Either alone can reject far too often, so the default asks both. That costs power, most of all in
 the tail away from the bias. It still rejects too often for a unit root whose volatility starts
 high and falls; \code{vignette("which-method")} has the figures, also at a long horizon.
 }
+\section{Several responses}{
+
+\code{cbind(y1, y2) ~ x} tests the same \code{null} for every response at once, allowing for the
+correlation between their errors (Kostakis, Magdalinos and Stamatogiannis, 2023, \emph{Journal of
+Econometrics}, 237). It uses the periods that all responses have. It is a chi-square test, with
+no \code{serial}, own lags or overlap. The result also has \code{vcov}, the covariance of every slope, and
+\code{equations}, the p-value of each response alone.
+}
+
 \section{Size}{
 Percent rejections of a true null at 5\%, in the worse tail, over 50 designs of the test bed (2,000 replications each, so the worst of a test that holds its size is near 6.3). The root is \code{1 - c/n}, with \code{n = 100} and \code{delta = -0.95} unless stated. The last three rows are for constant volatility only.\tabular{lrrll}{
    Test \tab Median \tab Worst \tab Its design \tab Worst two-sided \cr
@@ -113,6 +127,10 @@ inference for stock return predictability. \emph{Review of Financial Studies}, 2
 
 Demetrescu, M., Georgiev, I., Rodrigues, P. M. M. and Taylor, A. M. R. (2023). Extensions to
 IVX methods of inference for return predictability. \emph{Journal of Econometrics}, 237.
+
+Yang, B., Long, W., Peng, L. and Cai, Z. (2020). Testing the predictability of U.S. housing
+price index returns based on an IVX-AR model. \emph{Journal of the American Statistical
+Association}, 115, 1598-1619.
 }
 \seealso{
 Other tests: 

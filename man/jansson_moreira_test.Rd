@@ -36,7 +36,7 @@ time, however they are written: \code{date <= 1990} and \code{date <= "1990-12"}
 }
 \value{
 An \code{htest} object, with the score as its statistic, the least-squares slope as
-\code{estimate}, and \code{delta}.
+\code{estimate}, \code{delta} and \code{flags}.
 }
 \description{
 Judges the slope's score given statistics that are sufficient for the root of one AR(1) predictor
@@ -46,6 +46,12 @@ is power, which is low unless the root is very near one.
 \details{
 The p-value is an integral of a conditional density, computed to about five decimals. The
 two-sided one is twice the smaller tail. There is no interval.
+
+In the direction of the bias of least squares, the p-value is the chance that the predictor ends
+at least this close to its first value. So it is small whenever the predictor comes back to where
+it began, whatever the slope, and one more row can change it greatly. Such a sample has the flag
+\code{"round_trip"}, and a note. A rounded predictor, such as a rate in quarter points, often comes
+back exactly. In that tail it counts as ending at least two steps from its first value.
 }
 \section{Published tables}{
 Chen and Deo (2008) tabulate this test. Its sizes reproduce, but some of their powers are higher than ours, by as much as 0.55 against 0.18. A program for the test's original simulations computes the conditional density from frequencies up to 11.5 only, which blurs what is conditioned on. Doing the same accounts for some of the differences, and the rest are unexplained.\tabular{lrrr}{

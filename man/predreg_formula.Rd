@@ -18,6 +18,7 @@ printout shows the date at which every term enters.
    \code{ahead(y, 12) ~ x} \tab row \code{t} of \code{y} holds the outcome from \code{t} to \code{t + 12}: \code{y[t]} on \code{x[t]} \cr
    \code{trailing(y, 12) ~ x} \tab it holds the outcome from \code{t - 12} to \code{t}: \code{y[t]} on \code{x[t-12]} \cr
    \code{cbind(y1, y2) ~ x + z} \tab in \code{\link[=predreg_screen]{predreg_screen()}}, each response on each predictor \cr
+   \code{cbind(y1, y2) ~ x} \tab in \code{\link[=ivx_test]{ivx_test()}}, one test over all the responses \cr
 }
 }
 \section{Controls}{

@@ -12,9 +12,12 @@ later changes from its release notes.
 \tabular{lll}{
    In ivx \tab Here \tab What differs \cr
    \code{ivx()} \tab \code{\link[=ivx_fit]{ivx_fit()}} \tab We report an intercept. Its \verb{t value} is our z. \cr
-   \code{ivx(robust = TRUE)} \tab \code{ivx_fit(se = "robust")} \tab Any horizon is allowed here. \cr
+   \code{ivx(robust = TRUE)} \tab \code{ivx_fit(se = "robust")} \tab The formula; see below. \cr
    The joint Wald statistic \tab \code{\link[=ivx_test]{ivx_test()}} \tab Nothing. \cr
    \code{ivx_boot()} \tab \code{ivx_test(calibration = "bootstrap")} \tab Our defaults; see below. \cr
+   \code{ivx_ar()} \tab \code{ivx_fit(serial = "aic")} \tab Its \code{ar} is our \code{serial}. Only at a horizon of one. \cr
+   \code{ivx_ra()} \tab The method \code{"ivx_augmented"} \tab See \link{predreg_alternatives}. No long horizons. \cr
+   \code{ivx_sys()} \tab \code{ivx_test(cbind(y1, y2) ~ x)} \tab Robust errors are allowed here. \cr
    \code{ivx_episodic()} \tab \code{\link[=episodic_test]{episodic_test()}} \tab Give \code{bootstrap = "fixed"} to match. \cr
    \code{hlt_test()} \tab \code{\link[=hybrid_test]{hybrid_test()}} \tab The choice of lags; see below. \cr
    \code{ivx_qr()} \tab \code{\link[=quantile_fit]{quantile_fit()}} \tab Its \code{beta} is our \code{exponent}. \cr
@@ -24,14 +27,16 @@ later changes from its release notes.
 }
 
 
-There is no counterpart here to \code{ivx_ar()}, \code{ivx_ra()}, \code{ivx_sys()}, \code{ivx_iv()}, \code{el_test()} or
-\code{elliott_cf()}.
+There is no counterpart here to \code{ivx_iv()}, \code{el_test()} or \code{elliott_cf()}.
 }
 \section{Why numbers can differ}{
 
 \itemize{
+\item \strong{Robust errors.} Ours allow for leverage, cannot collapse, and exist at any horizon; see
+\code{\link[=ivx_fit]{ivx_fit()}}. So they differ a little in long samples, and much where those of ivx fail.
 \item \strong{The IVX bootstrap.} Our default has robust errors and asks two bootstraps, to hold its size.
-To match ivx, give \code{se = "classical"} and \code{bootstrap = "residual"} (or \code{"fixed"}).
+To match ivx, give \code{se = "classical"} and \code{bootstrap = "residual"} (or \code{"fixed"}). The draws
+still allow for leverage.
 \item \strong{Bootstraps.} The draws differ, and a p-value here is \code{(1 + count) / (1 + draws)}, so it is
 never zero. Since 2.0.0 the most lags that ivx gives the predictor, \code{ar_max}, grows with the
 sample; it was 5.

@@ -29,7 +29,9 @@ vocabulary of methods. Give a name to use its defaults, or \code{predreg_method(
    \code{"jackknife"} \tab \code{groups}, \code{se} \tab \code{\link[=jackknife_fit]{jackknife_fit()}} \cr
    \code{"reml"}, \code{"reml_corrected"} \tab \code{order}, \code{dynamics}, \code{start}, \code{se} \tab \code{\link[=reml_fit]{reml_fit()}} \cr
    \code{"ii"} \tab \code{order}, \code{paths}, \code{se} \tab \code{\link[=ii_fit]{ii_fit()}} \cr
-   \code{"ivx"} \tab \code{horizon}, \code{se} \tab \code{\link[=ivx_fit]{ivx_fit()}} \cr
+   \code{"ivx"} \tab \code{horizon}, \code{se}, \code{serial} \tab \code{\link[=ivx_fit]{ivx_fit()}} \cr
+   \code{"ivx_augmented"} \tab  \tab \link{predreg_alternatives} \cr
+   \code{"bauer_hamilton"} \tab \code{draws}, \code{correct} \tab \link{predreg_alternatives} \cr
    \code{"cols"} \tab \code{se} \tab \code{\link[=cols_fit]{cols_fit()}} \cr
    \code{"jols"} \tab \code{block}, \code{se} \tab \code{\link[=jols_fit]{jols_fit()}} \cr
    \code{"rlrt"} \tab \code{order}, \code{dynamics}, \code{start}, \code{calibration} \tab \code{\link[=reml_rlrt]{reml_rlrt()}} \cr

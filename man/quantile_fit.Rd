@@ -45,7 +45,8 @@ time, however they are written: \code{date <= 1990} and \code{date <= "1990-12"}
 
 \item{se}{\code{"classical"} takes the residuals' density at the quantile to be constant, as Lee does.
 \code{"robust"} is a kernel sandwich that lets it move with the instruments, and is the package's
-own addition. \code{"bootstrap"} draws moving blocks of \code{n^0.25} rows, as Fan and Lee do: p-values
+own addition. It leaves out the rows that the line passes through, which tend to have high
+leverage. \code{"bootstrap"} draws moving blocks of \code{n^0.25} rows, as Fan and Lee do: p-values
 and intervals are then from the draws' percentiles, and standard errors from their spread.}
 
 \item{draws}{The number of bootstrap draws.}

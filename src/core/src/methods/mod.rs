@@ -1,6 +1,7 @@
 //! The methods. Each folder holds all of one: its options, its estimator, its test and their tests.
 
 pub mod arm;
+pub mod bauer_hamilton;
 pub mod campbell_yogo;
 pub mod dynamic;
 pub mod episodic;
@@ -40,6 +41,7 @@ type Registration = (&'static str, fn(&Options) -> Result<Method>);
 /// The one list of methods: what each folder registers.
 const REGISTRY: &[&[Registration]] = &[
     arm::METHODS,
+    bauer_hamilton::METHODS,
     campbell_yogo::METHODS,
     dynamic::METHODS,
     episodic::METHODS,

@@ -82,11 +82,16 @@ impl Options {
         self.choice("alternative", &[("two.sided", both), ("greater", greater), ("less", less)])
     }
 
-    /// The option `order`: a number, or the name of a rule.
+    /// The option `order`.
     pub fn order(&self) -> Result<Order> {
-        match self.get("order") {
-            Some(Value::Text(_)) => self.choice("order", &Rule::NAMED).map(Order::Chosen),
-            _ => self.count("order").map(Order::Fixed),
+        self.order_of("order")
+    }
+
+    /// An option that is a number of lags, or the name of a rule.
+    pub fn order_of(&self, name: &str) -> Result<Order> {
+        match self.get(name) {
+            Some(Value::Text(_)) => self.choice(name, &Rule::NAMED).map(Order::Chosen),
+            _ => self.count(name).map(Order::Fixed),
         }
     }
 

@@ -16,6 +16,7 @@ pub(crate) fn usual(options: Options) -> Options {
     let numbers = [
         ("order", 1.0),
         ("lags", 1.0),
+        ("serial", 0.0),
         ("horizon", 1.0),
         ("block", 1.0),
         ("max_root", 1.0),
@@ -52,6 +53,9 @@ fn methods() -> Vec<(&'static str, Method)> {
     all.extend([
         ("ols", with("horizon", 3.0).with("se", "hodrick")),
         ("ivx", with("horizon", 3.0)),
+        ("ivx", Options::default().with("serial", "aic")),
+        ("ivx", with("serial", 2.0).with("se", "robust")),
+        ("bauer_hamilton", with("correct", 1.0)),
         ("ivx_bootstrap", with("horizon", 3.0).with("se", "robust")),
         ("episodic", with("window", 0.3).with("se", "robust").with("scheme", "backward")),
         ("episodic", with("window", 8.0).with("bootstrap", "residual")),
@@ -163,7 +167,9 @@ fn results_follow_the_units_and_ignore_the_level() {
             count(before.is_ok());
             let Ok((before, _)) = before else { continue };
             let (after, _) = run(method, &data[0], &[&other[1][..], &moved][first..]).unwrap();
-            prop_assert!((after[0] * scale - before[0]).abs() < 1e-5, "{method:?}");
+            // This one's autoregression has no intercept.
+            let moved = (after[0] * scale - before[0]).abs() >= 1e-5;
+            prop_assert!(!moved || method.0 == "ivx_augmented", "{method:?}");
             // The IVX variance depends on the predictor's zero.
             let same =
                 (after[1].powi(2) - before[1].powi(2)).abs() < 1e-5 * (1.0 + before[1].powi(2));

@@ -47,6 +47,12 @@ impl Projection {
         &self.kept
     }
 
+    /// The leverage of each of so many rows, with the constant's.
+    pub fn leverage(&self, rows: usize) -> Vec<f64> {
+        let of_row = |t: usize| self.basis.iter().map(|column| column[t] * column[t]).sum::<f64>();
+        (0..rows).map(|t| 1.0 / rows as f64 + of_row(t)).collect()
+    }
+
     /// The products of the basis, by row, with some columns.
     pub fn coordinates(&self, columns: &[&[f64]]) -> DMatrix<f64> {
         DMatrix::from_fn(self.rank(), columns.len(), |i, j| dot(&self.basis[i], columns[j]))

@@ -5,6 +5,7 @@ pub mod blocks;
 mod draws;
 pub mod inversion;
 pub mod motion;
+pub mod spanning;
 pub mod unpredictable;
 pub mod wild;
 

@@ -8,7 +8,7 @@ use super::NullModel;
 use crate::model::least_squares::one_period;
 use crate::numeric::autoregression::equation;
 use crate::numeric::lanes::{LANES, Lanes, dot, kernel, row_by_row};
-use crate::numeric::least_squares::{residuals, subtract};
+use crate::numeric::least_squares::{Columns, subtract};
 use crate::numeric::leverage::{add_leverage, leave_out};
 use crate::numeric::order::Rule;
 use crate::numeric::random::Signs;
@@ -63,8 +63,10 @@ pub struct Wild<'a> {
 /// the row's leverage times the mean square. Without the second part, a row that decides the slope
 /// and happens to lie near the line would be near it in every draw.
 fn sized(sample: &Sample, residuals: &[f64]) -> Vec<f64> {
-    let (n, regressors) = (residuals.len(), sample.regressors(1, 1));
-    let (mut leverage, mut errors) = (vec![1.0 / n as f64; n], residuals.to_vec());
+    let (n, given) = (residuals.len(), sample.given(1));
+    let (mut leverage, mut errors) = (given.leverage(n), residuals.to_vec());
+    let reduced = given.reduced(&sample.regressors(1, 1));
+    let regressors: Columns = reduced.iter().map(AsRef::as_ref).collect();
     add_leverage(&mut leverage, &regressors, &mut vec![vec![0.0; n]; regressors.len()]);
     let variance = dot(residuals, residuals) / n as f64;
     leave_out(&mut errors, &leverage, 0.0);
@@ -74,6 +76,7 @@ fn sized(sample: &Sample, residuals: &[f64]) -> Vec<f64> {
 
 impl<'a> Wild<'a> {
     /// Fits the regression and, unless they are fixed, a VAR to the predictors by Schwarz's criterion.
+    /// Own lags and fixed terms stay as they are in the draws, and have no part in the VAR.
     pub fn new(sample: &'a Sample, bootstrap: Bootstrap) -> Result<Self> {
         let (series, k) = (sample.data().predictors, sample.predictors());
         limits::VAR_PREDICTORS.check(k as f64)?;
@@ -81,7 +84,7 @@ impl<'a> Wild<'a> {
             "`data`, or the terms of `formula`",
             (sample.rows() * 3 * (k + 1) * LANES) as f64,
         )?;
-        let errors = residuals(&sample.regression(1), &one_period(sample)?.slopes);
+        let errors = sample.given(1).residuals(&sample.regression(1), &one_period(sample)?.slopes);
         let sized = sized(sample, &errors);
         if bootstrap == Bootstrap::Fixed {
             return Ok(Self { sample, errors: sized, equations: Vec::new() });
@@ -143,6 +146,7 @@ impl NullModel for Wild<'_> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::numeric::least_squares::residuals;
     use crate::numeric::moments::Moments;
     use crate::numeric::random::fill_normal;
     use crate::{Data, Timing};

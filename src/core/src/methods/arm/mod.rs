@@ -5,7 +5,7 @@
 //! the corrected dynamics carries over (eqs. 10 and 11).
 
 mod root;
-mod var;
+pub(super) mod var;
 
 pub use root::RootEstimator;
 

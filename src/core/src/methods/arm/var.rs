@@ -32,7 +32,7 @@ fn singular() -> Error {
 
 /// `n` times the first-order bias of a stationary VAR(1) (Nicholls and Pope, 1988), in a regression
 /// that has terms with these `others` as roots.
-fn var_bias(
+pub(crate) fn var_bias(
     ar: &DMatrix<f64>,
     innovations: &DMatrix<f64>,
     others: &[Complex<f64>],

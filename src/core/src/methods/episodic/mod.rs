@@ -13,8 +13,8 @@ use crate::numeric::least_squares::subtract;
 use crate::resample::wild::{Bootstrap, Wild};
 use crate::resample::{Draws, Plan, critical, largest, p_value};
 use crate::{
-    Alternative, Context, Data, Error, Evidence, Figure, Fit, Inference, Method, Result, Sample,
-    Workers, Workings,
+    Alternative, Context, Data, Error, Evidence, Figure, Fit, Inference, Method, Result, Role,
+    Sample, Workers, Workings,
 };
 use scan::{Scanner, Scheme};
 use std::ops::Range;
@@ -193,6 +193,10 @@ impl Procedure for Episodic {
     fn run<'a>(&self, sample: &'a Sample, context: Context<'a>) -> Result<Fit<'a>> {
         let estimate = ivx::estimate(sample, ivx::Model { horizon: 1, robust: false })?;
         Fit::new(estimate.without_errors(), *self, sample, context)
+    }
+
+    fn takes(&self, role: Role) -> bool {
+        role == Role::Control
     }
 
     fn cost(&self, rows: usize, predictors: usize) -> f64 {

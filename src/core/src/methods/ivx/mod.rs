@@ -8,26 +8,36 @@
 //! formula rearranged. The robust form squares each row's leave-one-out residual in the first part.
 //! Demetrescu, Georgiev, Rodrigues and Taylor (2023) square the residuals before centring, and then
 //! subtract a term that assumes constant volatility, which can leave nothing. A sum cannot.
+//!
+//! Own lags and fixed terms are their own instruments, and are taken out as the constant is.
 
+mod augmented;
 mod bootstrap;
+mod serial;
 mod sums;
+mod system;
 
 use super::{Options, Procedure, Registration, method};
 use crate::model::least_squares::{one_period, over_horizon};
 use crate::numeric::distributions::Reference;
 use crate::numeric::lanes::{Real, kernel, row_by_row};
 use crate::numeric::matrix::values;
+use crate::numeric::order::Order;
 use crate::resample::wild::Bootstrap;
-use crate::{Context, Error, Estimate, Fit, Result, Sample, Variable};
+use crate::{Context, Data, Error, Estimate, Fit, Result, Role, Sample, Variable, Workings};
 use bootstrap::IvxBootstrap;
 use nalgebra::Dyn;
 use sums::Work;
 
 pub(super) const METHODS: &[Registration] = &[
-    ("ivx", |options| method(Ivx { model: model(options)?, bootstrap: None })),
+    ("ivx", |options| {
+        let serial = Some(options.order_of("serial")?).filter(|&order| order != Order::Fixed(0));
+        method(Ivx { model: model(options)?, bootstrap: None, serial })
+    }),
+    ("ivx_augmented", |_| method(augmented::Augmented)),
     ("ivx_bootstrap", |options| {
         let bootstrap = (options.choice("bootstrap", &Bootstrap::NAMED)?, options.count("draws")?);
-        method(Ivx { model: model(options)?, bootstrap: Some(bootstrap) })
+        method(Ivx { model: model(options)?, bootstrap: Some(bootstrap), serial: None })
     }),
 ];
 
@@ -52,10 +62,18 @@ struct Ivx {
     model: Model,
     /// The bootstraps, and the draws of each. Without them the tests are chi-square.
     bootstrap: Option<(&'static [Bootstrap], usize)>,
+    /// The order of the errors' autoregression, if they have one.
+    serial: Option<Order>,
 }
 
 impl Procedure for Ivx {
     fn run<'a>(&self, sample: &'a Sample, context: Context<'a>) -> Result<Fit<'a>> {
+        if let Some(order) = self.serial {
+            if self.model.horizon > 1 {
+                return Err(Error::unsupported("`serial` is for a `horizon` of one."));
+            }
+            return serial::fit(sample, self.model, order, context);
+        }
         let estimate = estimate(sample, self.model)?;
         match self.bootstrap {
             None => Fit::wald(estimate, sample, context),
@@ -63,6 +81,28 @@ impl Procedure for Ivx {
                 Fit::new(estimate, IvxBootstrap::new(self.model, kinds, draws), sample, context)
             }
         }
+    }
+
+    fn takes(&self, role: Role) -> bool {
+        match role {
+            Role::Control => true,
+            Role::Fixed | Role::OwnLag => self.serial.is_none(),
+            Role::Overlap => false,
+        }
+    }
+
+    fn interleaves(&self) -> bool {
+        self.model.horizon == 1 && self.serial.is_none() && self.bootstrap.is_none()
+    }
+
+    /// The joint test of the question's `null` over several responses, each of which is a unit.
+    fn details(&self, units: &[Data], question: &Options, context: Context) -> Result<Workings> {
+        if self.serial.is_some() || self.bootstrap.is_some() {
+            return Err(Error::unsupported(
+                "The test over several responses has no bootstrap, and no `serial`.",
+            ));
+        }
+        system::test(units, self.model, &question.null(), context.workers)
     }
 
     fn cost(&self, rows: usize, predictors: usize) -> f64 {
@@ -78,12 +118,16 @@ impl Procedure for Ivx {
 pub(crate) fn estimate(sample: &Sample, model: Model) -> Result<Estimate> {
     let (k, horizon) = (sample.predictors(), model.horizon);
     sample.require_horizon(horizon, 2 * k + 2)?;
+    if horizon > 1 && sample.has_own_lags() {
+        return Err(Error::unsupported(
+            "At a longer `horizon` IVX sums every term, and summed own lags overlap the response. \
+             Drop own_lags(), or use a `horizon` of one.",
+        ));
+    }
     let (persistence, mut work) = (one_period(sample)?.persistence, Work::new(sample, model, true));
     let sums =
         work.sums(&sample.data()).map_err(|j| Error::Deterministic(Variable::Predictor(j)))?;
-    let (slopes, covariance) = sums
-        .solve(Dyn(k), 0)
-        .ok_or_else(|| Error::numerical("The IVX instruments are singular. Drop a predictor."))?;
+    let (slopes, covariance) = sums.solve(Dyn(k), 0).ok_or_else(singular)?;
     // The benchmark keeps the predictors unsummed: their sums overlap the summed response.
     let mut least_squares = over_horizon(sample, horizon)?;
     least_squares.slopes /= horizon as f64;
@@ -95,6 +139,10 @@ pub(crate) fn estimate(sample: &Sample, model: Model) -> Result<Estimate> {
         per_period: true,
         ..Estimate::least_squares(&least_squares, persistence)
     })
+}
+
+fn singular() -> Error {
+    Error::numerical("The IVX instruments are singular. Drop a predictor.")
 }
 
 /// The instrument's root, `1 - distance / rows^exponent`.

@@ -2,9 +2,10 @@
 
 use super::{EXPONENT, Model, root, write_instrument};
 use crate::numeric::lanes::{Real, dot, kernel, mean, row_by_row, sum_pairs};
-use crate::numeric::least_squares::{centre, subtract, sum_in_place};
+use crate::numeric::least_squares::{Columns, centre, running_sums, subtract, sum_in_place};
 use crate::numeric::leverage::{add_leverage, leave_out};
 use crate::numeric::matrix::{NEGLIGIBLE, Space, Square, Vector};
+use crate::numeric::projection::Projection;
 use crate::numeric::serial::bartlett_sum;
 use crate::numeric::sweep::Sweep;
 use crate::{Data, Sample};
@@ -37,6 +38,12 @@ pub(super) struct Work<T> {
     model: Model,
     /// What to add to each stored predictor to measure it from its own zero.
     shifts: Vec<f64>,
+    /// The conditioning terms of one period, and their sums over the horizon.
+    given: [Projection; 2],
+    /// The leverage that the first of those gives each row, if it is needed.
+    leverage: Vec<f64>,
+    /// The regression's columns given those terms, if there are any.
+    reduced: Vec<Vec<T>>,
     errors: Vec<T>,
     /// A series for each predictor: first its innovations, then its instrument.
     series: Vec<Vec<T>>,
@@ -51,25 +58,30 @@ impl<T: Real> Work<T> {
         let shift = |unit: &crate::Unit| f64::from(own) * unit.centre / unit.scale;
         let shifts = sample.units()[1..=k].iter().map(shift).collect();
         let series = (0..k).map(|_| blank()).collect();
-        Self { model, shifts, errors: blank(), series, spare: Vec::new() }
+        let terms = sample.conditioning(1);
+        let summed: Vec<_> = terms.iter().map(|term| running_sums(term, model.horizon)).collect();
+        let summed: Columns = summed.iter().map(AsRef::as_ref).collect();
+        let given = [Projection::of(&terms), Projection::of(&summed)];
+        let leverage = if model.robust { given[0].leverage(sample.rows() - 1) } else { Vec::new() };
+        let reduced = if given[0].rank() > 0 { vec![blank(); k + 1] } else { Vec::new() };
+        Self { model, shifts, given, leverage, reduced, errors: blank(), series, spare: Vec::new() }
     }
 
     /// Writes the least-squares residuals, and gives their mean square.
-    fn regress(&mut self, columns: &[&[T]], means: &[T]) -> T {
+    fn regress(&mut self, columns: &[&[T]]) -> T {
+        let means: Vec<T> = columns.iter().map(|x| mean(x)).collect();
         let (k, n) = (columns.len() - 1, self.errors.len() as f64);
         let product = |i: usize, j: usize| dot(columns[i], columns[j]) - means[i] * means[j] * n;
         let slopes = Sweep::from_fn(k + 1, product).regress().0;
         self.errors.copy_from_slice(columns[k]);
         columns.iter().zip(slopes).for_each(|(x, slope)| subtract(&mut self.errors, slope, x));
         centre(&mut self.errors);
-        dot(&self.errors, &self.errors) / n
+        dot(&self.errors, &self.errors) / (n - self.given[0].rank() as f64)
     }
 
-    /// `Oue' Ouu^-1 Oue`, from Bartlett-weighted long-run covariances of the errors and each
-    /// predictor's residuals on its own lag. The paper fits no intercept there, so they depend on
-    /// where the predictor's zero lies. In a single sample, a predictor that has none is refused.
+    /// The [`explained`] variance, from each predictor's residuals on its own lag. The paper fits no
+    /// intercept there, so they depend on where the predictor's zero lies.
     fn explained(&mut self, predictors: &[&[T]]) -> Result<T, usize> {
-        let (n, k) = (self.errors.len(), predictors.len());
         for ((u, x), &shift) in self.series.iter_mut().zip(predictors).zip(&self.shifts) {
             kernel!(T, {
                 let across = sum_pairs(
@@ -91,76 +103,104 @@ impl<T: Real> Work<T> {
                 }
             });
         }
-        let (u, lags) = (&self.series, libm::cbrt(n as f64) as usize);
-        let mut long_run = Sweep::from_fn(k + 1, |i, j| match (i == k, j == k) {
-            (true, true) => T::default(),
-            (true, false) => bartlett_sum(&u[j], &self.errors, lags),
-            _ if i == j => bartlett_sum(&u[i], &u[i], lags) * 2.0 - dot(&u[i], &u[i]),
-            _ => {
-                bartlett_sum(&u[i], &u[j], lags) + bartlett_sum(&u[j], &u[i], lags)
-                    - dot(&u[i], &u[j])
-            }
-        });
-        let own: Vec<f64> = (0..k).map(|j| long_run.get(j, j).lane(0)).collect();
-        for (j, own) in own.into_iter().enumerate() {
-            if T::COUNT == 1
-                && long_run.get(j, j).lane(0) <= NEGLIGIBLE * own.max(NEGLIGIBLE * n as f64)
-            {
-                return Err(j);
-            }
-            long_run.sweep(j);
+        if self.given[0].rank() > 0 {
+            self.series.iter_mut().for_each(|u| self.given[0].remove(u));
         }
-        Ok(long_run.get(k, k) / -(n as f64))
+        explained(&self.series, &self.errors)
+    }
+
+    /// Writes the errors that the meat squares. Gives the error variance, and the part of it that the
+    /// predictors explain in the long run.
+    fn variances(&mut self, data: &Data<T>) -> Result<[T; 2], usize> {
+        let (mut columns, mut reduced) = (data.regression(1, 1), std::mem::take(&mut self.reduced));
+        for (own, column) in reduced.iter_mut().zip(&mut columns) {
+            own.copy_from_slice(column);
+            self.given[0].remove(own);
+            *column = own;
+        }
+        let variance = self.regress(&columns);
+        let explained = self.explained(&data.predictors);
+        if self.model.robust {
+            self.spare.clear();
+            self.spare.extend(self.leverage.iter().map(|&leverage| T::from(leverage)));
+            add_leverage(&mut self.spare, &columns[..self.series.len()], &mut self.series);
+            leave_out(&mut self.errors, &self.spare, variance.sqrt());
+        }
+        self.reduced = reduced;
+        Ok([variance, explained?])
     }
 
     /// The sums of a sample, or the predictor that has no innovation of its own.
     pub fn sums(&mut self, data: &Data<T>) -> Result<Sums<T>, usize> {
         let (Model { horizon, robust }, columns) = (self.model, data.regression(1, 1));
-        let (n, means): (_, Vec<T>) =
-            (self.errors.len(), columns.iter().map(|x| mean(x)).collect());
-        let (rows, variance) = (n - horizon + 1, self.regress(&columns, &means));
-        let explained = self.explained(&data.predictors)? * rows as f64;
-        if robust {
-            self.spare.clear();
-            self.spare.resize(n, T::from(1.0 / n as f64));
-            add_leverage(&mut self.spare, &columns[..self.series.len()], &mut self.series);
-            leave_out(&mut self.errors, &self.spare, variance.sqrt());
-        }
+        let ([variance, explained], n) = (self.variances(data)?, self.errors.len());
+        let (rows, k, given) = (n - horizon + 1, self.series.len(), &self.given[1]);
         for (z, x) in self.series.iter_mut().zip(&columns) {
             write_instrument(x, root(n, 1.0, EXPONENT), z);
         }
         let totals: Vec<T> = self.series.iter().map(|z| mean(&z[..rows]) * rows as f64).collect();
         let mut across = Vec::new();
-        for (&column, &centre) in columns.iter().zip(&means) {
-            let (mut summed, mut centre) = (column, centre);
-            if horizon > 1 {
+        for mut column in columns {
+            if horizon > 1 || given.rank() > 0 {
                 column.clone_into(&mut self.spare);
-                summed = sum_in_place(&mut self.spare, horizon);
-                centre = mean(summed);
+                given.remove(sum_in_place(&mut self.spare, horizon));
+                column = &self.spare[..rows];
             }
+            let centre = mean(column);
             across.extend(
-                self.series.iter().zip(&totals).map(|(z, &total)| dot(z, summed) - total * centre),
+                self.series.iter().zip(&totals).map(|(z, &total)| dot(z, column) - total * centre),
             );
         }
-        let mut means = Vec::new();
-        for z in &mut self.series {
-            let z = sum_in_place(z, horizon);
-            means.push(centre(z));
-            if robust {
-                // A summed instrument is the weight that `Z'Y` puts on the last shock of its window.
-                kernel!(
-                    T,
-                    for (z, &error) in z.iter_mut().zip(&self.errors[horizon - 1..]) {
-                        row_by_row::<T>();
-                        *z = *z * error;
-                    }
-                );
-            }
+        let z = &mut self.series;
+        let means: Vec<T> = z.iter_mut().map(|z| centre(sum_in_place(z, horizon))).collect();
+        let products = |z: &[Vec<T>]| Sweep::from_fn(k, |i, j| dot(&z[i][..rows], &z[j]));
+        // What the conditioning terms explain of the instruments counts as their mean does.
+        let lost = (given.rank() > 0).then(|| {
+            let before = products(z);
+            z.iter_mut().for_each(|z| given.remove(&mut z[..rows]));
+            (before, products(z))
+        });
+        for z in z.iter_mut().filter(|_| robust) {
+            // A summed instrument is the weight that `Z'Y` puts on the last shock of its window.
+            kernel!(
+                T,
+                for (z, &error) in z.iter_mut().zip(&self.errors[horizon - 1..]) {
+                    row_by_row::<T>();
+                    *z = *z * error;
+                }
+            );
         }
-        let (z, scale) = (&self.series, if robust { T::from(1.0) } else { variance });
+        let (scores, scale) = (products(z), if robust { T::from(1.0) } else { variance });
         let entry = |i: usize, j: usize| {
-            dot(&z[i][..rows], &z[j]) * scale + means[i] * means[j] * explained
+            let lost = lost.as_ref().map(|(before, after)| before.get(i, j) - after.get(i, j));
+            let fitted = means[i] * means[j] * rows as f64 + lost.unwrap_or_default();
+            scores.get(i, j) * scale + fitted * explained
         };
-        Ok(Sums { across, meat: Sweep::from_fn(z.len(), entry) })
+        Ok(Sums { across, meat: Sweep::from_fn(k, entry) })
     }
+}
+
+/// `Oue' Ouu^-1 Oue`, from Bartlett-weighted long-run covariances of the errors and the predictors'
+/// innovations `u`. In a single sample, a predictor that has none of its own is refused.
+pub(super) fn explained<T: Real>(u: &[Vec<T>], errors: &[T]) -> Result<T, usize> {
+    let (n, k) = (errors.len(), u.len());
+    let lags = libm::cbrt(n as f64) as usize;
+    let mut long_run = Sweep::from_fn(k + 1, |i, j| match (i == k, j == k) {
+        (true, true) => T::default(),
+        (true, false) => bartlett_sum(&u[j], errors, lags),
+        _ if i == j => bartlett_sum(&u[i], &u[i], lags) * 2.0 - dot(&u[i], &u[i]),
+        _ => {
+            bartlett_sum(&u[i], &u[j], lags) + bartlett_sum(&u[j], &u[i], lags) - dot(&u[i], &u[j])
+        }
+    });
+    let own: Vec<f64> = (0..k).map(|j| long_run.get(j, j).lane(0)).collect();
+    for (j, own) in own.into_iter().enumerate() {
+        if T::COUNT == 1
+            && long_run.get(j, j).lane(0) <= NEGLIGIBLE * own.max(NEGLIGIBLE * n as f64)
+        {
+            return Err(j);
+        }
+        long_run.sweep(j);
+    }
+    Ok(long_run.get(k, k) / -(n as f64))
 }

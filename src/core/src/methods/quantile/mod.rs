@@ -19,7 +19,7 @@ use crate::numeric::moments::Moments;
 use crate::resample::{Draws, critical, p_value};
 use crate::{
     Alternative, Context, Data, Error, Estimate, Evidence, Figure, Fit, Inference, Method, Request,
-    Result, Sample, Workings, limits,
+    Result, Role, Sample, Workings, limits,
 };
 use covariance::{blocks, sandwich};
 use line::{Instruments, Quantile};
@@ -50,6 +50,10 @@ impl Procedure for QuantileRegression {
         let found =
             Quantiles::fit(sample, &[self.tau.clone()?], self.exponent, self.errors, context)?;
         Fit::new(found.estimate(sample)?, found, sample, context)
+    }
+
+    fn takes(&self, role: Role) -> bool {
+        role == Role::Control
     }
 
     fn cost(&self, rows: usize, predictors: usize) -> f64 {
