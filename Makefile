@@ -10,7 +10,7 @@ run_each = @status=0; for script in $(1); do \
   echo "== $$script"; Rscript "$$script" || { echo "$$script failed"; status=1; }; \
 done; exit $$status
 
-.PHONY: demo test lint check cross bench replicate study docs dist install clean
+.PHONY: demo test lint check cross bench replicate study sweep docs dist install clean
 
 demo: install
 	@Rscript tools/demo.R
@@ -50,6 +50,9 @@ replicate: install
 
 study: install
 	$(call run_each,$(sort $(wildcard data-raw/*_study.R)))
+
+sweep: install
+	Rscript tools/sweep.R
 
 docs: install
 	@tools/requirements.sh check
