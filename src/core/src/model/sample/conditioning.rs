@@ -2,7 +2,7 @@
 
 use super::{Sample, Unit, own_lags};
 use crate::model::higher_order::HigherOrder;
-use crate::numeric::least_squares::Columns;
+use crate::numeric::least_squares::{Columns, Regression};
 use crate::numeric::moments::Moments;
 use crate::numeric::projection::Projection;
 use crate::{Error, Result, Variable, limits};
@@ -14,6 +14,7 @@ impl Sample {
     pub(super) fn condition(&mut self) -> Result<()> {
         limits::Limit { cause: "the own lags", ..limits::ORDER }.check(self.own_lags as f64)?;
         self.require_room(4)?;
+        self.backcast();
         if self.specification.choose_lags {
             self.own_lags = own_lags::choose(&self.whole());
         }
@@ -27,6 +28,27 @@ impl Sample {
         let fixed: Columns = self.whole().fixed.iter().map(|x| &x[self.skipped + 1..]).collect();
         self.usable = Projection::of(&fixed).kept().to_vec();
         self.require(self.predictors + 3)
+    }
+
+    /// Fills each fixed term's first row, if it is not known. The second row gives it exactly for
+    /// terms such as a trend and seasons, and otherwise stands in for it.
+    fn backcast(&mut self) {
+        let (fixed, start) = (self.whole().fixed, (1 + self.predictors) * self.length);
+        if fixed.iter().all(|term| term[0].is_finite()) {
+            return;
+        }
+        let later: Columns = fixed.iter().map(|term| &term[2..]).collect();
+        let kept = Projection::of(&later).kept().to_vec();
+        let first = |term: &&[f64]| {
+            let earlier = &term[1..term.len() - 1];
+            let columns: Columns = kept.iter().map(|&j| later[j]).chain([earlier]).collect();
+            let exact = Regression::on(&columns).ok().filter(|fit| fit.is_exact() && fit.df > 0.0);
+            let changes = exact.iter().flat_map(|fit| fit.slopes.iter().zip(&kept));
+            term[1] + changes.map(|(slope, &j)| slope * (fixed[j][1] - fixed[j][2])).sum::<f64>()
+        };
+        let known = |term: &&[f64]| if term[0].is_finite() { term[0] } else { first(term) };
+        let firsts: Vec<f64> = fixed.iter().map(known).collect();
+        self.values[start..].iter_mut().step_by(self.length).zip(firsts).for_each(|(a, b)| *a = b);
     }
 
     /// Refuses a fixed term that is constant or collinear in all the rows, skipped or not.

@@ -163,11 +163,7 @@ impl Sample {
                 unit => unit?,
             };
             if first > 0 {
-                column[0] = if fixed && !column[0].is_finite() {
-                    column[1]
-                } else {
-                    (column[0] - unit.centre) / unit.scale
-                };
+                column[0] = (column[0] - unit.centre) / unit.scale;
             }
             self.units.push(unit);
         }
