@@ -97,7 +97,8 @@ reml_rlrt <- function(formula, data, order = 1, dynamics = c("var", "diagonal"),
 rlrt_method <- function(calibration, formula, call, frame) {
   if (calibration == "bootstrap") {
     if ("start" %in% names(call)) warn_start(call)
-    return(test_method("rlrt_bootstrap", formula, call, frame))
+    options <- mget(setdiff(names(vocabulary$rlrt_bootstrap$defaults), "horizon"), frame)
+    return(test_method("rlrt_bootstrap", formula, call, options = options))
   }
   drawn <- new_method("rlrt_bootstrap", mget(c("draws", "max_root", "weighting"), frame), call)
   if (drawn$max_root != 1 || drawn$weighting != "none") {
@@ -108,6 +109,10 @@ rlrt_method <- function(calibration, formula, call, frame) {
   }
   if ("draws" %in% names(call)) warn_of("draws", call)
   test_method("rlrt", formula, call, frame)
+}
+
+check_bootstrap_order <- function(value, name, call) {
+  if (identical(value, "auto")) value else check_option(name, value, call)
 }
 
 warn_start <- function(call) {
@@ -196,7 +201,8 @@ register_method(
 )
 register_method(
   "rlrt_bootstrap", "Bootstrap restricted likelihood ratio test",
-  reml_rlrt, c("order", "dynamics", "start", "draws", "max_root", "weighting"),
+  reml_rlrt, c("order", "dynamics", "start", "draws", "max_root", "weighting", "horizon"),
+  own = list(horizon = 1), checks = list(order = check_bootstrap_order),
   rank = 14, random = TRUE, homoskedastic = FALSE, cautions = several_caution
 )
 register_method("lrt", "Ordinary likelihood ratio test", cautions = function(case) {

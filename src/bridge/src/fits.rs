@@ -76,7 +76,8 @@ fn infer(input: &Input, context: Context) -> Result<Output> {
         output = output
             .with("statistic", evidence.statistic())
             .with("df", fit.estimate.reference.df())
-            .numbers("p.value", &[evidence.p_value(alternative)]);
+            .numbers("p.value", &[evidence.p_value(alternative)])
+            .numbers("tails", &Alternative::ALL.map(|side| evidence.p_value(side)));
         if let Some(restriction) = fit.restricted(&null)? {
             output = output.with("null_on_bound", restriction.on_bound);
             if sample.predictors() == 1 {

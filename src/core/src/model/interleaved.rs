@@ -43,14 +43,23 @@ pub fn in_all_rows(error: Error, sample: &Sample) -> Error {
     Error::TooFewRows { needed: (needed * sample.overlap() + sample.skipped()).max(have + 1), have }
 }
 
-/// The variance of the mean of the strands' errors in one slope, over that of one strand's. It is
-/// `max(1, 1 + 2 sum((1 - j/h) r[j])) / h`, for the autocorrelations `r` of the part of the predictor
-/// that the other terms do not explain.
+/// The variance of the mean of the strands' errors in one slope, over that of one strand's.
 pub fn inflation(sample: &Sample, term: usize) -> f64 {
-    let (mut others, h) = (sample.regressors(1, 1), sample.overlap());
+    score_variances(sample, term, sample.overlap())[0]
+}
+
+/// The variance of the mean of `h` strands' standard scores: for one slope, and for a joint test.
+///
+/// The first is `max(1, 1 + 2 sum((1 - j/h) r[j])) / h`, for the autocorrelations `r` of the part of
+/// the predictor that the other terms do not explain. A joint test has no sign, so the correlation of
+/// two strands' scores is at most the square of that for one slope.
+pub fn score_variances(sample: &Sample, term: usize, h: usize) -> [f64; 2] {
+    let mut others = sample.regressors(1, 1);
     let mut own = others.remove(term).to_vec();
     others.extend(sample.conditioning(1));
     Projection::of(&others).remove(&mut own);
     let weighted = |j: usize| (1.0 - j as f64 / h as f64) * dot(&own[j.min(own.len())..], &own);
-    (1.0 + 2.0 * (1..h).map(weighted).sum::<f64>() / dot(&own, &own)).max(1.0) / h as f64
+    let weighted: Vec<f64> = (0..h).map(weighted).collect();
+    let shared: Vec<f64> = (1..h).map(|j| (weighted[j] + weighted[h - j]) / weighted[0]).collect();
+    [shared.iter().sum::<f64>().max(0.0), dot(&shared, &shared)].map(|sum| (1.0 + sum) / h as f64)
 }

@@ -133,6 +133,20 @@ impl<T: Line> Sums<T> {
         self.slope - self.phi * (self.root - root)
     }
 
+    /// The sum of squares of the innovations under a given root.
+    #[inline(always)]
+    pub fn proxy(&self, root: T) -> T {
+        let gap = self.root - root;
+        self.vv + self.lagged * gap * gap
+    }
+
+    /// `R` under a null and a given root, over its unrestricted value.
+    #[inline(always)]
+    pub fn inflation(&self, root: T, null: f64) -> T {
+        let miss = self.slope_at(root) - null;
+        miss * miss * self.lagged * self.vv / (self.proxy(root) * self.ee) + 1.0
+    }
+
     /// `(1 + z) t`, and `(1 + z)^2 (Svv + S00 t^2) / Svv`.
     #[inline(always)]
     fn gap_polynomials(&self, branch: Branch) -> ([T; 2], [T; 3]) {
@@ -170,23 +184,21 @@ impl<T: Line> Sums<T> {
         kernel!(T, {
             let pull = z * (1.0 - branch.end) / (z + 1.0);
             let root = T::from(1.0) - pull;
-            let (gap, m) = (self.root - root, self.drift[0] + pull * self.drift[1]);
+            let m = self.drift[0] + pull * self.drift[1];
             let spread = if branch.form == Start::Mean.into() { pull * pull } else { z }
                 * branch.reach
                 + 1.0;
-            let proxy = self.vv + self.lagged * gap * gap;
-            let miss = self.slope_at(root) - null.unwrap_or(0.0);
             Terms {
                 z,
                 root,
-                q: proxy + m * m * self.mass / spread,
+                q: self.proxy(root) + m * m * self.mass / spread,
                 determinant: match branch.form {
                     Form::Unrestricted => T::from(1.0) / (pull * (root + 1.0)),
                     Form::Restricted(_) => spread,
                 },
                 weight: branch.weight,
                 inflation: match null {
-                    Some(_) => miss * miss * self.lagged * self.vv / (proxy * self.ee) + 1.0,
+                    Some(null) => self.inflation(root, null),
                     None => T::from(1.0),
                 },
             }

@@ -1,13 +1,15 @@
 //! A sample as the bootstrap uses it: in columns, weighted, and measured from its first row.
 
+use super::fixed::Fixed;
 use super::statistic::{Cross, Maxima, Reduced, Shape};
 use super::weights::volatility_weights;
 use super::{Settings, Weighting};
-use crate::Sample;
-
 use crate::numeric::lanes::{dot, kernel, sum_pairs};
-use crate::numeric::least_squares::{residuals, subtract};
+use crate::numeric::least_squares::subtract;
+use crate::numeric::projection::Projection;
 use crate::numeric::sweep::Sweep;
+use crate::{Error, Result, Sample};
+use std::sync::Arc;
 
 #[derive(Clone, Debug)]
 pub(super) struct Data {
@@ -25,24 +27,70 @@ pub(super) struct Observed {
 }
 
 impl Data {
-    /// `slopes` are those of least squares, whose residuals give the weights.
-    pub fn of(sample: &Sample, order: usize, slopes: &[f64], settings: Settings) -> Self {
-        let (k, response) = (sample.predictors(), &sample.response()[order..]);
-        let (mut columns, first) =
-            (sample.system(order), |j: usize| sample.predictor(j % k)[order - 1]);
-        columns.pop();
-        let moved = |(j, x): (usize, &&[f64])| x.iter().map(|value| value - first(j)).collect();
-        let columns = columns.iter().enumerate().map(moved).chain([response.to_vec()]).collect();
-        let errors = || residuals(&sample.regression(order), slopes);
-        let weights =
-            (settings.weighting == Weighting::Volatility).then(|| volatility_weights(&errors()));
-        let (rows, weights) = (response.len(), weights.flatten());
-        let (weighted, weights) = (weights.is_some(), weights.unwrap_or_else(|| vec![1.0; rows]));
-        let mass: f64 = weights.iter().sum();
-        let (reach, max_root) = (mass / weights[0], settings.max_root);
-        let shape =
-            Shape { predictors: k, state: k * order, rows, weighted, mass, reach, max_root };
-        Self { shape, columns, weights }
+    /// The regression in all the rows that own lags and predictors of this `order` leave.
+    pub fn of(sample: &Sample, order: usize, settings: Settings) -> Result<Self> {
+        let (series, first) = (&sample.whole(), order.max(sample.skipped() + 1));
+        let (k, lags) = (series.predictors.len(), series.specification.own_lags);
+        let values = deviations(series, [first - lags, first - order]);
+        let deviations = series.with_values(&values);
+        let mut columns = deviations.system(first, order);
+        columns.extend(deviations.own_lags(first));
+        let mut columns: Vec<Vec<f64>> = columns.iter().map(|column| column.to_vec()).collect();
+        for (j, column) in columns[..k * (order + 1)].iter_mut().enumerate() {
+            let start = deviations.predictors[j % k][first - 1];
+            column.iter_mut().for_each(|value| *value -= start);
+        }
+        let (rows, max_root) = (series.rows() - first, settings.max_root);
+        let (mass, state) = (rows as f64, k * order);
+        let shape = Shape {
+            predictors: k,
+            state,
+            lags,
+            fixed: None,
+            rows,
+            weighted: false,
+            mass,
+            reach: mass,
+            max_root,
+        };
+        let fixed: Vec<&[f64]> = series.fixed.iter().map(|term| &term[first - 1..]).collect();
+        let mut data = Self { shape, columns, weights: vec![1.0; rows] }.given(&fixed);
+        let spare = data.shape.df() - (state + k + 2) as f64;
+        if spare < 0.0 {
+            let have = series.rows();
+            return Err(Error::TooFewRows { needed: have + -spare as usize, have });
+        }
+        if settings.weighting == Weighting::Volatility {
+            let slopes = data.slopes(&data.cross(), &vec![false; k]);
+            if let Some(weights) = volatility_weights(&data.less(data.shape.response(), &slopes).0)
+            {
+                let mass: f64 = weights.iter().sum();
+                data.shape = Shape {
+                    fixed: None,
+                    weighted: true,
+                    mass,
+                    reach: mass / weights[0],
+                    ..data.shape
+                };
+                data = Self { weights, ..data }.given(&fixed);
+            }
+        }
+        Ok(data)
+    }
+
+    fn given(mut self, fixed: &[&[f64]]) -> Self {
+        if !fixed.is_empty() {
+            self.shape.fixed = Fixed::of(fixed, &self.weights, &self.shape).map(Arc::new);
+        }
+        self
+    }
+
+    /// The response's slope on each column, with those of the `tested` predictors at zero.
+    pub fn slopes(&self, cross: &Cross<f64>, tested: &[bool]) -> Vec<f64> {
+        let (fit, mut slopes) =
+            (cross.products.given(self.shape.free(tested)), vec![0.0; self.columns.len()]);
+        self.shape.free(tested).for_each(|j| slopes[j] = fit.get(j, self.shape.response()));
+        slopes
     }
 
     /// The data with the null's part taken out of the response, so that the null's slopes are zero.
@@ -53,15 +101,21 @@ impl Data {
         data
     }
 
-    /// One column less `slopes` times the leading ones, centred, with the mean that was taken off.
-    pub fn less(&self, column: usize, slopes: &[f64]) -> (Vec<f64>, f64) {
+    /// One column less `slopes` times the leading ones, its mean and the fixed terms; with that mean
+    /// and then its slopes on the terms' basis.
+    pub fn less(&self, column: usize, slopes: &[f64]) -> (Vec<f64>, Vec<f64>) {
         let mut values = self.columns[column].clone();
-        for (slope, other) in slopes.iter().zip(&self.columns) {
+        for (slope, other) in slopes.iter().zip(&self.columns).filter(|term| *term.0 != 0.0) {
             subtract(&mut values, *slope, other);
         }
-        let mean = dot(&values, &self.weights) / self.shape.mass;
-        values.iter_mut().for_each(|value| *value -= mean);
-        (values, mean)
+        let mut taken = vec![dot(&values, &self.weights) / self.shape.mass];
+        values.iter_mut().for_each(|value| *value -= taken[0]);
+        for term in self.shape.basis() {
+            let slope = self.product(&values, term) / self.shape.mass;
+            subtract(&mut values, slope, term);
+            taken.push(slope);
+        }
+        (values, taken)
     }
 
     /// The weighted sum of the products of two series.
@@ -77,22 +131,42 @@ impl Data {
                 column.iter().zip(&self.weights).map(|(v, w)| (v - mean) * w).collect()
             };
             let weighted: Vec<_> = self.columns.iter().zip(&means).map(weighted).collect();
+            let slopes = |term: &Vec<f64>| -> Vec<f64> {
+                weighted.iter().map(|column| dot(column, term) / self.shape.mass).collect()
+            };
+            let along: Vec<_> = self.shape.basis().iter().map(slopes).collect();
             let product = |i: usize, j: usize| {
                 sum_pairs(&weighted[i], &self.columns[j], |a, b| a * (b - means[j]))
+                    - self.shape.mass * along.iter().map(|on| on[i] * on[j]).sum::<f64>()
             };
-            Cross { products: Sweep::from_fn(means.len(), product), means }
+            Cross { products: Sweep::from_fn(means.len(), product), means, along }
         })
     }
 
     pub fn observe(&self, cross: &Cross<f64>, tested: &[bool]) -> Observed {
-        let reduced = self.shape.reduce(cross, tested);
-        let (mut lagged, mut squares) = (vec![0.0; self.shape.predictors], 0.0);
-        for (t, &response) in self.columns[self.shape.response()].iter().enumerate() {
-            lagged.iter_mut().zip(&self.columns).for_each(|(value, column)| *value = column[t]);
-            squares += reduced.score(&lagged, response, self.weights[t]).powi(2);
+        let (shape, reduced) = (&self.shape, self.shape.reduce(cross, tested));
+        let columns: Vec<_> =
+            shape.regressors().map(|j| &self.columns[j]).chain(shape.basis()).collect();
+        let mut squares = 0.0;
+        for (t, &response) in self.columns[shape.response()].iter().enumerate() {
+            squares +=
+                reduced.score(columns.len(), |j| columns[j][t], response, self.weights[t]).powi(2);
         }
-        let (maxima, robust_ratio) =
-            (self.shape.maximise(&reduced.sums), reduced.robust_ratio(squares));
+        let (maxima, robust_ratio) = (shape.maximise(&reduced), reduced.robust_ratio(squares));
         Observed { reduced, maxima, robust_ratio }
     }
+}
+
+/// The response and then each predictor, less what the fixed terms explain of them from their
+/// `first` rows on. The draws can then leave those parts out.
+fn deviations(series: &crate::Data, first: [usize; 2]) -> Vec<f64> {
+    let mut values = [&[series.response], &series.predictors[..]].concat().concat();
+    let (response, predictors) = values.split_at_mut(series.rows());
+    for (columns, first) in [response, predictors].into_iter().zip(first) {
+        if !series.fixed.is_empty() {
+            let given = Projection::of(&series.within(first..series.rows()).fixed);
+            columns.chunks_mut(series.rows()).for_each(|column| given.remove(&mut column[first..]));
+        }
+    }
+    values
 }

@@ -1,6 +1,7 @@
-//! Sixteen draws at a time. A path is never stored: it is run once for its moments, and again for
-//! its scores.
+//! Sixteen draws at a time. The path of one or two predictors with no other term stays in registers:
+//! it is run once for its moments, and again for its scores.
 
+use super::paths::{Paths, Shaken};
 use super::statistic::{Cross, Shape};
 use super::world::{Drift, World};
 use crate::Seed;
@@ -20,7 +21,7 @@ pub(super) struct Block {
 }
 
 /// The draws of one block under one start.
-struct Paths<'a> {
+struct Small<'a> {
     world: &'a World,
     drift: &'a [Lanes],
     signs: &'a [Signs],
@@ -77,57 +78,70 @@ impl Block {
     }
 
     /// Each draw's robust signed root.
-    pub fn statistics(&self, world: &World, shape: &Shape, tested: &[bool]) -> Lanes {
-        let plain = !shape.weighted && world.echo.iter().all(|&slope| slope == 0.0);
+    pub fn statistics(
+        &self,
+        world: &World,
+        shape: &Shape,
+        tested: &[bool],
+        kept: &mut Paths,
+    ) -> Lanes {
+        let (drift, bare) = (self.drift(&world.drift), shape.lags == 0 && shape.fixed.is_none());
+        let plain = bare && shape.state == 1 && !shape.weighted && world.echo[0] == 0.0;
         let response = if plain { self.response(world, shape) } else { Lanes::default() };
-        let paths = Paths { world, drift: &self.drift(&world.drift), signs: &self.signs, response };
+        let paths = Small { world, drift: &drift, signs: &self.signs, response };
         // With its sizes known when compiling, a small model stays in registers.
         let (k, state) = (shape.predictors, shape.state);
         macro_rules! run {
-            ($k:expr, $state:expr, $plain:expr, $part:ty, $list:ident) => {{
+            ($k:expr, $state:expr, $plain:expr, $part:ty) => {{
                 let mut sums = vec![Lanes::default(); sums_in($state + $k + 1)];
                 let cross = kernel!({
-                        let (sizes, zero) = (($k, $state, $plain), <$part>::from(0.0));
-                        for first in (0..LANES).step_by(<$part>::COUNT) {
-                            let mut row = $list![zero; $state + $k + 1];
-                            let mut own = $list![zero; sums_in($state + $k + 1)];
-                            paths.sums(sizes, first, &mut row, &mut own);
-                            for at in 0..own.len() {
-                                sums[at].set_part(first, own[at]);
-                            }
+                    let (sizes, zero) = (($k, $state, $plain), <$part>::from(0.0));
+                    for first in (0..LANES).step_by(<$part>::COUNT) {
+                        let mut row = [zero; $state + $k + 1];
+                        let mut own = [zero; sums_in($state + $k + 1)];
+                        paths.sums(sizes, first, &mut row, &mut own);
+                        for at in 0..own.len() {
+                            sums[at].set_part(first, own[at]);
                         }
-                        cross(&sums, $state + $k + 1, shape.mass)
+                    }
+                    cross(&sums, $state + $k + 1, shape.mass)
                 });
                 let reduced = shape.reduce(&cross, tested);
                 let squares = kernel!({
-                        let mut squares = Lanes::default();
-                        paths.run(
-                            ($k, $state, $plain),
-                            0,
-                            &mut $list![Lanes::default(); $state + $k + 1],
-                            #[inline(always)]
-                            |row, weight| {
-                                let score = reduced.score(&row[..$k], row[$state + $k], weight);
-                                squares += score * score;
-                            },
-                        );
-                        squares
-                    });
+                    let mut squares = Lanes::default();
+                    paths.run(
+                        ($k, $state, $plain),
+                        0,
+                        &mut [Lanes::default(); $state + $k + 1],
+                        #[inline(always)]
+                        |row, weight| {
+                            let score = reduced.score(
+                                $k,
+                                #[inline(always)]
+                                |j| row[j],
+                                row[$state + $k],
+                                weight,
+                            );
+                            squares += score * score;
+                        },
+                    );
+                    squares
+                });
                 (reduced, squares)
             }};
         }
-        macro_rules! array {
-            ($value:expr; $length:expr) => {
-                [$value; $length]
-            };
-        }
         let (reduced, squares) = match (k, state) {
-            (1, 1) if plain => run!(1, 1, true, Lanes<8>, array),
-            (1, 1) => run!(1, 1, false, Lanes<4>, array),
-            (2, 2) => run!(2, 2, false, Lanes<4>, array),
-            _ => run!(k, state, false, Lanes, vec),
+            (1, 1) if plain => run!(1, 1, true, Lanes<8>),
+            (1, 1) if bare => run!(1, 1, false, Lanes<4>),
+            (2, 2) if bare => run!(2, 2, false, Lanes<4>),
+            _ => {
+                let shaken = Shaken { world, drift: &drift, signs: &self.signs };
+                let reduced = shape.reduce(&kept.cross(shaken), tested);
+                let squares = kept.squares(shaken, &reduced);
+                (reduced, squares)
+            }
         };
-        shape.maximise(&reduced.sums).signed / reduced.robust_ratio(squares)
+        shape.maximise(&reduced).signed / reduced.robust_ratio(squares)
     }
 }
 
@@ -144,10 +158,10 @@ const fn sums_in(width: usize) -> usize {
 fn cross(sums: &[Lanes], width: usize, mass: f64) -> Cross<Lanes> {
     let means: SmallVec<_> = sums[..width].iter().map(|&sum| sum / mass).collect();
     let product = |i: usize, j: usize| sums[width + triangular(i, j)] - means[i] * sums[j];
-    Cross { products: Sweep::from_fn(width, product), means }
+    Cross { products: Sweep::from_fn(width, product), means, along: Vec::new() }
 }
 
-impl Paths<'_> {
+impl Small<'_> {
     /// Shows `visit` each row in turn, with its weight, for the lanes from `lane` on.
     #[inline(always)]
     fn run<T: Real>(
@@ -157,7 +171,8 @@ impl Paths<'_> {
         row: &mut [T],
         mut visit: impl FnMut(&[T], f64),
     ) {
-        let World { ar, echo, rows, first, .. } = self.world;
+        let World { motion, echo, rows, first, .. } = self.world;
+        let ar = motion.slopes.as_slice();
         let (ar, echo, drift, y) = (&ar[..k * state], &echo[..k], &self.drift[..k], state + k);
         for j in 0..state {
             row[j] = T::from(first[j]);
@@ -212,7 +227,7 @@ impl Paths<'_> {
         }
         // The sums of the next values are those of the lagged ones moved on a row. Their products
         // with the response follow from the recursion, since a sign drops out of `u v`.
-        let World { ar, with_errors, .. } = self.world;
+        let (ar, with_errors) = (self.world.motion.slopes.as_slice(), &self.world.with_errors);
         sums[y] = self.response.part(lane);
         sums[at(y, y)] = T::from(with_errors[0]);
         for i in 0..k {

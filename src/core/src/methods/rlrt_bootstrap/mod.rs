@@ -7,6 +7,11 @@
 
 mod data;
 mod draws;
+mod fixed;
+mod motion;
+mod overlap;
+mod part;
+mod paths;
 mod statistic;
 #[cfg(test)]
 mod tests;
@@ -14,23 +19,23 @@ mod weights;
 mod world;
 
 use super::{Options, Procedure, Registration, method};
-use crate::model::higher_order::HigherOrder;
 use crate::model::inference::{Restriction, single};
-use crate::model::least_squares::one_period;
+use crate::model::interleaved::score_variances;
+use crate::model::least_squares::{one_period, over_horizon};
 use crate::model::system::System;
 use crate::numeric::distributions::Reference;
-use crate::numeric::lanes::{LANES, Lanes};
-use crate::numeric::matrix::with_dimension;
-use crate::numeric::order::Order;
+use crate::numeric::lanes::LANES;
+use crate::numeric::matrix::{Values, values, with_dimension};
+use crate::numeric::order::{Order, Rule};
+use crate::numeric::projection::Projection;
+use crate::resample::Plan;
 use crate::resample::inversion::stepped_interval;
-use crate::resample::{Draws, Plan};
 use crate::{
-    Alternative, Context, Dynamics, Error, Estimate, Evidence, Figure, Fit, Inference, Method,
-    Request, Result, Sample, Workers, Workings, limits,
+    Context, Dynamics, Error, Estimate, Evidence, Figure, Fit, Inference, Method, Request, Result,
+    Role, Sample, Workings, limits,
 };
 use data::Data;
-use draws::{Block, Shocks};
-use world::World;
+use part::Part;
 
 pub(super) const METHODS: &[Registration] = &[("rlrt_bootstrap", Settings::read)];
 
@@ -46,8 +51,10 @@ enum Weighting {
 /// The options of the test.
 #[derive(Clone, Copy, Debug, PartialEq)]
 struct Settings {
-    /// The order of a single predictor.
-    order: Order,
+    /// The order of a single predictor, or `None` to choose one for any number.
+    order: Option<Order>,
+    /// The responses that are summed.
+    horizon: usize,
     /// How several predictors depend on their past in the draws.
     dynamics: Dynamics,
     /// The number of draws.
@@ -73,7 +80,15 @@ impl Procedure for Settings {
     }
 
     fn order(&self) -> Order {
-        self.order
+        self.order.unwrap_or(Order::Chosen(Rule::Bic))
+    }
+
+    fn horizon(&self) -> usize {
+        self.horizon
+    }
+
+    fn takes(&self, _: Role) -> bool {
+        true
     }
 }
 
@@ -81,7 +96,10 @@ impl Settings {
     fn read(options: &Options) -> Result<Method> {
         let weightings = [("none", Weighting::None), ("volatility", Weighting::Volatility)];
         method(Self {
-            order: options.order()?,
+            order: options
+                .choice("order", &[("auto", None)])
+                .or_else(|_| options.order().map(Some))?,
+            horizon: options.count("horizon")?,
             dynamics: options.dynamics()?,
             draws: options.count("draws")?,
             max_root: options.number("max_root")?,
@@ -91,7 +109,7 @@ impl Settings {
 
     /// The draws under both starts.
     fn plan(&self, rows: usize, predictors: usize) -> Plan {
-        let columns = predictors as f64 * (1.0 + self.order.typical()) + 1.0;
+        let columns = predictors as f64 * (1.0 + self.order.map_or(1.0, Order::typical)) + 1.0;
         Plan {
             draws: self.draws,
             rows,
@@ -100,7 +118,7 @@ impl Settings {
         }
     }
 
-    fn check(&self, sample: &Sample) -> Result<usize> {
+    fn check(&self, sample: &Sample) -> Result<()> {
         if !(1.0..=2.0).contains(&self.max_root) {
             return Err(Error::Argument("`max_root` must lie between 1 and 2.".into()));
         }
@@ -112,82 +130,94 @@ impl Settings {
             )));
         }
         self.plan(sample.rows(), sample.predictors()).check()?;
-        limits::VAR_PREDICTORS.check(sample.predictors() as f64)?;
-        let order = sample.order(self.order)?;
-        sample.require(2 * order * sample.predictors() + 3).map(|()| order)
+        if self.horizon > 1 && sample.overlap() > 1 {
+            return Err(Error::Argument("`horizon` sums responses that already overlap.".into()));
+        }
+        sample.require_horizon(self.horizon, 2 * sample.predictors() + 2)?;
+        limits::VAR_PREDICTORS.check(sample.predictors() as f64)
+    }
+
+    /// The order of the predictors' autoregression.
+    fn order_in(&self, sample: &Sample) -> Result<usize> {
+        if let Some(order) = self.order {
+            return sample.order(order);
+        }
+        let (k, series) = (sample.predictors(), sample.data().predictors);
+        let most = (sample.rows().saturating_sub(sample.fixed().len()) / (6 * k)).min(14 / k);
+        if most < 2 || (k > 1 && self.dynamics == Dynamics::Diagonal) {
+            return Ok(1);
+        }
+        let series = Projection::of(&sample.fixed()).reduced(&series);
+        let series: Vec<&[f64]> = series.iter().map(AsRef::as_ref).collect();
+        Ok(Rule::Bic.by_criterion(&series, most).order)
+    }
+
+    /// The test on a sample with no overlap, whose slopes have these `scales`.
+    fn part(self, sample: &Sample, scales: Vec<f64>) -> Result<Part> {
+        let (order, k) = (self.order_in(sample)?, sample.predictors());
+        sample.require(2 * order * k + 3)?;
+        with_dimension!(k, k => System::of(sample.moments(), k)?.with_own_error().map(drop))?;
+        Ok(Part { data: Data::of(sample, order, self)?, scales, settings: self })
     }
 }
 
 /// The test, ready for any null.
 #[derive(Debug)]
 struct Bootstrap {
-    data: Data,
-    settings: Settings,
+    parts: Vec<Part>,
+    /// With several parts, each slope's [`score_variances`].
+    variances: Vec<[f64; 2]>,
 }
 
 impl Bootstrap {
     /// The test, with the slopes that maximise its likelihood and their robust errors.
     fn of(sample: &Sample, settings: Settings) -> Result<(Estimate, Self)> {
-        let (order, k) = (settings.check(sample)?, sample.predictors());
-        let mut estimate = if order == 1 {
-            with_dimension!(k, k => System::of(sample.moments(), k)?.with_own_error().map(drop))?;
-            one_period(sample)?
+        settings.check(sample)?;
+        let (k, span) = (sample.predictors(), settings.horizon.max(sample.overlap()));
+        let (mut estimate, parts, variances) = if span == 1 {
+            let part = settings.part(sample, vec![1.0; k])?;
+            let estimate = match part.data.shape.order() {
+                order @ 2.. if k == 1 => Estimate::higher_order(&sample.higher_order(order, 1)?),
+                _ => one_period(sample)?,
+            };
+            let first_row = sample.rows() - part.data.shape.rows;
+            (Estimate { first_row, ..estimate }, vec![part], vec![[1.0; 2]; k])
         } else {
-            Estimate::higher_order(&HigherOrder::of(&sample.system(order), 1)?)
+            let (horizon, mut estimate) = (settings.horizon, one_period(sample)?);
+            let parts =
+                overlap::each_strand(sample, horizon, |one, scales| settings.part(one, scales))?;
+            let long = over_horizon(sample, horizon)?;
+            (estimate.least_squares, estimate.r_squared) = (values(&long.slopes), long.r_squared());
+            (estimate.horizon, estimate.level.overlap) = (horizon, span);
+            (estimate, parts, (0..k).map(|term| score_variances(sample, term, span)).collect())
         };
-        let data = Data::of(sample, order, &estimate.least_squares, settings);
-        let cross = data.cross();
+        estimate.slopes.fill(0.0);
         estimate.covariance.fill(0.0);
-        for term in 0..k {
-            let found = data.observe(&cross, &(0..k).map(|j| j == term).collect::<Vec<_>>());
-            let (sums, root) = (found.reduced.sums, found.maxima.free_root);
-            let variance = (sums.ee + sums.phi * sums.phi * sums.vv) / (sums.n - k as f64 - 1.0);
-            estimate.slopes[term] = sums.slope_at(root);
-            estimate.covariance[term * (k + 1)] =
-                variance / sums.lagged * found.robust_ratio.powi(2);
-            if (k, order) == (1, 1) {
-                estimate.persistence.ar[0] = root;
+        for part in &parts {
+            for (term, [slope, variance, root]) in part.estimates().into_iter().enumerate() {
+                estimate.slopes[term] += slope / span as f64;
+                estimate.covariance[term * (k + 1)] += variance * variances[term][0] / span as f64;
+                if (part.data.shape.state, span) == (1, 1) {
+                    estimate.persistence.ar[0] = root;
+                }
             }
         }
         estimate.reference = Reference::Normal;
-        Ok((estimate, Self { data, settings }))
+        Ok((estimate, Self { parts, variances }))
     }
 
-    /// The robust signed root, which slopes are tested, and the models under the null.
-    fn under(&self, null: &[Option<f64>]) -> Result<(f64, Vec<bool>, Vec<World>)> {
-        let (data, tested) =
-            (self.data.under(null), null.iter().map(Option::is_some).collect::<Vec<_>>());
-        let cross = data.cross();
-        let observed = data.observe(&cross, &tested);
-        let statistic = observed.maxima.signed / observed.robust_ratio;
-        if !statistic.is_finite() {
-            return Err(Error::numerical(
-                "The likelihood ratio is not finite on these data. Look for outliers or a nearly \
-                 constant series.",
-            ));
-        }
-        let worlds = World::all(data, cross, &tested, self.settings.dynamics)?;
-        Ok((statistic, tested, worlds))
-    }
-
-    /// Uses the same random numbers at every null, so that the test can be inverted.
     fn evidence(&self, fit: &Fit, null: &[Option<f64>]) -> Result<Evidence> {
-        let (observed, tested, worlds) = self.under(null)?;
-        let shape = &self.data.shape;
-        let plan = Plan { width: worlds.len(), ..self.settings.plan(shape.rows, shape.predictors) };
-        let statistic = |block: &Block, found: &mut [Lanes], _: &Workers| {
-            for (found, world) in found.iter_mut().zip(&worlds) {
-                *found = block.statistics(world, shape, &tested);
-            }
-            Ok(())
+        if let [part] = &self.parts[..] {
+            return part.evidence(null, fit.context);
+        }
+        let one = |(at, part): (usize, &Part)| {
+            part.evidence(null, Context { seed: fit.context.seed.branch(at), ..fit.context })
         };
-        let drawn = Draws::of(&Shocks(shape), plan, fit.context, || statistic)?;
-        let tail =
-            |side| (0..worlds.len()).map(|at| drawn.tail(at, observed, side)).fold(0.0, f64::max);
-        Ok(match single(null) {
-            Some(_) => Evidence::Tails(observed, Alternative::ALL.map(tail)),
-            None => Evidence::joint(observed * observed, tail(Alternative::TwoSided)),
-        })
+        let parts: Vec<_> = self.parts.iter().enumerate().map(one).collect::<Result<_>>()?;
+        let joint = single(null).is_none();
+        let tested = null.iter().zip(&self.variances).filter(|term| term.0.is_some());
+        let variance = tested.map(|term| term.1[usize::from(joint)]).fold(0.0, f64::max);
+        Ok(overlap::joined(&parts, self.parts[0].settings.draws, variance, joint))
     }
 }
 
@@ -198,10 +228,12 @@ impl Inference for Bootstrap {
 
     fn interval(&self, fit: &Fit, request: Request) -> Result<[f64; 2]> {
         let Request { term, level, alternative } = request;
-        fit.context.workers.expect(16);
+        fit.context.workers.expect(16 * self.parts.len());
         let p_value = |value: f64| Ok(self.test(fit, term, value)?.p_value(alternative));
         let start = (fit.estimate.slopes[term], fit.estimate.standard_error(term));
-        stepped_interval(&p_value, start, self.settings.draws, level, alternative)
+        // Joined p-values have no steps.
+        let steps = if let [part] = &self.parts[..] { part.settings.draws } else { 1 << 30 };
+        stepped_interval(&p_value, start, steps, level, alternative)
     }
 
     fn joint(&self, fit: &Fit, null: &[Option<f64>]) -> Result<Evidence> {
@@ -209,12 +241,26 @@ impl Inference for Bootstrap {
     }
 
     fn restricted(&self, fit: &Fit, null: &[Option<f64>]) -> Result<Option<Restriction>> {
-        let (statistic, _, mut worlds) = self.under(&fit.standardised(null)?)?;
-        let World { ar, on_bound, .. } = worlds.swap_remove(0);
-        Ok(Some(Restriction { statistic: statistic * statistic, ar, on_bound }))
+        let (null, count) = (fit.standardised(null)?, self.parts.len());
+        let (mut statistic, mut bound, mut ar) = (0.0, 0, Values::new());
+        for part in &self.parts {
+            let under = part.under(&null)?;
+            statistic += under.statistic / count as f64;
+            bound += usize::from(under.worlds[0].on_bound);
+            if count == 1 {
+                ar = values(&under.worlds[0].motion.of_predictors().slopes);
+            }
+        }
+        Ok(Some(Restriction { statistic: statistic * statistic, ar, on_bound: 2 * bound > count }))
     }
 
     fn workings(&self, _: &Fit) -> Workings {
-        vec![("weighted", Figure::of([&f64::from(self.data.shape.weighted)]))]
+        let shapes = || self.parts.iter().map(|part| &part.data.shape);
+        let weighted = f64::from(shapes().any(|shape| shape.weighted));
+        let order = shapes().map(|shape| shape.order()).max();
+        vec![
+            ("weighted", Figure::of([&weighted])),
+            ("test_order", Figure::Counts(order.into_iter().collect())),
+        ]
     }
 }

@@ -2,16 +2,18 @@
 
 use super::data::Data;
 use super::draws::{Block, Shocks};
+use super::paths::Paths;
 use super::world::World;
 use super::{Settings, Weighting};
 use crate::numeric::lanes::LANES;
-use crate::numeric::order::Order;
 use crate::numeric::random::normal;
 use crate::resample::NullModel;
 use crate::studies::design::{Design, Predictive, Volatility};
-use crate::{Dynamics, Sample, Seed, Timing};
+use crate::{Dynamics, Sample, Seed, Specification, Timing};
 use nalgebra::{DMatrix, DVector};
 use rand::Rng;
+
+const ROWS: usize = 80;
 
 /// One lane's draw, rebuilt row by row in the data's layout.
 fn rebuilt(data: &Data, world: &World, seed: Seed, lane: usize) -> Data {
@@ -20,61 +22,83 @@ fn rebuilt(data: &Data, world: &World, seed: Seed, lane: usize) -> Data {
     let drift = &world.drift.mean
         + &world.drift.factor * DVector::from_fn(k, |j, _| normals[j * LANES + lane]);
     let words: Vec<u64> = (0..data.shape.rows).map(|_| stream.next_u64()).collect();
-    let (mut drawn, mut state, mut last) = (data.clone(), world.first.clone(), 0.0);
+    let (mut drawn, mut past, mut last) = (data.clone(), world.first.clone(), 0.0);
     for (t, row) in world.rows.chunks(k + 2).enumerate() {
         let sign = 1.0 - 2.0 * ((words[t / 4] >> (16 * (t % 4) + lane)) & 1) as f64;
-        let carried = |i: usize| (0..size).map(|j| world.ar[i + j * k] * state[j]).sum::<f64>();
+        let carried = &world.motion.slopes * DVector::from_column_slice(&past);
         let next: Vec<f64> = (0..k)
-            .map(|i| carried(i) + drift[i] + sign * row[2 + i] + world.echo[i] * last)
+            .map(|i| carried[i] + drift[i] + sign * row[2 + i] + world.echo[i] * last)
             .collect();
         last = sign * row[1];
-        for (column, value) in
-            drawn.columns.iter_mut().zip(state.iter().chain(&next).chain([&last]))
-        {
-            column[t] = *value;
-        }
-        state = next.into_iter().chain(state).take(size).collect();
+        let (state, lags) = past.split_at(size);
+        let values = state.iter().chain(&next).chain([&last]).chain(lags);
+        drawn.columns.iter_mut().zip(values).for_each(|(column, value)| column[t] = *value);
+        let response = carried.get(k).map(|carried| carried + world.intercept + last);
+        let lags = response.iter().chain(lags).take(lags.len());
+        past = next.iter().chain(state).take(size).chain(lags).copied().collect();
     }
     drawn
 }
 
+/// A sample with early volatility, and so many of a trend, a level shift and a dummy.
+fn sample(seed: Seed, [k, own_lags, terms]: [usize; 3], root: f64, late: bool) -> Sample {
+    let mut covariance = DMatrix::identity(k + 1, k + 1);
+    (covariance[(0, 1)], covariance[(1, 0)]) = (-0.95, -0.95);
+    let model = Predictive {
+        ar: (DMatrix::identity(k, k) * root).as_slice().into(),
+        beta: vec![0.03; k],
+        mean: vec![0.0; k],
+        late,
+        covariance,
+        ..Predictive::simple(0.0, 0.0, 0.0)
+    };
+    let path = (0..ROWS).map(|t| if t < 20 { 4.0 } else { 1.0 }).collect();
+    let design = Design::predictive(ROWS, model).unwrap().with_volatility(Volatility::Path(path));
+    let columns = design.unwrap().simulate(seed);
+    let predictors: Vec<&[f64]> = columns[1..].iter().map(Vec::as_slice).collect();
+    let term =
+        |j: usize| (0..=ROWS).map(|t| [t as f64, (t > 30).into(), (t == 50).into()][j]).collect();
+    let fixed: Vec<Vec<f64>> = (0..terms).map(term).collect();
+    let specification = Specification { own_lags, ..Timing::Predictive.into() };
+    let data = crate::Data::new(specification, &columns[0], &predictors);
+    Sample::new(&crate::Data { fixed: fixed.iter().map(Vec::as_slice).collect(), ..data }).unwrap()
+}
+
+fn settings(max_root: f64, weighting: Weighting) -> Settings {
+    Settings { order: None, horizon: 1, dynamics: Dynamics::Var, draws: LANES, max_root, weighting }
+}
+
 #[test]
 fn each_lane_has_the_statistic_of_its_rebuilt_sample() {
+    // The predictors, their order, the own lags and the fixed terms.
+    let models = [
+        [1, 1, 0, 0],
+        [1, 3, 0, 0],
+        [2, 1, 0, 0],
+        [3, 1, 0, 0],
+        [1, 1, 3, 1],
+        [1, 2, 0, 3],
+        [2, 2, 1, 2],
+        [1, 1, 2, 0],
+    ];
     let (mut echoes, mut weighted, mut compared) = (0, 0, 0);
-    for (case, seed) in (0..96).map(|case| (case, Seed(1).branch(case))) {
-        let (k, order) = [(1, 1), (1, 3), (2, 1), (3, 1)][case % 4];
-        let root = [1.0, 0.95, 0.3][case / 4 % 3];
-        let mut covariance = DMatrix::identity(k + 1, k + 1);
-        (covariance[(0, 1)], covariance[(1, 0)]) = (-0.95, -0.95);
-        let model = Predictive {
-            ar: (DMatrix::identity(k, k) * root).as_slice().into(),
-            beta: vec![0.03; k],
-            mean: vec![0.0; k],
-            late: case / 12 % 2 == 1,
-            covariance,
-            ..Predictive::simple(0.0, 0.0, 0.0)
-        };
-        let path = (0..80).map(|t| if t < 20 { 4.0 } else { 1.0 }).collect();
-        let design = Design::predictive(80, model).unwrap().with_volatility(Volatility::Path(path));
-        let columns = design.unwrap().simulate(seed);
-        let predictors: Vec<&[f64]> = columns[1..].iter().map(Vec::as_slice).collect();
+    for (case, seed) in (0..192).map(|case| (case, Seed(1).branch(case))) {
+        let [k, order, lags, terms] = models[case % 8];
         let sample =
-            Sample::new(&crate::Data::new(Timing::Predictive, &columns[0], &predictors)).unwrap();
-        let settings = Settings {
-            order: Order::Fixed(order),
-            dynamics: Dynamics::Var,
-            draws: LANES,
-            max_root: [1.0, 1.06][case / 24 % 2],
-            weighting: [Weighting::None, Weighting::Volatility][case / 48],
-        };
-        let data = Data::of(&sample, order, &vec![0.0; k], settings);
-        let tested: Vec<bool> = (0..k).map(|j| j != 1).collect();
+            sample(seed, [k, lags, terms], [1.0, 0.95, 0.3][case / 8 % 3], case / 24 % 2 == 1);
+        let weighting = [Weighting::None, Weighting::Volatility][case / 96];
+        let data =
+            Data::of(&sample, order, settings([1.0, 1.06][case / 48 % 2], weighting)).unwrap();
+        let null: Vec<_> = (0..k).map(|j| (j != 1).then_some(0.01)).collect();
+        let (data, tested) =
+            (data.under(&null), null.iter().map(Option::is_some).collect::<Vec<_>>());
         weighted += usize::from(data.shape.weighted);
-        for world in World::all(data.clone(), data.cross(), &tested, Dynamics::Var).unwrap() {
+        let mut kept = Paths::new(&data);
+        for world in World::all(data.clone(), data.cross(), &null, Dynamics::Var).unwrap() {
             echoes += usize::from(world.echo[0] != 0.0);
             let mut block = Block::default();
             Shocks(&data.shape).draw(seed, &mut block);
-            let fast = block.statistics(&world, &data.shape, &tested);
+            let fast = block.statistics(&world, &data.shape, &tested, &mut kept);
             for lane in 0..LANES {
                 let drawn = rebuilt(&data, &world, seed, lane);
                 let slow = drawn.observe(&drawn.cross(), &tested);
@@ -84,5 +108,57 @@ fn each_lane_has_the_statistic_of_its_rebuilt_sample() {
             }
         }
     }
-    assert!(echoes > 10 && weighted > 10 && compared > 96 * LANES);
+    assert!(echoes > 10 && weighted > 10 && compared > 192 * LANES);
+}
+
+/// The residual sum of squares of a regression with no constant, and its regressors' log-determinant.
+fn plain_fit(regressors: DMatrix<f64>, response: DVector<f64>) -> (f64, f64) {
+    let products = regressors.tr_mul(&regressors);
+    let slopes =
+        products.clone().svd(true, true).solve(&regressors.tr_mul(&response), 1e-9).unwrap();
+    ((response - regressors * slopes).norm_squared(), products.determinant().ln())
+}
+
+#[test]
+fn with_fixed_terms_the_maxima_are_those_of_the_plain_restricted_likelihood() {
+    for (case, seed) in (0..18).map(|case| (case, Seed(2).branch(case))) {
+        let sample = sample(seed, [1, 0, 1 + case % 3], [1.0, 0.95, 0.3][case / 3 % 3], false);
+        let (x, y, fixed) = (sample.predictor(0), sample.response(), sample.fixed());
+        let term = |t: usize, j: usize| if j == 0 { 1.0 } else { fixed[j - 1][t] };
+        let (m, data) =
+            (fixed.len() + 1, Data::of(&sample, 1, settings(1.0, Weighting::None)).unwrap());
+        let objective = |a: f64, free: bool| {
+            let start = ((1.0 - a * a) / 2.0).sqrt();
+            let filtered = |t: usize, of: &dyn Fn(usize) -> f64| {
+                if t == 0 { start * of(0) } else { of(t) - a * of(t - 1) }
+            };
+            let terms = DMatrix::from_fn(ROWS + 1, m, |t, j| filtered(t, &|t| term(t, j)));
+            let (q, determinant) =
+                plain_fit(terms, DVector::from_fn(ROWS + 1, |t, _| filtered(t, &|t| x[t])));
+            let regressor = |t: usize, j: usize| match j.checked_sub(2 * m) {
+                Some(j) => [x[t + 1] - a * x[t], x[t]][j],
+                None => term(t + j / m, j % m),
+            };
+            let regressors = DMatrix::from_fn(ROWS, 2 * m + 1 + usize::from(free), regressor);
+            let r = plain_fit(regressors, DVector::from_column_slice(&y[1..])).0;
+            (q * r).ln() + (determinant - 2.0 * start.ln()) / data.shape.df()
+        };
+        let lowest = |free: bool| {
+            let roots = (1..300).map(|j| (j as f64 / 150.0).cos());
+            roots.map(|a| (objective(a, free), a)).min_by(|a, b| a.0.total_cmp(&b.0)).unwrap()
+        };
+        let ((free, free_root), (null, null_root)) = (lowest(true), lowest(false));
+        let found = data.observe(&data.cross(), &[true]).maxima;
+        let ratio = (null - free) * (data.shape.df() - 1.0);
+        assert!(
+            (found.signed.powi(2) - ratio).abs() < 0.03 * (1.0 + ratio),
+            "{case} {} {ratio}",
+            found.signed
+        );
+        assert!(
+            (found.free_root - free_root).abs() < 0.01
+                && (found.null_root - null_root).abs() < 0.01,
+            "{case}"
+        );
+    }
 }

@@ -9,16 +9,14 @@
 //! understates them all, so it also has the first, with those roots moved towards one.
 
 use super::data::Data;
+use super::motion::Motion;
 use super::statistic::Cross;
-use crate::numeric::autoregression::{capped, coefficients_of, transition};
+use crate::numeric::autoregression::capped;
 use crate::numeric::lanes::dot;
-use crate::numeric::matrix::{
-    Values, eigenvalues, spectral_radius, square_root, stationary_covariance,
-};
+use crate::numeric::matrix::{square_root, stationary_covariance};
 use crate::numeric::serial::echo;
-
 use crate::{Dynamics, Error, Result};
-use nalgebra::{Complex, DMatrix, DVector};
+use nalgebra::{DMatrix, DVector};
 
 /// A root of `1 - c / n` is near one if `c` is below this.
 const NEAR: f64 = 12.0;
@@ -34,9 +32,8 @@ pub(super) struct Drift {
 
 #[derive(Clone, Debug)]
 pub(super) struct World {
-    /// The AR coefficients of one predictor, or the VAR matrix of several, by column.
-    pub ar: Values,
-    /// Whether their largest root is on its bound.
+    pub motion: Motion,
+    /// Whether its largest root is on its bound.
     pub on_bound: bool,
     /// The slope of each predictor's innovation on the last response's error.
     pub echo: Vec<f64>,
@@ -44,8 +41,10 @@ pub(super) struct World {
     pub rows: Vec<f64>,
     /// The sums of the response's error times itself, and times each innovation.
     pub with_errors: Vec<f64>,
-    /// The state in the first row.
+    /// The state and the own lags in the first row.
     pub first: Vec<f64>,
+    /// The constant of a response that has own lags, which keeps it about its mean of zero.
+    pub intercept: f64,
     pub drift: Drift,
 }
 
@@ -70,69 +69,112 @@ impl World {
     pub fn all(
         mut data: Data,
         mut cross: Cross<f64>,
-        tested: &[bool],
+        null: &[Option<f64>],
         dynamics: Dynamics,
     ) -> Result<Vec<Self>> {
+        let tested: Vec<bool> = null.iter().map(Option::is_some).collect();
         let (k, y) = (data.shape.predictors, data.shape.response());
-        let free = cross.products.given((0..k).filter(|&j| !tested[j]));
-        let slopes: Vec<f64> =
-            (0..k).map(|j| if tested[j] { 0.0 } else { free.get(j, y) }).collect();
-        let echo = remove_echo(&mut data, &cross, &slopes);
+        let slopes = data.slopes(&cross, &tested);
+        let echo = if data.shape.lags == 0 {
+            remove_echo(&mut data, &cross, &slopes)
+        } else {
+            vec![0.0; k]
+        };
         if echo.iter().any(|&slope| slope != 0.0) {
             cross = data.cross();
         }
-        let ar = match dynamics {
-            _ if k == 1 => one_predictor(&data, &cross),
-            Dynamics::Diagonal => own_lags(&data, &slopes),
-            Dynamics::Var => full_var(&data, &cross, &slopes),
+        let (shape, errors) = (&data.shape, data.less(y, &slopes).0);
+        let mut motion = match dynamics {
+            Dynamics::Diagonal if k > 1 => own_roots(&data, &errors),
+            _ => restricted(&data, &cross, &slopes),
         };
-        if ar.iter().any(|a| !a.is_finite()) {
+        if motion.slopes.iter().chain(&slopes).any(|a| !a.is_finite()) {
             return Err(degenerate());
         }
-        let (errors, max_root) = (data.less(y, &slopes).0, data.shape.max_root);
-        let radius = if let [root] = ar[..] { root } else { spectral_radius(&transition(&ar, k))? };
-        let ar = if radius > max_root { capped(&ar, k, max_root)? } else { ar };
-        let models = match ar[..] {
-            [root] if root >= 1.0 => vec![(ar, Prior::Mean)],
-            _ if k == 1 || dynamics == Dynamics::Diagonal => {
-                vec![(ar.clone(), Prior::Mean), (ar, Prior::Wide)]
-            }
-            _ => {
-                let second = more_persistent(&ar, &data)?.map(|ar| (ar, Prior::Mean));
-                [(ar, Prior::Wide)].into_iter().chain(second).collect()
-            }
+        if shape.lags > 0 {
+            let own = capped(&slopes[shape.own_lags()], 1, 1.0)?;
+            let lagged = null.iter().zip(&slopes).map(|(null, free)| null.unwrap_or(*free));
+            lagged.enumerate().for_each(|(j, slope)| motion.slopes[(k, j)] = slope);
+            own.iter()
+                .enumerate()
+                .for_each(|(j, &slope)| motion.slopes[(k, shape.state + j)] = slope);
+        }
+        let (radius, n) = (motion.radius()?, shape.rows as f64);
+
+        let motion = motion.shrunk(shape.max_root / radius);
+        let series = motion.slopes.nrows();
+        let near = if series > 1 { motion.near_one(NEAR / n)? } else { 0 };
+        let persistent = || {
+            let shift = SHIFT * series as f64 / n;
+            motion.clone().capped(1.0)?.more_persistent(shift).ok_or_else(degenerate)?.capped(1.0)
         };
-        let on_bound = radius > max_root - 1e-7;
+        let models = match dynamics {
+            _ if motion.slopes.len() == 1 && radius >= 1.0 => vec![(motion, Prior::Mean)],
+            Dynamics::Var if near > 1 => {
+                vec![(motion.clone(), Prior::Wide), (persistent()?, Prior::Mean)]
+            }
+            Dynamics::Var if k > 1 => vec![(motion, Prior::Wide)],
+            _ => vec![(motion.clone(), Prior::Mean), (motion, Prior::Wide)],
+        };
+        let on_bound = radius > shape.max_root - 1e-7;
         models
             .into_iter()
-            .map(|(ar, prior)| Self::new(&data, &errors, (ar, on_bound), &echo, prior))
+            .map(|(motion, prior)| Self::new(&data, &errors, (motion, on_bound), &echo, prior))
             .collect()
     }
 
     fn new(
         data: &Data,
         errors: &[f64],
-        (ar, on_bound): (Values, bool),
+        (motion, on_bound): (Motion, bool),
         echo: &[f64],
         prior: Prior,
     ) -> Result<Self> {
-        let (k, next) = (data.shape.predictors, data.shape.state);
-        let innovation = |i: usize| data.less(next + i, &coefficients_of(&ar, k, i));
+        let (shape, k) = (&data.shape, data.shape.predictors);
+        let innovation = |i: usize| {
+            let mut slopes = vec![0.0; data.columns.len()];
+            shape.past().enumerate().for_each(|(j, column)| slopes[column] = motion.slopes[(i, j)]);
+            data.less(shape.state + i, &slopes)
+        };
         let (innovations, means): (Vec<_>, Vec<_>) = (0..k).map(innovation).unzip();
         let covariance =
             DMatrix::from_fn(k, k, |i, j| data.product(&innovations[i], &innovations[j]));
-        let covariance = covariance / (data.shape.rows - 1) as f64;
-        let drift = drift(data, &ar, &covariance, means.into(), prior)?;
-        let mut rows = Vec::with_capacity(data.shape.rows * (k + 2));
+        let covariance = covariance / (shape.df() - 1.0);
+        let mut spread = start_spread(&motion.of_predictors(), &covariance, prior)?;
+        let mut intercept = 0.0;
+        if shape.lags > 0 {
+            // The response is measured from its sample mean, whose error feedback turns into a drift.
+            let (pull, n) = (motion.pull(), shape.df());
+            let error = data.product(errors, errors) / n / (n * pull[(k, k)].powi(2) + 3.0 / n);
+            spread += DMatrix::from_fn(k, k, |i, j| pull[(i, k)] * pull[(j, k)] * error);
+            let mean = |j: usize| dot(&data.columns[j], &data.weights) / shape.mass;
+            intercept = (0..k).map(|j| pull[(k, j)] * mean(j)).sum();
+        }
+        let (share, weights) = match &shape.fixed {
+            Some(fixed) => fixed.drift(motion.of_predictors().radius()?),
+            None => (1.0, vec![1.0]),
+        };
+        let mean = DVector::from_fn(k, |i, _| dot(&means[i], &weights));
+        let drift = Drift::given(spread * shape.reach, &covariance, (mean, share), shape.mass)?;
+        let mut rows = Vec::with_capacity(shape.rows * (k + 2));
         for (t, &error) in errors.iter().enumerate() {
             rows.extend(
                 [data.weights[t], error].into_iter().chain(innovations.iter().map(|v| v[t])),
             );
         }
-        let first = data.columns[..next].iter().map(|column| column[0]).collect();
+        let first = shape.past().map(|column| data.columns[column][0]).collect();
         let columns = [errors].into_iter().chain(innovations.iter().map(Vec::as_slice));
         let with_errors = columns.map(|column| dot(column, errors)).collect();
-        Ok(Self { ar, on_bound, echo: echo.to_vec(), rows, with_errors, first, drift })
+        Ok(Self {
+            motion,
+            on_bound,
+            echo: echo.to_vec(),
+            rows,
+            with_errors,
+            first,
+            intercept,
+            drift,
+        })
     }
 }
 
@@ -140,6 +182,7 @@ impl World {
 /// does for a yield built from the previous price, and gives those slopes.
 fn remove_echo(data: &mut Data, cross: &Cross<f64>, slopes: &[f64]) -> Vec<f64> {
     let (next, fit) = (data.shape.state, cross.products.given(0..data.shape.state));
+    let k = data.shape.predictors;
     let mut last = data.less(data.shape.response(), slopes).0;
     last.rotate_right(1);
     last[0] = 0.0;
@@ -150,91 +193,87 @@ fn remove_echo(data: &mut Data, cross: &Cross<f64>, slopes: &[f64]) -> Vec<f64> 
         data.columns[column].iter_mut().zip(&last).for_each(|(value, u)| *value -= slope * u);
         slope
     };
-    (next..next + slopes.len()).map(&mut one).collect()
+    (next..next + k).map(&mut one).collect()
 }
 
-/// The restricted likelihood gives the sum of the AR coefficients. Given that, those of the lagged
-/// changes come from least squares, with the response's error as a regressor.
-fn one_predictor(data: &Data, cross: &Cross<f64>) -> Values {
-    let (order, y) = (data.shape.state, data.shape.response());
-    let root = data.shape.maximise(&data.shape.reduce(cross, &[true]).sums).null_root;
-    let fit = cross.products.given((0..order).chain([y]));
-    // The least-squares step that brings the coefficients' sum to that root.
-    let pull: Vec<f64> = (0..order).map(|i| (0..order).map(|j| fit.get(i, j)).sum()).collect();
-    let step =
-        (root - (0..order).map(|j| fit.get(j, order)).sum::<f64>()) / pull.iter().sum::<f64>();
-    let mut ar: Values = (0..order).map(|j| fit.get(j, order) + step * pull[j]).collect();
-    ar[0] = root - ar[1..].iter().sum::<f64>();
-    ar
+/// Least squares with the response's error under the null as a regressor, which imposes the null on
+/// the whole system. For one predictor, the restricted likelihood gives the sum of the AR
+/// coefficients. The response's own row is left at zero.
+fn restricted(data: &Data, cross: &Cross<f64>, slopes: &[f64]) -> Motion {
+    let (shape, past) = (&data.shape, data.shape.past().collect::<Vec<_>>());
+    let (next, y) = (shape.state, shape.response());
+    let fit = cross.products.given(shape.past().chain([y]));
+    let with_error =
+        |on: usize, column: usize| fit.get(on, column) + fit.get(y, column) * slopes[on];
+    let mut motion =
+        Motion::new(
+            shape,
+            |i, j| {
+                if i < shape.predictors { with_error(past[j], next + i) } else { 0.0 }
+            },
+        );
+    if shape.predictors == 1 {
+        let root = shape.maximise(&shape.reduce(cross, &[true])).null_root;
+        // The least-squares step that brings the coefficients' sum to that root.
+        let pull: Vec<f64> =
+            past.iter().map(|&on| (0..next).map(|j| with_error(on, j)).sum()).collect();
+        let sum =
+            |motion: &Motion, from: usize| (from..next).map(|j| motion.slopes[(0, j)]).sum::<f64>();
+        let step = (root - sum(&motion, 0)) / pull[..next].iter().sum::<f64>();
+        pull.iter().enumerate().for_each(|(j, pull)| motion.slopes[(0, j)] += step * pull);
+        motion.slopes[(0, 0)] = root - sum(&motion, 1);
+    }
+    motion
 }
 
 /// Each predictor's root by itself, given the response's error.
-fn own_lags(data: &Data, slopes: &[f64]) -> Values {
-    let (k, errors) = (data.shape.predictors, data.less(data.shape.response(), slopes).0);
+fn own_roots(data: &Data, errors: &[f64]) -> Motion {
+    let k = data.shape.predictors;
     let root = |j: usize| {
         let mut alone = data.clone();
-        (alone.shape.predictors, alone.shape.state) = (1, 1);
-        alone.columns = vec![data.columns[j].clone(), data.columns[k + j].clone(), errors.clone()];
-        one_predictor(&alone, &alone.cross())[0]
+        (alone.shape.predictors, alone.shape.state, alone.shape.lags) = (1, 1, 0);
+        alone.columns = vec![data.columns[j].clone(), data.columns[k + j].clone(), errors.to_vec()];
+        alone.observe(&alone.cross(), &[true]).maxima.null_root
     };
-    (0..k * k).map(|at| if at % (k + 1) == 0 { root(at / k) } else { 0.0 }).collect()
+    Motion::new(&data.shape, |i, j| if i == j && i < k { root(i) } else { 0.0 })
 }
 
-/// Least squares with the response's error under the null as a regressor, which imposes the null
-/// on the whole system.
-fn full_var(data: &Data, cross: &Cross<f64>, slopes: &[f64]) -> Values {
-    let (k, y) = (data.shape.predictors, data.shape.response());
-    let fit = cross.products.given((0..k).chain([y]));
-    (0..k * k)
-        .map(|at| fit.get(at / k, k + at % k) + fit.get(y, k + at % k) * slopes[at / k])
-        .collect()
-}
-
-/// If a VAR's second root is near one, the same VAR with each root `1 - c / n` moved to the one
-/// whose `c` is `c^2 / (c + shift)`.
-fn more_persistent(ar: &[f64], data: &Data) -> Result<Option<Values>> {
-    let (k, n) = (data.shape.predictors, data.shape.rows as f64);
-    let near = |root: &&Complex<f64>| n * (1.0 - root.re) < NEAR;
-    if eigenvalues(&transition(ar, k))?.iter().filter(near).count() < 2 {
-        return Ok(None);
-    }
-    let identity = DMatrix::identity(k, k);
-    let pull = &identity - transition(&capped(ar, k, 1.0)?, k);
-    let damped =
-        (&pull + &identity * (SHIFT * k as f64 / n)).try_inverse().ok_or_else(degenerate)?;
-    capped((identity - &pull * &pull * damped).as_slice(), k, 1.0).map(Some)
-}
-
-/// The drift's distribution, given that the innovations had this `mean`.
-fn drift(
-    data: &Data,
-    ar: &[f64],
-    innovations: &DMatrix<f64>,
-    mean: DVector<f64>,
-    prior: Prior,
-) -> Result<Drift> {
-    let (k, size) = (data.shape.predictors, data.shape.state);
-    let pulled = |ar: &[f64], level: &DMatrix<f64>| {
-        let pull = DMatrix::from_fn(k, k, |i, j| {
-            f64::from(i == j) - ar[i + j * k..].iter().step_by(k * k).sum::<f64>()
-        });
+/// The variance of the drift that the start gives, before the sample is seen.
+fn start_spread(motion: &Motion, innovations: &DMatrix<f64>, prior: Prior) -> Result<DMatrix<f64>> {
+    let (k, size) = motion.slopes.shape();
+    let pulled = |motion: &Motion, level: &DMatrix<f64>| {
+        let pull = motion.pull();
         &pull * level * pull.transpose()
     };
-    let prior = data.shape.reach
-        * match (prior, ar) {
-            (Prior::Mean, _) => pulled(ar, innovations),
-            (Prior::Wide, &[root]) => innovations * (4.0 * (1.0 - root) / (1.0 + root).max(1e-9)),
-            (Prior::Wide, _) => {
-                let (inside, mut padded) = (capped(ar, k, 1.0 - 1e-7)?, DMatrix::zeros(size, size));
-                padded.view_mut((0, 0), (k, k)).copy_from(innovations);
-                let level = stationary_covariance(&transition(&inside, k), &padded);
-                pulled(&inside, &(level.view((0, 0), (k, k)) * 4.0))
-            }
-        };
-    let keep = &prior * (&prior + innovations).try_inverse().ok_or_else(degenerate)?;
-    let variance = (&keep * innovations / data.shape.mass).symmetric_part();
-    if variance.iter().any(|entry| !entry.is_finite()) {
-        return Err(degenerate());
+    Ok(match (prior, motion.slopes.as_slice()) {
+        (Prior::Mean, _) => pulled(motion, innovations),
+        (Prior::Wide, &[root]) => {
+            innovations * (4.0 * (1.0 - root).max(0.0) / (1.0 + root).max(1e-9))
+        }
+        (Prior::Wide, _) => {
+            let (inside, mut padded) =
+                (motion.clone().capped(1.0 - 1e-7)?, DMatrix::zeros(size, size));
+            padded.view_mut((0, 0), (k, k)).copy_from(innovations);
+            let level = stationary_covariance(&inside.companion(), &padded);
+            pulled(&inside, &(level.view((0, 0), (k, k)) * 4.0))
+        }
+    })
+}
+
+impl Drift {
+    /// The distribution given the sample. `prior` is the variance without it times the rows' `mass`.
+    /// Fixed terms leave only a `share` of the rows' evidence, and `mean` is that share of the estimate.
+    fn given(
+        prior: DMatrix<f64>,
+        innovations: &DMatrix<f64>,
+        (mean, share): (DVector<f64>, f64),
+        mass: f64,
+    ) -> Result<Self> {
+        let keep = &prior * (&prior * share + innovations).try_inverse().ok_or_else(degenerate)?;
+        let variance = (&keep * innovations / mass).symmetric_part();
+        if variance.iter().any(|entry| !entry.is_finite()) {
+            return Err(degenerate());
+        }
+        Ok(Self { mean: keep * mean, factor: square_root(variance) })
     }
-    Ok(Drift { mean: keep * mean, factor: square_root(variance) })
 }
