@@ -146,3 +146,16 @@ test_that("dplyr's groups are not pooled in silence", {
   skip_if_not_installed("dplyr")
   expect_warning(ols_fit(y ~ x1, dplyr::group_by(data, late = year > 1970)), "group")
 })
+
+test_that("a fit with a marked response, a control and a trend is lm()'s in each package", {
+  for (package in c("lmtest", "modelsummary", "sandwich", "texreg")) skip_if_not_installed(package)
+  general <- ols_fit(ahead(y) ~ x1 | x2 + trend(), data)
+  same_row <- lm(y ~ x1 + x2 + trend, cbind(data, trend = 1:80))
+  expect_identical(cells(general, vcov = "HC1")[1:9], cells(same_row, vcov = "HC1")[1:9])
+  expect_same(texreg::extract(general)@pvalues, texreg::extract(same_row)@pvalues)
+  decades <- data$year %/% 10
+  expect_same(sandwich::vcovCL(general, decades), sandwich::vcovCL(same_row, decades))
+  expect_same(lmtest::bptest(general)$p.value, lmtest::bptest(same_row)$p.value)
+  overlapping <- ols_fit(ahead(y, 4) ~ x1 | x2, data, se = "robust")
+  expect_identical(cells(overlapping)[["Std.Errors"]], "Newey-West")
+})
