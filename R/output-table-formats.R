@@ -54,7 +54,11 @@ console_block <- function(table) {
 
 markdown_table <- function(table) {
   cells <- padded(escape_markdown(all_cells(table), table$raw))
-  dashes <- strrep("-", nchar(cells[1, ], "width") - 1)
+  # Pandoc shares out the page by the dashes. Headings and labels may wrap, and numbers must not.
+  longest <- function(cells) max(0, nchar(unlist(strsplit(cells, " ")), "width"))
+  widths <- apply(all_cells(table), 2, longest)
+  widths[1] <- max(widths[1], min(nchar(cells[1, 1], "width"), 18))
+  dashes <- strrep("-", widths + 3)
   alignment <- c(paste0(":", dashes[1]), paste0(dashes[-1], ":"))
   lines <- paste("|", join_cells(rbind(cells[1, ], alignment, cells[-1, ]), " | "), "|")
   caption <- if (!is.null(table$caption)) {

@@ -96,7 +96,7 @@ plot.predreg_race <- function(x, terms = x$predictors, shade = NULL, data = NULL
   on.exit(graphics::par(before))
   graphics::par(
     mfrow = grDevices::n2mfrow(count), mar = c(2, 3, 1.6, 0.6), mgp = c(2, 0.6, 0),
-    oma = c(1.6, 1.6, 1.6 * (several + "main" %in% dot_labels(...)), 0)
+    oma = c(1.6, 1.6, 1.6 * (several + "main" %in% dot_labels(...)), 0.5)
   )
   margins <- utils::modifyList(gain_labels(x), given$frame)
   options <- utils::modifyList(list(font.main = 1, cex.main = 1.1), given$frame)
