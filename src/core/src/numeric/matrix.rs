@@ -83,6 +83,13 @@ pub fn eigenvalues(matrix: &DMatrix<f64>) -> Result<Vec<Complex<f64>>> {
 
 /// The largest modulus of an eigenvalue.
 pub fn spectral_radius(matrix: &DMatrix<f64>) -> Result<f64> {
+    if let [a, b, c, d] = *matrix.as_slice() {
+        let (centre, square) = ((a + d) / 2.0, (a - d) * (a - d) / 4.0 + b * c);
+        if square.is_finite() {
+            let complex = || (centre * centre - square).sqrt();
+            return Ok(if square < 0.0 { complex() } else { centre.abs() + square.sqrt() });
+        }
+    }
     Ok(eigenvalues(matrix)?.iter().map(|z| libm::hypot(z.re, z.im)).fold(0.0, f64::max))
 }
 
