@@ -172,7 +172,7 @@ logLik.predreg_fit <- function(object, ...) {
   dynamics <- if (object$method$dynamics == "var" && k > 1) k^2 else k * object$order
   # The intercepts, the slopes, the dynamics and the innovations' covariance.
   df <- (k + 1) + k + dynamics + (k + 1) * (k + 2) / 2
-  df <- df + (k + 1) * length(object$sample[["fixed"]]) + length(own_lag_rows(object$sample))
+  df <- df + (k + 1) * (length(object$sample[["fixed"]]) + length(own_lag_rows(object$sample)))
   structure(object$loglik, df = df, nobs = object$nobs, class = "logLik")
 }
 

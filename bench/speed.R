@@ -43,6 +43,16 @@ beside_loop <- function(label, draws) {
   race <- function(data) predreg::predreg_race(y ~ ., data, initial = 240, draws = draws)
   job(label, "a loop of `lm()`", race, one_predictor, function() fourteen, scale = 14)
 }
+beside_predreg <- function(count) {
+  beside_rnorm(paste0("`predreg()`, ", count, " predictors"), "2e6", function(data) {
+    predreg::predreg(y ~ ., fourteen[seq_len(count + 1)])
+  })
+}
+beside_noise <- function(method) {
+  two <- predreg::predreg_design(100, ar = diag(c(0.95, 0.9)), delta = c(-0.9, 0))
+  label <- paste0("`predreg_mc()`, 100 rows, two predictors, `\"", method, "\"`, 10,000 times")
+  beside_rnorm(label, "3e6", function(data) predreg::predreg_mc(two, method, 1e4))
+}
 bootstrap <- function(formula, ...) {
   function(data) {
     predreg::reml_rlrt(formula, data, calibration = "bootstrap", conf.level = NULL, ...)
@@ -74,12 +84,14 @@ jobs <- list(
   beside_lm("`panel_fit()`, 20 units", function(data) panel_fit(y ~ x, panel, "unit")),
   beside_rnorm("`predreg()`, one predictor", "2e6", function(data) predreg(y ~ x, data)),
   beside_rnorm("`predreg()`, two predictors", "2e6", function(data) predreg(y ~ x + z, data)),
+  beside_predreg(3), beside_predreg(5), beside_predreg(8),
   beside_rnorm("`ii_fit()`, 137 rows, order 3, 10,000 paths", "137e4", function(data) {
     ii_fit(y ~ x, annual, order = 3)
   }),
   beside_rnorm("`predreg_mc()`, 100 rows, four methods, 100,000 times", "2e7", function(data) {
     predreg_mc(design, c("ols", "arm", "reml", "rlrt"), 1e5)
   }),
+  beside_noise("reml"), beside_noise("rlrt"),
   beside_loop("`predreg_race()`, 14 predictors of 1,000 rows", 0),
   beside_loop("the same with 999 draws", 999),
   job(

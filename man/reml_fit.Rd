@@ -58,14 +58,31 @@ most of the bias, drop out of it.
 }
 \details{
 Roots are searched over the stationary region and its edge, so a root of one is allowed, and
-flagged. For one AR(1) predictor every local maximum is found exactly. Other models are searched
-from several starts, and give an error if none settles.
+flagged. For one AR(1) predictor alone every local maximum is found exactly. Other models are
+searched, from several starts wherever there may be a second maximum, and give an error if none
+settles.
 
 Standard errors come from the observed information. With a root on the bound there is none, and
 the root's least-squares variance is used. \code{\link[=confint]{confint()}} inverts the likelihood ratio, which is
 more reliable; it is the same interval with and without \code{correct}, so an estimate whose
 corrected root is above one can lie outside it.
 }
+\section{Controls, fixed terms and own lags}{
+
+See \link{predreg_formula} for how to write them. Controls join the predictors' VAR. Fixed terms drop
+out of the likelihood as the intercepts do: each predictor is a combination of them plus an
+autoregression, so a predictor may have a trend or a break of its own. The response's equation
+allows for their past values too, so a dummy for one period removes that row and the next. Own
+lags enter every equation. With an overlap of \code{h} periods the estimate is the mean over the \code{h}
+samples of rows that are \code{h} apart, and has no likelihood.
+
+The bias that own lags bring is not removed. It matters when the response is about as persistent
+as the predictor, and the likelihood ratio test then rejects too often.
+
+\code{correct = TRUE} has no theory for any of these. \code{\link[=logLik]{logLik()}} does not depend on how the fixed
+terms are coded, but can be compared only between fits with the same fixed terms and own lags.
+}
+
 \examples{
 fit <- reml_fit(returns ~ dividend, us_stocks, subset = date < "1995-01-01")
 summary(fit)

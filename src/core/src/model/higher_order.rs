@@ -27,7 +27,7 @@ impl HigherOrder {
         Self::of_moments(Moments::of(columns), lags)
     }
 
-    pub(super) fn of_moments(moments: Moments, lags: usize) -> Result<Self> {
+    pub(crate) fn of_moments(moments: Moments, lags: usize) -> Result<Self> {
         let order = moments.width() - 2;
         let regression = Regression::of(&moments, Dyn(1), order + 1)?;
         let autoregression = least_squares(&moments, order, order)?;

@@ -1,159 +1,342 @@
-//! Newton's method for a smooth function with a known gradient.
+//! A quasi-Newton search for the minimum of a smooth function with a known gradient.
 //!
 //! Likelihoods for nearly collinear innovations have narrow valleys, and a root on its bound sits
 //! at a point where the gradient vanishes whether or not it is a minimum. Both call for the
-//! curvature itself, which quasi-Newton methods only accumulate.
+//! curvature itself, so it is measured at the start, whenever its BFGS updates go stale, and at
+//! the end.
 
-use nalgebra::{DMatrix, DVector};
+use super::lanes::{kernel, sum_pairs};
+use nalgebra::DMatrix;
 
 /// A function that returns its value and writes its gradient. It may be infinite or NaN outside
 /// its domain.
 pub type Objective<'a> = &'a dyn Fn(&[f64], &mut [f64]) -> f64;
 
-/// Where a search ended.
-#[derive(Clone, Debug)]
+/// A point from which to search, or where a search ended.
+#[derive(Clone, Debug, Default)]
 pub struct Minimum {
     /// Where it is.
-    pub point: DVector<f64>,
+    pub point: Vec<f64>,
     /// The function's value there.
     pub value: f64,
     /// Whether it is a local minimum, rather than the best point before the search gave up.
     pub settled: bool,
+    /// Roughly the inverse of the Hessian there, or empty.
+    metric: Vec<f64>,
 }
 
-/// A point with the function's value and gradient there.
-struct Probe {
-    point: DVector<f64>,
-    value: f64,
-    gradient: DVector<f64>,
+impl From<Vec<f64>> for Minimum {
+    fn from(point: Vec<f64>) -> Self {
+        Self { point, ..Self::default() }
+    }
 }
 
-impl Probe {
-    fn at(objective: Objective, point: DVector<f64>) -> Self {
-        let mut gradient = DVector::zeros(point.len());
-        let value = objective(point.as_slice(), gradient.as_mut_slice());
-        Self { point, value, gradient }
-    }
+/// How far a search must go.
+#[derive(Clone, Copy, Debug)]
+pub enum Goal<'a> {
+    /// To where the gradient vanishes, which may be a saddle.
+    Level,
+    /// To a minimum that the curvature confirms, unless it proves unable to better one of these.
+    Confirmed(&'a [Minimum]),
+}
 
-    fn is_finite(&self) -> bool {
-        self.value.is_finite() && self.gradient.iter().all(|g| g.is_finite())
-    }
+/// How a search ended.
+#[derive(Debug)]
+pub enum End {
+    /// At a new point.
+    At(Minimum),
+    /// On the way to a minimum that is known.
+    Known,
+    /// Close to a minimum that is well above a known one.
+    Higher,
+    /// The function is not finite at the start.
+    Outside,
+}
 
-    /// The Hessian by differencing the gradient, over steps of this relative size.
-    fn hessian(&self, objective: Objective, relative: f64) -> DMatrix<f64> {
-        let size = self.point.len();
-        let (mut moved, mut hessian) = (self.point.clone(), DMatrix::zeros(size, size));
-        for (j, column) in hessian.as_mut_slice().chunks_mut(size).enumerate() {
-            let step = relative * (self.point[j].abs() + 0.01);
-            moved[j] += step;
-            objective(moved.as_slice(), column);
-            moved[j] = self.point[j];
-            column.iter_mut().zip(&self.gradient).for_each(|(h, g)| *h = (*h - g) / step);
-        }
-        hessian.symmetric_part()
+/// Writes the Hessian by differencing the `gradient` at a point, over steps of this relative size.
+fn difference(
+    objective: Objective,
+    (point, gradient): (&mut [f64], &[f64]),
+    relative: f64,
+    hessian: &mut [f64],
+) {
+    let size = point.len();
+    for (j, column) in hessian.chunks_exact_mut(size).enumerate() {
+        let (at, step) = (point[j], relative * (point[j].abs() + 0.01));
+        point[j] += step;
+        let factor = if objective(point, column).is_nan() { f64::NAN } else { step.recip() };
+        point[j] = at;
+        column.iter_mut().zip(gradient).for_each(|(h, g)| *h = (*h - g) * factor);
     }
-
-    /// The first of ever shorter steps along `direction` that lowers the function.
-    fn descend(&self, objective: Objective, direction: &DVector<f64>) -> Option<Self> {
-        let longest = (1.0 + self.point.amax()) / direction.amax();
-        std::iter::successors(Some(longest.min(1.0)), |length| Some(length * 0.3))
-            .take(16)
-            .map(|length| Self::at(objective, &self.point + direction * length))
-            .find(|trial| trial.is_finite() && trial.value < self.value)
+    for (i, j) in (0..size).flat_map(|i| (0..i).map(move |j| (i, j))) {
+        let mean = (hessian[i * size + j] + hessian[j * size + i]) / 2.0;
+        (hessian[i * size + j], hessian[j * size + i]) = (mean, mean);
     }
 }
 
 /// The Hessian by central differences of the gradient.
-pub fn hessian(objective: Objective, point: &DVector<f64>) -> DMatrix<f64> {
-    let probe = Probe::at(objective, point.clone());
-    (probe.hessian(objective, 1e-5) + probe.hessian(objective, -1e-5)) / 2.0
+pub fn hessian(objective: Objective, point: &[f64]) -> DMatrix<f64> {
+    let (mut point, mut gradient) = (point.to_vec(), point.to_vec());
+    objective(&point, &mut gradient);
+    let [forward, backward] = [1e-5, -1e-5].map(|relative| {
+        let mut hessian = DMatrix::zeros(point.len(), point.len());
+        difference(objective, (&mut point, &gradient), relative, hessian.as_mut_slice());
+        hessian
+    });
+    (forward + backward) / 2.0
 }
 
-/// Newton's direction with every curvature taken as positive, and the direction of the most
-/// negative curvature if there is any.
-fn directions(
-    hessian: DMatrix<f64>,
-    gradient: &DVector<f64>,
-) -> Option<(DVector<f64>, Option<DVector<f64>>)> {
-    if let Some(root) = hessian.clone().cholesky() {
-        return Some((-root.solve(gradient), None));
+/// Inverts a symmetric matrix in place by sweeping, with `column` as working space. `pivot` is given
+/// each pivot's number and column, and says what to divide by.
+pub fn invert_symmetric(
+    matrix: &mut [f64],
+    column: &mut [f64],
+    mut pivot: impl FnMut(usize, &[f64]) -> f64,
+) {
+    let size = column.len();
+    for j in 0..size {
+        column[..j].copy_from_slice(&matrix[j * size..][..j]);
+        (j..size).for_each(|i| column[i] = matrix[i * size + j]);
+        let inverse = pivot(j, column).recip();
+        kernel!(for (i, row) in matrix.chunks_exact_mut(size).enumerate() {
+            let slope = column[i] * inverse;
+            let (row, column) = (&mut row[..=i], &column[..=i]);
+            for at in 0..=i {
+                row[at] -= slope * column[at];
+            }
+        });
+        (0..size).for_each(|i| matrix[i.max(j) * size + i.min(j)] = column[i] * inverse);
+        matrix[j * size + j] = -inverse;
     }
-    if hessian.iter().any(|h| !h.is_finite()) {
-        return None;
+    for (i, j) in (0..size).flat_map(|i| (0..=i).map(move |j| (i, j))) {
+        let entry = -matrix[i * size + j];
+        (matrix[i * size + j], matrix[j * size + i]) = (entry, entry);
     }
-    let eigen = hessian.try_symmetric_eigen(f64::EPSILON, 10_000)?;
-    let floor = 1e-10 * eigen.eigenvalues.amax();
-    let along = eigen.eigenvectors.tr_mul(gradient);
-    let steps = along.zip_map(&eigen.eigenvalues, |g, curvature| -g / curvature.abs().max(floor));
-    let (lowest, curvature) = eigen.eigenvalues.argmin();
-    let downhill = eigen.eigenvectors.column(lowest) * -0.1_f64.copysign(along[lowest]);
-    Some((&eigen.eigenvectors * steps, (curvature < -1e-3).then_some(downhill)))
 }
 
-/// Searches from `start`, which gives `None` if the function is not finite there. The search gives
+#[inline(always)]
+fn inner(a: &[f64], b: &[f64]) -> f64 {
+    sum_pairs(a, b, |a, b| a * b)
+}
+
+fn largest(values: &[f64]) -> f64 {
+    values.iter().fold(0.0, |most, value| value.abs().max(most))
+}
+
+/// A search under way.
+struct Walk<'a> {
+    objective: Objective<'a>,
+    here: &'a mut Minimum,
+    gradient: &'a mut [f64],
+    /// Minus the metric times the gradient.
+    direction: &'a mut [f64],
+    /// The point before this one, and its gradient.
+    last: [&'a mut [f64]; 2],
+    spare: &'a mut [f64],
+}
+
+impl Walk<'_> {
+    /// Sets the direction, and returns twice the fall that it promises.
+    fn aim(&mut self) -> f64 {
+        let rows = self.here.metric.chunks_exact(self.gradient.len());
+        kernel!({
+            for (entry, row) in self.direction.iter_mut().zip(rows) {
+                *entry = -inner(row, self.gradient);
+            }
+            -inner(self.direction, self.gradient)
+        })
+    }
+
+    /// Measures the curvature, with its diagonal raised where that is needed to make it positive
+    /// (Gill and Murray's rule). Returns a direction in which it is clearly negative.
+    fn measure(&mut self) -> Option<Vec<f64>> {
+        let (size, Minimum { point, metric, .. }) = (self.gradient.len(), &mut *self.here);
+        metric.resize(size * size, 0.0);
+        difference(self.objective, (point, self.gradient), 1e-7, metric);
+        let diagonal = &mut *self.direction;
+        (0..size).for_each(|j| diagonal[j] = metric[j * size + j].abs());
+        let (floor, mut lowest, mut downhill) = (1e-12 * largest(diagonal), -1e-3, None);
+        invert_symmetric(metric, self.spare, |j, column| {
+            if column[j] < 0.0 {
+                let length = 1.0 + inner(&column[..j], &column[..j]);
+                if column[j] / length < lowest {
+                    let entry = |i: usize| if i < j { -column[i] } else { f64::from(i == j) };
+                    lowest = column[j] / length;
+                    downhill = Some((0..size).map(|i| entry(i) / length.sqrt()).collect());
+                }
+            }
+            let later = (j + 1..size).map(|i| column[i] * column[i] / (diagonal[i] + floor));
+            later.fold(column[j].abs().max(floor), f64::max)
+        });
+        downhill
+    }
+
+    /// Takes the first of so many ever shorter steps that lowers the function by over `gain`.
+    fn descend(&mut self, tries: usize, gain: f64) -> bool {
+        let mut length = ((1.0 + largest(&self.here.point)) / largest(self.direction)).min(1.0);
+        let [point, gradient] = &mut self.last;
+        for _ in 0..tries {
+            for ((to, from), step) in point.iter_mut().zip(&self.here.point).zip(&*self.direction) {
+                *to = from + length * step;
+            }
+            let value = (self.objective)(point, gradient);
+            if value < self.here.value - gain && (value + largest(gradient)).is_finite() {
+                self.here.value = value;
+                self.here.point.swap_with_slice(point);
+                self.gradient.swap_with_slice(gradient);
+                return true;
+            }
+            length *= 0.3;
+        }
+        false
+    }
+
+    /// The BFGS update for the last step, if the function curved upwards along it.
+    fn update(&mut self) -> bool {
+        let ([step, change], size) = (&mut self.last, self.gradient.len());
+        step.iter_mut().zip(&self.here.point).for_each(|(old, new)| *old = new - *old);
+        change.iter_mut().zip(&*self.gradient).for_each(|(old, new)| *old = new - *old);
+        let (curve, metric, other) = (inner(step, change), &mut self.here.metric, &mut *self.spare);
+        if curve > 0.0 {
+            kernel!({
+                for (entry, row) in other.iter_mut().zip(metric.chunks_exact(size)) {
+                    *entry = inner(row, change) / curve;
+                }
+                let half = (1.0 + inner(other, change)) / (2.0 * curve);
+                other.iter_mut().zip(&**step).for_each(|(entry, s)| *entry = half * s - *entry);
+                let (step, other) = (&step[..size], &other[..size]);
+                for i in 0..size {
+                    let (row, s, o) = (&mut metric[i * size..][..size], step[i], other[i]);
+                    for j in 0..size {
+                        row[j] += s * other[j] + o * step[j];
+                    }
+                }
+            });
+        }
+        curve > 0.0
+    }
+
+    /// Leaves a saddle, whichever way is downhill.
+    fn escape(&mut self, downhill: &[f64]) -> bool {
+        let length = -0.1_f64.copysign(inner(downhill, self.gradient));
+        self.direction.iter_mut().zip(downhill).for_each(|(to, from)| *to = from * length);
+        self.descend(16, 1e-8)
+    }
+
+    /// Cuts the search short if the fall that is `promised` takes it to a `known` minimum that is
+    /// near, or leaves it far above one. Only a `measured` curvature is trusted for the second.
+    fn compare(&self, known: &[Minimum], promised: f64, measured: bool) -> Result<(), End> {
+        for known in known.iter().filter(|known| known.settled) {
+            let above = self.here.value - known.value;
+            if above < 0.1 && (promised / 2.0 - above).abs() < 0.3 * above {
+                return Err(End::Known);
+            } else if measured && above > 0.1 + 100.0 * promised {
+                return Err(End::Higher);
+            }
+        }
+        Ok(())
+    }
+
+    /// Whether the search settles, unless it is cut short.
+    fn run(&mut self, goal: Goal, stop: &mut dyn FnMut() -> bool) -> Result<bool, End> {
+        let patience = 8 + self.gradient.len() / 2;
+        let mut earlier = f64::INFINITY;
+        for round in 1..1000 {
+            if round % 4 == 0 && stop() {
+                break;
+            }
+            // A lowest value that lies at infinity is approached ever more slowly, and never reached.
+            if round % 20 == 0
+                && std::mem::replace(&mut earlier, self.here.value) - self.here.value < 1e-4
+            {
+                return Ok(true);
+            }
+            let measured = round > 1 || self.here.metric.is_empty();
+            let downhill = measured.then(|| self.measure()).flatten();
+            for step in 0..patience {
+                let (promised, fresh) = (self.aim(), measured && step == 0);
+                let least = match goal {
+                    Goal::Level if (0.0..1e-10).contains(&promised) => return Ok(true),
+                    Goal::Level => 1e-10,
+                    Goal::Confirmed(known) => {
+                        self.compare(known, promised, fresh && downhill.is_none())?;
+                        1e-8
+                    }
+                };
+                if promised > least && self.descend(if fresh { 16 } else { 4 }, 0.0) {
+                    if self.update() {
+                        continue;
+                    }
+                } else if fresh && !downhill.as_ref().is_some_and(|way| self.escape(way)) {
+                    // The last step gains digits in the point, though rounding hides it in the value.
+                    let settled = self.aim() <= 1e-4;
+                    self.descend(usize::from(settled), -1e-9);
+                    return Ok(settled);
+                }
+                break;
+            }
+        }
+        Ok(false)
+    }
+}
+
+/// Searches from `start`, with its curvature if it is the end of an earlier search. The search gives
 /// up if `stop` says so.
 ///
 /// Tolerances are absolute, and suit a function on the scale of a log-likelihood.
 pub fn minimise(
     objective: Objective,
-    start: DVector<f64>,
+    mut start: Minimum,
+    goal: Goal,
     stop: &mut dyn FnMut() -> bool,
-) -> Option<Minimum> {
-    let mut here = Some(Probe::at(objective, start)).filter(Probe::is_finite)?;
-    let end =
-        |at: Probe, settled: bool| Some(Minimum { point: at.point, value: at.value, settled });
-    let mut earlier = f64::INFINITY;
-    for step in 1..2000 {
-        if step % 8 == 0 && stop() {
-            break;
-        }
-        // A lowest value that lies at infinity is approached ever more slowly, and never reached.
-        if step % 50 == 0 && std::mem::replace(&mut earlier, here.value) - here.value < 1e-4 {
-            return end(here, true);
-        }
-        let Some((newton, downhill)) = directions(here.hessian(objective, 1e-7), &here.gradient)
-        else {
-            break;
-        };
-        let promised = -newton.dot(&here.gradient);
-        let next = (promised > 1e-8).then(|| here.descend(objective, &newton)).flatten();
-        let escape = |direction: DVector<f64>| {
-            here.descend(objective, &direction).filter(|next| next.value < here.value - 1e-8)
-        };
-        match next.or_else(|| downhill.and_then(escape)) {
-            Some(next) => here = next,
-            None if promised > 1e-4 => break,
-            None => {
-                // The last step gains digits in the point, though rounding hides it in the value.
-                let last = Probe::at(objective, &here.point + newton);
-                return end(if last.value <= here.value + 1e-9 { last } else { here }, true);
-            }
-        }
+) -> End {
+    let size = start.point.len();
+    let mut room = vec![0.0; 5 * size];
+    let mut parts = room.chunks_exact_mut(size);
+    let [gradient, direction, point, change, spare] =
+        std::array::from_fn(|_| parts.next().unwrap_or_default());
+    start.value = objective(&start.point, gradient);
+    if !(start.value + gradient.iter().sum::<f64>()).is_finite() {
+        return End::Outside;
     }
-    end(here, false)
+    let (here, last) = (&mut start, [point, change]);
+    let settled = Walk { objective, here, gradient, direction, last, spare }.run(goal, stop);
+    settled.map_or_else(|cut| cut, |settled| End::At(Minimum { settled, ..start }))
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
 
-    #[test]
-    fn rosenbrocks_valley_is_followed_to_its_end() {
-        let valley = |p: &[f64], gradient: &mut [f64]| {
-            let bend = p[1] - p[0] * p[0];
-            gradient.copy_from_slice(&[-2.0 * (1.0 - p[0]) - 400.0 * p[0] * bend, 200.0 * bend]);
-            (1.0 - p[0]).powi(2) + 100.0 * bend * bend
-        };
-        let found = minimise(&valley, DVector::from_vec(vec![-1.2, 1.0]), &mut || false).unwrap();
-        assert!(found.point.iter().all(|p| (p - 1.0).abs() < 1e-6));
+    fn valley(p: &[f64], gradient: &mut [f64]) -> f64 {
+        let bend = p[1] - p[0] * p[0];
+        gradient.copy_from_slice(&[-2.0 * (1.0 - p[0]) - 400.0 * p[0] * bend, 200.0 * bend]);
+        (1.0 - p[0]).powi(2) + 100.0 * bend * bend
+    }
+
+    fn search(objective: Objective, start: &[f64], known: &[Minimum]) -> Option<Minimum> {
+        match minimise(objective, start.to_vec().into(), Goal::Confirmed(known), &mut || false) {
+            End::At(end) => Some(end),
+            _ => None,
+        }
     }
 
     #[test]
-    fn a_start_on_a_maximum_is_left() {
+    fn rosenbrocks_valley_is_followed_to_its_end_once() {
+        let found = search(&valley, &[-1.2, 1.0], &[]).unwrap();
+        assert!(found.settled && found.point.iter().all(|p| (p - 1.0).abs() < 1e-6));
+        assert!(search(&valley, &[2.0, 2.0], &[found]).is_none());
+    }
+
+    #[test]
+    fn a_saddle_is_left_and_a_lower_well_is_not_taken_for_a_known_one() {
         let wells = |p: &[f64], gradient: &mut [f64]| {
-            gradient[0] = 4.0 * p[0] * (p[0] * p[0] - 1.0);
-            (p[0] * p[0] - 1.0).powi(2)
+            let x = p[1];
+            gradient.copy_from_slice(&[2.0 * p[0], 4.0 * x * (x * x - 1.0) + 0.03 * x * x]);
+            p[0] * p[0] + (x * x - 1.0).powi(2) + 0.01 * x * x * x
         };
-        assert!(minimise(&wells, DVector::zeros(1), &mut || false).unwrap().value < 1e-12);
+        assert!(search(&wells, &[1.0, 0.0], &[]).unwrap().value < 0.011);
+        let higher = search(&wells, &[1.0, 2.0], &[]).unwrap();
+        assert!(higher.value > 0.0 && search(&wells, &[1.0, -2.0], &[higher]).unwrap().value < 0.0);
     }
 }

@@ -8,7 +8,7 @@ use crate::numeric::autoregression::{Partials, innovation_weights, lag_columns, 
 use crate::numeric::lanes::dot;
 use crate::numeric::least_squares::{centre, residuals, subtract};
 use crate::numeric::matrix::values;
-use crate::numeric::newton::minimise;
+use crate::numeric::newton::{End, Goal, minimise};
 use crate::numeric::order::{Order, Rule};
 use crate::{
     Context, Data, Error, Estimate, Evidence, Figure, Fit, Inference, Request, Result, Sample,
@@ -47,11 +47,13 @@ fn most_likely(errors: &[f64], order: usize) -> Result<(Vec<f64>, f64)> {
         return Ok((Vec::new(), objective(&[], &mut [])));
     }
     let start = Partials::inside(yule_walker(errors, order)?.as_slice(), 0.999)?;
-    let start = DVector::from_iterator(order, start.0.into_iter().map(libm::atanh));
-    let found = minimise(&objective, start, &mut || false).filter(|found| found.settled);
-    found.map(|found| (partials(found.point.as_slice()).coefficients(), found.value)).ok_or_else(
-        || Error::numerical("The errors' autoregression cannot be estimated. Lower `serial`."),
-    )
+    let start: Vec<f64> = start.0.into_iter().map(libm::atanh).collect();
+    match minimise(&objective, start.into(), Goal::Confirmed(&[]), &mut || false) {
+        End::At(end) if end.settled => Ok((partials(&end.point).coefficients(), end.value)),
+        _ => {
+            Err(Error::numerical("The errors' autoregression cannot be estimated. Lower `serial`."))
+        }
+    }
 }
 
 /// The errors' autoregression. A criterion may choose none.

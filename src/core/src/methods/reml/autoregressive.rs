@@ -2,20 +2,25 @@
 //!
 //! With the filter `b = (1, -a[1], ..., -a[p])`, the predictor's sum of squares about its GLS mean
 //! is `b'Db - l^2 / c`, where `l` and `c` are the GLS products of the series and a constant with a
-//! constant. Partial autocorrelation `j` is `(1 - theta[j]^2) / (1 + theta[j]^2)`.
+//! constant. The same form gives the products of the predictor and the fixed terms, on which it is
+//! then regressed. Partial autocorrelation `j` is `(1 - theta[j]^2) / (1 + theta[j]^2)`.
 
 use super::first_order::root_at;
+use super::reduction::Reduction;
 use super::search::Surface;
 use super::{Start, profile_constant};
 use crate::model::higher_order::HigherOrder;
 use crate::numeric::autoregression::Partials;
-use crate::numeric::least_squares::Regression;
-use crate::numeric::matrix::{Values, values};
+use crate::numeric::lanes::inner;
+use crate::numeric::least_squares::{Columns, Regression};
+use crate::numeric::matrix::{Values, listed, values};
+use crate::numeric::newton::invert_symmetric;
 use crate::{Error, Estimate, Result, Sample, Variable};
 use nalgebra::{DMatrix, DVector, Dyn};
 use smallvec::smallvec;
+use std::borrow::Cow;
 
-/// The sums that give `l` and `c` from the filter.
+/// The sums that give `l` and `c` from the filter. Those for `l` are stacked, as in `edges`.
 #[derive(Debug)]
 enum Mean {
     /// Each is the filter's sum times a linear function of the filter.
@@ -31,11 +36,13 @@ pub(super) struct Autoregressive {
     lags: DMatrix<f64>,
     /// Their products with the residual `u` of the response on the first lag.
     with_error: DVector<f64>,
-    /// The part of `D` that the regression rows' centred sums leave out.
+    /// The part of `D` that the regression rows' centred sums leave out, in a block for each pair
+    /// of the fixed terms and the predictor.
     edges: DMatrix<f64>,
     mean: Mean,
     /// One less than the predictor's length.
     n: f64,
+    freedom: [f64; 2],
 }
 
 /// The regression of the response on the first lag and the innovation, with gradients in `a`.
@@ -50,8 +57,8 @@ struct Response {
 
 impl Autoregressive {
     pub(super) fn of(sample: &Sample, order: usize, start: Start) -> Result<Self> {
-        sample.require(2 * order + 3)?;
-        let (system, x) = (HigherOrder::of(&sample.system(order), 1)?, sample.predictor(0));
+        let reduction = Reduction::of(sample, order, 2 * order + 3)?;
+        let system = HigherOrder::of_moments(reduction.moments.clone(), 1)?;
         let (moments, size) = (&system.moments, order + 1);
         let fullest = Regression::of(moments, Dyn(size), size);
         if fullest.map_err(|_| Error::Deterministic(Variable::Predictor(0)))?.is_exact() {
@@ -61,35 +68,82 @@ impl Autoregressive {
         let with_error =
             moments.strip(Dyn(order), 0, size) - lags.column(0) * system.regression.slopes[0];
 
-        // Row t of each of these, times the filter, is an innovation with zeros before the sample.
-        let filtered = |value: &dyn Fn(usize) -> f64, mean: &dyn Fn(usize) -> f64| {
-            let weight = (moments.rows as f64).sqrt();
-            DMatrix::from_fn(size, size, |t, j| match t {
-                _ if t == order => weight * mean(j),
-                _ if j <= t => value(t - j),
-                _ => 0.0,
+        let mut series: Columns = reduction.terms.basis().iter().map(Vec::as_slice).collect();
+        series.push(&reduction.predictors[0]);
+        let (length, width) = (sample.rows(), series.len() * size);
+        // Each row of these, times the filter, is an innovation with zeros before the sample, or a
+        // coordinate of the later ones.
+        let filtered = |series: &[&[f64]]| {
+            let later: Vec<_> = series.iter().map(|x| reduction.coordinates(x)).collect();
+            DMatrix::from_fn(order + later[0].nrows(), series.len() * size, |t, at| {
+                match (at / size, at % size) {
+                    (u, j) if t >= order => later[u][(t - order, j)],
+                    (u, j) if j <= t => series[u][t - j],
+                    _ => 0.0,
+                }
             })
         };
-        let series = filtered(&|t| x[t], &|j| moments.means[(j + order) % size]);
-        let mut edges = series.tr_mul(&series);
+        let rows = filtered(&series);
+        let mut edges = rows.tr_mul(&rows);
         let mean = match start {
             Start::Mean => {
-                let ones = filtered(&|_| 1.0, &|_| 1.0);
-                Mean::Fixed { l: series.tr_mul(&ones).symmetric_part(), c: ones.tr_mul(&ones) }
+                let ones = filtered(&[&vec![1.0; length]]);
+                let l = rows.tr_mul(&ones);
+                let turned = |at: usize, j: usize| l[(at / size * size + j, at % size)];
+                let l = l.map_with_location(|at, j, entry| (entry + turned(at, j)) / 2.0);
+                Mean::Fixed { l, c: ones.tr_mul(&ones) }
             }
             Start::Stationary => {
                 // The Gohberg-Semencul form of the first p values' precision.
-                let back = DMatrix::from_fn(order, size, |t, j| {
-                    if t + j >= order { x[t + j - order] } else { 0.0 }
+                let back = DMatrix::from_fn(order, width, |t, at| {
+                    (t + at % size).checked_sub(order).map_or(0.0, |t| series[at / size][t])
                 });
                 edges -= back.tr_mul(&back);
+                let sum = |x: &[f64], j: usize| x[j..length - j].iter().sum();
                 Mean::Stationary {
-                    l: DVector::from_fn(size, |j, _| x[j..x.len() - j].iter().sum()),
-                    c: DVector::from_fn(size, |j, _| (x.len() - 2 * j) as f64),
+                    l: DVector::from_fn(width, |at, _| sum(series[at / size], at % size)),
+                    c: DVector::from_fn(size, |j, _| (length - 2 * j) as f64),
                 }
             }
         };
-        Ok(Self { system, lags, with_error, edges, mean, n: (x.len() - 1) as f64 })
+        let (n, freedom) = ((length - 1) as f64, reduction.freedom());
+        Ok(Self { system, lags, with_error, edges, mean, n, freedom })
+    }
+
+    /// The predictor's GLS sum of squares `q` and the log-determinant of its regressors' products,
+    /// and the gradient in the filter of that plus `df log q`, but for the `innovations`' part.
+    fn regression(&self, filter: &DVector<f64>, innovations: f64) -> Option<(f64, f64, Vec<f64>)> {
+        let (size, filter_of) = (filter.len(), |sums: &[f64]| inner(sums, filter.as_slice()));
+        let count = self.edges.nrows() / size;
+        // The gradients of `l` and `c` over their degree, and the factor that those leave out.
+        let (l, c, degree, sum) = match &self.mean {
+            Mean::Stationary { l, c } => (Cow::Borrowed(l), Cow::Borrowed(c), 1.0, filter.sum()),
+            Mean::Fixed { l, c } => (Cow::Owned(l * filter), Cow::Owned(c * filter), 2.0, 1.0),
+        };
+        let (ls, cs) = (listed(l.as_slice().chunks(size).map(filter_of)), filter_of(c.as_slice()));
+        let edges: Vec<f64> = self.edges.as_slice().chunks(size).map(filter_of).collect();
+        let edge = |u: usize, w: usize, j: usize| edges[(u * size + j) * count + w];
+        let pairs = || (0..count).flat_map(|u| (0..count).map(move |w| (u, w)));
+        let mut inverse = listed(pairs().map(|(u, w)| {
+            (0..size).map(|j| edge(u, w, j) * filter[j]).sum::<f64>() - sum * ls[u] * ls[w] / cs
+        }));
+        inverse[count * count - 1] += innovations;
+        let (mut q, mut determinant) = (cs, 0.0);
+        invert_symmetric(&mut inverse, &mut ls.clone(), |j, column| {
+            determinant += libm::log(std::mem::replace(&mut q, column[j]));
+            q
+        });
+        let (last, mut gradient) = (&inverse[count * (count - 1)..], vec![0.0; size]);
+        for (u, w) in pairs() {
+            let weight = inverse[u * count + w] + (self.freedom[1] - 1.0) * q * last[u] * last[w];
+            for (j, entry) in gradient.iter_mut().enumerate() {
+                let in_ratio = degree * (2.0 * l[u * size + j] - ls[u] * c[j] / cs);
+                let explained = (sum * in_ratio + (2.0 - degree) * ls[u]) * ls[w] / cs;
+                *entry += weight * (2.0 * edge(u, w, j) - explained);
+            }
+        }
+        gradient.iter_mut().zip(c.iter()).for_each(|(entry, c)| *entry += degree * c / cs);
+        (q > 0.0).then_some((q, determinant, gradient))
     }
 
     /// Every sum is expanded about least squares, so that rounding does not vary with `a`.
@@ -121,9 +175,9 @@ impl Autoregressive {
         Partials(point.iter().map(|theta| root_at(theta * theta)).collect())
     }
 
-    fn point(&self, ar: &[f64], distance: f64) -> Option<DVector<f64>> {
+    fn point(&self, ar: &[f64], distance: f64) -> Option<Vec<f64>> {
         let partials = Partials::inside(ar, 1.0 - distance / self.n).ok()?;
-        Some(DVector::from_vec(partials.0).map(|partial| root_at(partial).sqrt()))
+        Some(partials.0.iter().map(|&partial| root_at(partial).sqrt()).collect())
     }
 }
 
@@ -133,37 +187,19 @@ impl Surface for Autoregressive {
         let ar = partials.coefficients();
         let filter = DVector::from_fn(order + 1, |j, _| if j == 0 { 1.0 } else { -ar[j - 1] });
         let response = self.response(null, &ar);
-        // `explained` is l^2 / c. Gradients here are in the filter.
-        let (explained, explained_gradient, c, c_gradient) = match &self.mean {
-            Mean::Stationary { l, c } => {
-                let (sum, ratio) = (filter.sum(), l.dot(&filter) / c.dot(&filter));
-                let gradient =
-                    ((l * 2.0 - c * ratio) * (sum * ratio)).add_scalar(ratio * l.dot(&filter));
-                (sum * ratio * l.dot(&filter), gradient, c.dot(&filter), c.clone())
-            }
-            Mean::Fixed { l, c } => {
-                let (l, c) = (l * &filter, c * &filter);
-                let ratio = l.dot(&filter) / c.dot(&filter);
-                (
-                    ratio * l.dot(&filter),
-                    (l * 4.0 - &c * (2.0 * ratio)) * ratio,
-                    c.dot(&filter),
-                    c * 2.0,
-                )
-            }
+        let Some((q, determinant, in_filter)) = self.regression(&filter, response.innovations)
+        else {
+            return f64::NAN;
         };
-        let edges = &self.edges * &filter;
-        let q = response.innovations + edges.dot(&filter) - explained;
-        let weight = self.system.moments.rows as f64 - 1.0;
-        let in_filter = (edges * 2.0 - explained_gradient) * (self.n / q) + c_gradient / c;
+        let [weight, own] = self.freedom;
         for j in 0..order {
-            gradient[j] = response.innovations_gradient[j] * self.n / q - in_filter[j + 1]
+            gradient[j] = response.innovations_gradient[j] * own / q - in_filter[j + 1]
                 + response.residual_gradient[j] * weight / response.residual;
         }
         partials.pull_back(gradient);
         // Taking the logarithms of ratios to least squares keeps the value small for any n.
-        let mut value = self.n * libm::log(q / self.system.autoregression.residual)
-            + libm::log(c)
+        let mut value = own * libm::log(q / self.system.autoregression.residual)
+            + determinant
             + weight * libm::log(response.residual / self.system.regression.residual);
         for (j, (&partial, theta)) in partials.0.iter().zip(point).enumerate() {
             if let Mean::Stationary { .. } = self.mean {
@@ -179,14 +215,14 @@ impl Surface for Autoregressive {
         value
     }
 
-    fn starts(&self, null: &[Option<f64>]) -> Vec<DVector<f64>> {
+    fn fitted(&self) -> Option<Vec<f64>> {
+        self.point(self.system.autoregression.slopes.as_slice(), 1.0)
+    }
+
+    fn starts(&self, null: &[Option<f64>]) -> Vec<Vec<f64>> {
         let HigherOrder { regression, autoregression, phi, .. } = &self.system;
-        let mut starts: Vec<_> =
-            self.point(autoregression.slopes.as_slice(), 1.0).into_iter().collect();
-        if let Some(mut near_unit) = starts.first().cloned() {
-            near_unit[0] = (0.05 / self.n).sqrt();
-            starts.push(near_unit);
-        }
+        let mut starts: Vec<_> = self.fitted().into_iter().collect();
+        starts.iter_mut().for_each(|near_unit| near_unit[0] = (0.05 / self.n).sqrt());
         if let Some(value) = null.first().copied().flatten() {
             // The narrow valley lies where the dynamics make the null the best slope.
             let mut ar = autoregression.slopes.clone();
@@ -196,8 +232,8 @@ impl Surface for Autoregressive {
         starts
     }
 
-    fn further_starts(&self, _: &[Option<f64>]) -> Vec<DVector<f64>> {
-        let first = self.point(self.system.autoregression.slopes.as_slice(), 1.0);
+    fn further_starts(&self, _: &[Option<f64>]) -> Vec<Vec<f64>> {
+        let first = self.fitted();
         let with = |partial: f64| {
             let mut point = first.clone()?;
             point[0] = root_at(partial).sqrt();
@@ -214,8 +250,8 @@ impl Surface for Autoregressive {
         Self::partials(point).coefficients().into()
     }
 
-    fn slopes(&self, null: &[Option<f64>], ar: &[f64]) -> Values {
-        smallvec![self.response(null, ar).slope]
+    fn slopes(&self, ar: &[f64]) -> Values {
+        smallvec![self.response(&[], ar).slope]
     }
 
     fn conditional(&self, ar: &[f64]) -> Estimate {
@@ -230,12 +266,15 @@ impl Surface for Autoregressive {
         self.system.autoregression.covariance()
     }
 
-    fn constant(&self) -> (f64, usize) {
+    fn freedom(&self) -> [f64; 2] {
+        self.freedom
+    }
+
+    fn constant(&self) -> f64 {
         let HigherOrder { moments, regression, autoregression, .. } = &self.system;
-        let df = moments.rows as f64 - 1.0;
-        let predictor = self.n * libm::log(autoregression.residual) + profile_constant(self.n);
-        let response =
-            df * libm::log(regression.residual) + profile_constant(df) + libm::log(df + 1.0);
-        (predictor + response, moments.rows)
+        let part = |df: f64, squares: f64| df * libm::log(squares) + profile_constant(df);
+        part(self.freedom[0], regression.residual)
+            + libm::log(moments.rows as f64)
+            + part(self.freedom[1], autoregression.residual)
     }
 }

@@ -64,17 +64,19 @@ impl Calibration {
         let slope = likelihood.slope(term);
         let critical = Reference::Normal.critical(alternative.tail(level));
         let signed = |value: f64| Ok(self.test(likelihood, &only(value), context)?.statistic());
-        alternative.interval(|side| {
-            // The accepted set can be in pieces, each around a local maximum. Start from the outermost.
-            let mut start = slope;
-            if let Likelihood::First(first) = likelihood {
+        alternative.interval(|side| match likelihood {
+            Likelihood::Searched(search) => search.edge(term, critical, side * se, context.workers),
+            Likelihood::First(first) => {
+                // The accepted set can be in pieces, each around a local maximum. Start from the
+                // outermost.
+                let mut start = slope;
                 for other in first.local_maxima() {
                     if side * other > side * start && -side * signed(other)? < critical {
                         start = other;
                     }
                 }
+                edge(&|value| Ok(-side * signed(value)? - critical), start, side * se)
             }
-            edge(&|value| Ok(-side * signed(value)? - critical), start, side * se)
         })
     }
 }

@@ -1,12 +1,15 @@
 //! The likelihood of any model for the predictors, with its maximum.
 
 use super::search::{self, Search};
-use super::{FirstOrder, autoregressive, vector};
+use super::vector::VectorModel;
+use super::{FirstOrder, autoregressive};
 use crate::model::inference::{Restriction, single};
 use crate::numeric::lanes::Real;
 use crate::numeric::order::Order;
-use crate::{Dynamics, Error, Estimate, Result, Sample, Workers, limits};
+use crate::{Dynamics, Estimate, Result, Sample, Workers, limits};
 use nalgebra::{Dyn, U2};
+
+const MOST: usize = limits::LIKELIHOOD_PREDICTORS.most as usize;
 
 /// How the predictors start.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -28,13 +31,23 @@ pub struct Model {
     pub start: Start,
 }
 
+/// Whether a sample has neither fixed terms nor own lags.
+fn is_bare(sample: &Sample) -> bool {
+    sample.own_lags() == 0 && sample.fixed().is_empty()
+}
+
 impl Model {
+    /// Whether a sample has one AR(1) predictor and nothing else.
+    pub fn is_plain(&self, sample: &Sample) -> Result<bool> {
+        Ok(sample.order(self.order)? == 1 && sample.predictors() == 1 && is_bare(sample))
+    }
+
     /// Roughly the nanoseconds of one maximisation.
     pub fn cost(&self, rows: usize, predictors: usize) -> f64 {
         match (self.order.typical(), predictors) {
             (1.0, 1) => 300.0,
             (order, 1) => (5e4 + rows as f64) * order * order,
-            _ => 2e4 * (predictors as f64).powi(4),
+            _ => 1e3 * (predictors as f64).powi(4),
         }
     }
 }
@@ -43,7 +56,7 @@ impl Model {
 #[derive(Debug)]
 #[expect(clippy::large_enum_variant, reason = "the large variant is the one that must be quick")]
 pub enum Likelihood {
-    /// For one AR(1) predictor, where every stationary point is found exactly.
+    /// For one AR(1) predictor alone, where every stationary point is found exactly.
     First(FirstOrder),
     /// For the other models, which are searched from several starts.
     Searched(Box<Search>),
@@ -55,22 +68,21 @@ impl Likelihood {
         let (order, count) = (sample.order(model.order)?, sample.predictors());
         limits::LIKELIHOOD_PREDICTORS.check(count as f64)?;
         let surface: Box<dyn search::Surface> = match (count, order) {
-            (1, 1) => return FirstOrder::of_sample(sample, model.start.into()).map(Self::First),
+            (1, 1) if is_bare(sample) => {
+                return FirstOrder::of_sample(sample, model.start.into()).map(Self::First);
+            }
             (1, _) => Box::new(autoregressive::Autoregressive::of(sample, order, model.start)?),
-            (2, _) => Box::new(vector::VectorModel::of(sample, U2, model)?),
-            _ => Box::new(vector::VectorModel::of(sample, Dyn(count), model)?),
+            (2, _) => Box::new(VectorModel::<_, 2>::of(sample, U2, model)?),
+            (3 | 4, _) => Box::new(VectorModel::<_, 4>::of(sample, Dyn(count), model)?),
+            _ => Box::new(VectorModel::<_, MOST>::of(sample, Dyn(count), model)?),
         };
         Ok(Self::Searched(Box::new(Search::of(surface, workers)?)))
     }
 
-    /// The estimate, less its bias if `corrected`.
+    /// The estimate, less its bias if `corrected`, which needs [`Model::is_plain`].
     pub(crate) fn estimate(&self, corrected: bool) -> Result<Estimate> {
         match self {
             Self::First(likelihood) => Ok(likelihood.estimate(corrected)),
-            Self::Searched(_) if corrected => Err(Error::unsupported(
-                "The bias of restricted maximum likelihood is known for one AR(1) predictor only. \
-                 {remedy reml_bias}",
-            )),
             Self::Searched(search) => search.estimate(),
         }
     }
@@ -101,14 +113,14 @@ impl Likelihood {
 
     /// The maximised log-likelihood in the data's units, with the constants that `nlme` uses.
     pub(crate) fn log_likelihood(&self, sample: &Sample) -> f64 {
-        let (objective, rows) = match self {
-            Self::First(likelihood) => (likelihood.deviance(), sample.rows() - 1),
+        let (objective, freedom) = match self {
+            Self::First(likelihood) => {
+                (likelihood.deviance(), [2, 1].map(|lost| (sample.rows() - lost) as f64))
+            }
             Self::Searched(search) => search.deviance(),
         };
-        let jacobian = |(j, unit): (usize, &crate::Unit)| {
-            libm::log(unit.scale) * (if j == 0 { rows } else { sample.rows() } - 1) as f64
-        };
-        -objective / 2.0 - sample.units().iter().enumerate().map(jacobian).sum::<f64>()
+        let jacobian = |j: usize| libm::log(sample.units()[j].scale) * freedom[j.min(1)];
+        -objective / 2.0 - (0..=sample.predictors()).map(jacobian).sum::<f64>()
     }
 }
 

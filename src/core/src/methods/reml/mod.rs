@@ -6,12 +6,16 @@
 //! its logarithm, up to a constant, and depends on the data only through a few sums.
 
 mod autoregressive;
+mod block;
 mod calibration;
+mod chart;
 mod first_order;
 mod likelihood;
+mod means;
 mod power;
 mod profile;
 mod ratio;
+mod reduction;
 mod root;
 mod search;
 mod vector;
@@ -27,8 +31,10 @@ use crate::model::covariance::robust::{self, Carry};
 use crate::model::single::Figures;
 use crate::numeric::distributions::Reference;
 use crate::numeric::lanes::{Lanes, kernel};
+use crate::numeric::least_squares::Regression;
+use crate::numeric::matrix::values;
 use crate::numeric::order::Order;
-use crate::{Context, Fit, Method, Result, Sample};
+use crate::{Context, Error, Fit, Method, Result, Role, Sample};
 use calibration::Calibration;
 use likelihood::{Likelihood, Model, profile_constant, signed_root};
 use ratio::{Ratio, RobustLikelihood, Score};
@@ -79,8 +85,21 @@ impl Reml {
 
 impl Procedure for Reml {
     fn run<'a>(&self, sample: &'a Sample, context: Context<'a>) -> Result<Fit<'a>> {
+        if self.corrected && !self.model.is_plain(sample)? {
+            return Err(Error::unsupported(
+                "The bias of restricted maximum likelihood is known for one AR(1) predictor only. \
+                 {remedy reml_bias}",
+            ));
+        }
         let likelihood = Likelihood::of(sample, self.model, context.workers)?;
         let mut estimate = likelihood.estimate(self.corrected)?;
+        if !sample.fixed().is_empty() {
+            // The likelihood's own regression also has the fixed terms' lags.
+            let first = estimate.first_row;
+            let plain = Regression::given(&sample.regression(first), &sample.given(first))?;
+            (estimate.least_squares, estimate.r_squared) =
+                (values(&plain.slopes), plain.r_squared());
+        }
         if self.robust {
             robust::augmented(sample, &mut estimate, Carry::LeastSquares(self.model.dynamics))?;
             let log_likelihood = likelihood.log_likelihood(sample);
@@ -94,8 +113,12 @@ impl Procedure for Reml {
             + self.model.cost(rows, predictors) * if self.calibration.is_some() { 2.0 } else { 1.0 }
     }
 
+    fn takes(&self, role: Role) -> bool {
+        role != Role::Overlap && !self.corrected && self.calibration != Some(Calibration::Bartlett)
+    }
+
     fn interleaves(&self) -> bool {
-        true
+        self.takes(Role::Fixed)
     }
 
     fn inverts(&self) -> bool {
