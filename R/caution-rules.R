@@ -40,10 +40,12 @@ closed_residuals <- function(fit) {
   if (is.null(fit$sample[["open"]])) fit$residuals else utils::head(fit$residuals, -1)
 }
 
+plain_ols <- function() constants$ols %||% (constants$ols <- as_method("ols"))
+
 # The same for least squares on a sample, or NULL if that cannot be fitted.
 diagnose_sample <- function(sample, order) {
   tryCatch(predreg_error = function(error) NULL, {
-    fit <- core("fit", list(sample = sample, method = as_method("ols")))
+    fit <- core("fit", list(sample = sample, method = plain_ols()))
     diagnose(list(
       sample = with_found_lags(sample, fit), residuals = fit$residuals,
       order = if (is.numeric(order)) order else 1

@@ -13,7 +13,7 @@ register_method <- function(name, title, from = NULL, options = NULL, own = list
   home <- topenv()
   home$vocabulary[[name]] <- c(utils::modifyList(usual_facts, list(...), keep.null = TRUE), list(
     title = title, choices = Filter(is.character, stated), defaults = lapply(stated, `[[`, 1),
-    checks = checks
+    checks = checks, stated = stated
   ))
 }
 
@@ -115,7 +115,7 @@ new_method <- function(name, options, call) {
   entry <- vocabulary[[name]]
   method <- entry$defaults
   given <- names(options)
-  for (at in seq_along(options)) {
+  for (at in if (!identical(options, entry$stated)) seq_along(options)) {
     option <- if (is.null(given)) "" else given[at]
     if (option == "" || is.null(method[[option]])) {
       known <- if (length(method)) listed(quoted(names(method))) else "none"

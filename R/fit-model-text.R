@@ -16,7 +16,11 @@ model_text <- function(sample, method = list()) {
   )
 }
 
-offset_text <- function(offset) ifelse(offset == 0, "", sprintf("%+.0f", offset))
+offset_text <- function(offset) {
+  text <- sprintf("%+.0f", offset)
+  text[offset == 0] <- ""
+  text
+}
 
 sum_label <- function(name, first, horizon) {
   last <- first + horizon - 1

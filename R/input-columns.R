@@ -180,7 +180,7 @@ is_harmless <- function(values, expression) {
 missing_codes <- c(-0.9999, -99, -99.9, -99.99, c(-1, 1) %o% c(999, 999.9, 999.99, 10^(4:7) - 1))
 
 check_codes <- function(parts, frame, call) {
-  names <- all.names(as.expression(parts))
+  names <- all.names(as.call(c(quote(`{`), parts)))
   columns <- frame$variables[match(names(frame$variables), names, 0L) > 0L]
   ends <- core("extremes", list(columns = columns, kept = as.double(frame$kept)))$ends
   for (at in seq_along(ends)[match(signif(ends, 7), missing_codes, 0L) > 0L]) {

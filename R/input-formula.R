@@ -77,6 +77,9 @@ warn_misspelt <- function(subtracted, source, call) {
 }
 
 bare_terms <- function(formula, source) {
+  if (is.symbol(formula[[3]]) && !identical(formula[[3]], quote(.))) {
+    return(list(formula[[3]]))
+  }
   names <- all.vars(formula[[3]], unique = FALSE)
   parts <- all.names(formula[[3]])
   if (length(parts) == 2 * length(names) - 1 && sum(parts == "+") == length(names) - 1) {
@@ -128,5 +131,9 @@ term_names <- function(terms, names = term_text(terms)) {
 }
 
 term_text <- function(terms) {
-  vapply(terms, function(term) if (is.symbol(term)) as.character(term) else deparse1(term), "")
+  text <- character(length(terms))
+  named <- vapply(terms, is.symbol, NA)
+  text[named] <- as.character(terms[named])
+  if (!all(named)) text[!named] <- vapply(terms[!named], deparse1, "")
+  text
 }

@@ -124,16 +124,18 @@ trimmed <- function(sample, call) {
 
 # Refuses rows that are not consecutive periods.
 check_rows <- function(time, frame, call) {
-  all <- frame$time$counts %||% frame$time$rows
-  used <- time$counts %||% time$rows
-  hole <- if (length(frame$kept)) which(all > used[1] & all < used[length(used)] & !frame$kept)
+  hole <- if (length(frame$kept)) {
+    all <- frame$time$counts %||% frame$time$rows
+    used <- time$counts %||% time$rows
+    which(all > used[1] & all < used[length(used)] & !frame$kept)
+  }
   if (length(hole)) {
     abort(
       "gap", "`subset` leaves out ", describe_row(frame$time, hole[1]), ", inside the sample. ",
       lag_first, " Otherwise choose consecutive periods.", call = call
     )
   }
-  check_consecutive(time, call)
+  if (!is.null(time$counts) && !isTRUE(time$consecutive)) check_consecutive(time, call)
 }
 
 rows_problem <- function(time, frame, call) {

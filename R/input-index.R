@@ -19,25 +19,27 @@ check_index <- function(index, call) {
 # Gives the `time`, the rows that are `notes`, and the `names` of the columns that tell the time.
 find_index <- function(columns, index, used, call, quiet = FALSE) {
   at <- possible_times(columns, index)
-  times <- lapply(at, unasked_time, columns, used)
-  if (isFALSE(index$use)) {
-    # Numbers that only their contents marked as time are variables again.
-    marked <- function(column, name) is_declared(column, name) || !is.numeric(column)
-    times <- times[as.logical(Map(marked, columns[at], names(columns)[at]))]
+  if (length(at) + length(index$columns) == 0) {
+    return(list())
   }
+  times <- lapply(at, unasked_time, columns, used)
+  if (isFALSE(index$use)) times <- times[as.logical(Map(is_kept, columns[at], names(columns)[at]))]
   found <- list(names = c(index$columns, unlist(lapply(times, `[[`, "covers"))))
   if (isFALSE(index$use) || quiet) {
     return(found)
   }
   units <- if (is_string(index$unit)) columns[[index$unit]]
   time <- if (length(index$columns)) asked_time(columns, index, call) else finest_time(times, units)
-  if (!is.null(time) && !isTRUE(time$consecutive)) time$unit <- unit_column(columns, time)
+  if (!any(is.null(time), time$consecutive)) time$unit <- unit_column(columns, time)
   notes <- c(if (anyNA(time$counts[1])) unit_rows_above(columns, time), time$unread)
   list(
     names = c(found$names, time$covers), notes = notes,
     time = time[names(time) != "unread" & names(time) != "covers"]
   )
 }
+
+# Without an index, numbers that only their contents marked as time are variables again.
+is_kept <- function(column, name) is_declared(column, name) || !is.numeric(column)
 
 possible_times <- function(columns, index) {
   possible <- match(tolower(names(columns)), index_names, 0L) > 0L

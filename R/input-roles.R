@@ -281,7 +281,7 @@ variable_kind <- function(part, frame, after, dynamic, call) {
 
 is_two_valued <- function(values) {
   few <- function(values) length(unique(values[!is.na(values)])) <= 2
-  length(values) > 0 && few(utils::head(values, 20)) && few(values)
+  length(values) > 0 && few(values[1:20]) && few(values)
 }
 
 # The formula after update(). A change with no bar leaves the controls, but for those it subtracts.

@@ -100,6 +100,11 @@ rlrt_method <- function(calibration, formula, call, frame) {
     options <- mget(setdiff(names(vocabulary$rlrt_bootstrap$defaults), "horizon"), frame)
     return(test_method("rlrt_bootstrap", formula, call, options = options))
   }
+  if (any(c("draws", "max_root", "weighting") %in% names(call))) check_undrawn(frame, call)
+  test_method("rlrt", formula, call, frame)
+}
+
+check_undrawn <- function(frame, call) {
   drawn <- new_method("rlrt_bootstrap", mget(c("draws", "max_root", "weighting"), frame), call)
   if (drawn$max_root != 1 || drawn$weighting != "none") {
     abort(
@@ -108,7 +113,6 @@ rlrt_method <- function(calibration, formula, call, frame) {
     )
   }
   if ("draws" %in% names(call)) warn_of("draws", call)
-  test_method("rlrt", formula, call, frame)
 }
 
 check_bootstrap_order <- function(value, name, call) {
