@@ -224,7 +224,8 @@ predictors_where <- function(case, holds) {
 
 dynamics_caution <- function(case) {
   serial <- predictors_where(case, function(one) rejects(one$serial))
-  if (length(serial) && method_fact(case$method, "autoregression")) {
+  chosen <- identical(case$method[["order"]], "auto")
+  if (length(serial) && method_fact(case$method, "autoregression") && !chosen) {
     caution("dynamics", "estimate", c(
       "The innovations of", serial, "are serially correlated (robust test, 5% level), so the",
       "autoregression on which the method rests may be too short."

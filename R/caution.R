@@ -112,8 +112,8 @@ option_words <- function(case, option) {
 }
 
 # The remedy for a test that does not hold its size. `limit` says where it is one.
-safer_choice <- function(case, limit = if (horizon_of(case) > 1) " at a horizon of one") {
-  test <- bootstrap_words(case, "rlrt_bootstrap", "reml_rlrt")
+safer_choice <- function(case, limit = NULL) {
+  test <- if (case$study) "the test \"rlrt_bootstrap\"" else "predreg_test()"
   paste0("The safer choice", limit, " is ", test, "; see ?predreg_peers.")
 }
 

@@ -68,7 +68,7 @@ order_rules <- c("bic", "aic", "godfrey")
 #' | `"cols"` | `se` | [cols_fit()] |
 #' | `"jols"` | `block`, `se` | [jols_fit()] |
 #' | `"rlrt"` | `order`, `dynamics`, `start`, `calibration` | [reml_rlrt()] |
-#' | `"rlrt_bootstrap"` | `order`, `dynamics`, `draws`, `max_root`, `weighting` | [reml_rlrt()] |
+#' | `"rlrt_bootstrap"` | `order`, `draws`, `horizon`, `max_root` and more | [reml_rlrt()] |
 #' | `"ivx_bootstrap"` | `horizon`, `se`, `bootstrap`, `draws` | [ivx_test()] |
 #' | `"episodic"` | `scheme`, `window`, `se`, `bootstrap`, `draws` | [episodic_test()] |
 #' | `"hybrid"` | `level` | [hybrid_test()] |
@@ -79,6 +79,10 @@ order_rules <- c("bic", "aic", "godfrey")
 #' | `"lewellen"` | `rho` | [lewellen_test()] |
 #' | `"score"` | `start` | [reml_score()] |
 #' | `"lrt"` | | the ordinary likelihood ratio test, with a stationary start |
+#'
+#' `"rlrt_bootstrap"` also has `dynamics` and `weighting`, and is [predreg_test()] if it has
+#' `order = "auto"` and the formula has `own_lags()`. Its default is 9,999 draws in [predreg()] and
+#' [predreg_table()], and 999 in screens, windows and simulations.
 #'
 #' The likelihood tests report the estimate that maximises their likelihood, and their statistic as
 #' a signed root. In a row of results the p-value and the interval come from one test, which for
@@ -97,7 +101,11 @@ order_rules <- c("bic", "aic", "godfrey")
 predreg_method <- function(name, ...) {
   call <- sys.call()
   if (identical(name, "rlrt_bootstrap") && "start" %in% dot_labels(...)) warn_start(call)
-  new_method(check_method_name(name, call), list(...), call)
+  method <- new_method(check_method_name(name, call), list(...), call)
+  if ("draws" %in% dot_labels(...) && !identical(for_one_model(method), method)) {
+    attr(method, "draws_given") <- TRUE
+  }
+  method
 }
 
 check_method_name <- function(name, call) {

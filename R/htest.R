@@ -78,9 +78,17 @@ run_test <- function(sample, method, null, alternative, level, call) {
   if (alternative != "two.sided") check_sides(null, call)
   tested <- seq_along(null)[!is.na(null)]
   if (length(tested) > 1) level <- NULL
-  found <- run_method(
-    "infer", sample, method, call,
-    null = null, alternative = alternative, level = level, terms = as.double(tested)
+  seed <- seed_for(method)
+  run <- function(method, level) {
+    run_method(
+      "infer", sample, method, call,
+      null = null, alternative = alternative, level = level, terms = as.double(tested), seed = seed
+    )
+  }
+  found <- with_quick_interval(
+    method, list(null = null[tested], level = level), run,
+    function(one) c(one["p.value"], conf.low = one$interval[1], conf.high = one$interval[2]),
+    function(tested, searched) replace(tested, "interval", searched["interval"])
   )
   c(found, list(tested = tested, level = level))
 }
@@ -93,7 +101,7 @@ new_test <- function(title, method, sample, found, null, alternative, statistic,
   null <- null[found$tested]
   names(estimate) <- names(null)
   names(null) <- sprintf("slope of %s", plain_name(names(null)))
-  if (!is.null(sample[["choose_lags"]])) sample <- with_found_lags(sample, found)
+  sample <- with_found_lags(sample, found)
   case <- if (length(method)) {
     found$flags <- found$flags[found$flags == "round_trip"]
     cautions <- method_cautions(new_case(method, sample, found, alternative))
@@ -121,10 +129,18 @@ test_cautions <- function(test) {
   with_findings(test$caution_records, data_cautions(case))
 }
 
+# A bootstrap's p-value, with the digits that its draws support.
+drawn_p <- function(p, draws) round(signif(p, 2), ceiling(log10(draws + 1)))
+
 #' @export
 print.predreg_test <- function(x, ...) {
   shown <- x
   if (is.na(x$p.value)) shown$p.value <- NULL
+  if (length(x[["draws"]])) {
+    shown$p.value <- drawn_p(x$p.value, x$draws)
+    old <- options(scipen = 3)
+    on.exit(options(old))
+  }
   shown$data.name <- paste(c(x$data.name, x[["index"]]), collapse = "\nindex: ")
   class(shown) <- "htest"
   warn_unmatched(setdiff(dot_labels(...), print_arguments), function(prefix) NULL, sys.call())

@@ -65,7 +65,7 @@
 #' The markers are read from the formula, and are not functions. If you have defined a function of
 #' the same name, yours is called. A bar between two logicals means "or", as it does in [lm()].
 #' In [update()], `. ~ . + z` adds a predictor and `. ~ . | . + z` a control.
-#' @seealso [predreg_input] for the data.
+#' @seealso [predreg_input] for the data; `vignette("macro")` for three worked examples.
 #' @examples
 #' ols_fit(returns ~ dividend | trend() + season() + own_lags(1), us_stocks)
 #' @name predreg_formula

@@ -54,8 +54,8 @@
 #' Every error has the class `predreg_error` and one of `predreg_error_` followed by `argument`,
 #' `formula`, `data`, `text`, `lag`, `index`, `repeated`, `gap`, `missing`, `constant`, `collinear`,
 #' `deterministic`, `exact_fit`, `too_few_rows`, `unsupported`, `numerical`, `limit`, `file`,
-#' `worker`, `package` or `internal`. An argument that has no effect draws an error or a warning of
-#' class `predreg_warning_argument`.
+#' `overlap`, `worker`, `package` or `internal`. An argument that has no effect draws an error or a
+#' warning of class `predreg_warning_argument`.
 #'
 #' @param formula A formula such as `returns ~ dividend`, meaning `returns[t]` on `dividend[t-1]`.
 #'   Controls follow a bar; see [predreg_formula].

@@ -16,6 +16,7 @@
 #' [ivx_test()] describes them.
 #'
 #' @inheritParams reml_rlrt
+#' @param draws The number of bootstrap draws.
 #' @inheritParams ivx_fit
 #' @inheritParams ivx_test
 #' @param formula A formula such as `returns ~ dividend`, or a fit, which brings its sample.

@@ -81,6 +81,7 @@ ivx_fit <- function(formula, data, horizon = 1, subset = NULL, index = NULL,
 #' `equations`, the p-value of each response alone.
 #'
 #' @inheritParams reml_rlrt
+#' @param draws The number of bootstrap draws.
 #' @inheritParams ivx_fit
 #' @param formula A formula such as `returns ~ dividend`, or a fit. A fit brings its sample and its
 #'   `horizon` and `serial`, and its `se` if that is `"robust"`.

@@ -4,7 +4,8 @@
 #' It assumes that the predictors' roots are at most one.
 #'
 #' The chi-square calibration is accurate for a two-sided test, a stationary predictor and constant
-#' volatility. Financial data have neither, so **use the bootstrap**. The Bartlett correction
+#' volatility. Financial data have neither, so **use the bootstrap**, most simply through
+#' [predreg_test()], which also allows for serially correlated errors. The Bartlett correction
 #' (Theorem 3) is for one AR(1) predictor.
 #'
 #' The interval is the range of the nulls that are accepted. The likelihood can have two peaks, and
@@ -51,7 +52,8 @@
 #'   free, name them, as in `c(dp = 0)`, or give `NA` for the rest.
 #' @param alternative The side of the test, for one slope.
 #' @param calibration The distribution to which the statistic is referred.
-#' @param draws The number of bootstrap draws.
+#' @param draws The number of bootstrap draws. With the default, the interval is searched with 999,
+#'   unless it would then disagree with the p-value.
 #' @param conf.level The level of the interval, which is given when one slope is tested. `NULL` asks
 #'   for none.
 #' @param max_root For the bootstrap, the largest root allowed: from 1 to `1 + 12 / n`.
@@ -70,7 +72,7 @@
 reml_rlrt <- function(formula, data, order = 1, dynamics = c("var", "diagonal"),
                       start = c("stationary", "mean"), null = 0,
                       alternative = c("two.sided", "greater", "less"),
-                      calibration = c("chisq", "bartlett", "bootstrap"), draws = 999,
+                      calibration = c("chisq", "bartlett", "bootstrap"), draws = 9999,
                       conf.level = 0.95, subset = NULL, index = NULL, max_root = 1,
                       weighting = c("none", "volatility"), ...) {
   call <- matched_call(...)
@@ -82,16 +84,20 @@ reml_rlrt <- function(formula, data, order = 1, dynamics = c("var", "diagonal"),
   null <- sample_null(null, sample, call)
   with_dynamics(method, sample, call, function(method) {
     found <- run_test(sample, method, null, alternative, level, call)
-    df <- length(found$tested)
-    new_test(
-      rlrt_title(method, found), method, sample, found, null, alternative,
-      statistic = c(RLRT = if (df == 1) found$statistic^2 else found$statistic),
-      parameter = if (calibration != "bootstrap") c(df = df),
-      signed_root = if (df == 1) found$statistic,
-      null_on_bound = found$null_on_bound, null_ar = found$null_ar,
-      notes = bound_note(found, method[["max_root"]])
-    )
+    rlrt_result(method, sample, found, null, alternative)
   })
+}
+
+rlrt_result <- function(method, sample, found, null, alternative, notes = NULL, ...) {
+  df <- length(found$tested)
+  new_test(
+    rlrt_title(method, found), method, sample, found, null, alternative,
+    statistic = c(RLRT = if (df == 1) found$statistic^2 else found$statistic),
+    parameter = if (method$name == "rlrt") c(df = df),
+    signed_root = if (df == 1) found$statistic,
+    null_on_bound = found$null_on_bound, null_ar = found$null_ar, draws = method[["draws"]], ...,
+    notes = c(notes, bound_note(found, method[["max_root"]]))
+  )
 }
 
 rlrt_method <- function(calibration, formula, call, frame) {
@@ -206,7 +212,7 @@ register_method(
 register_method(
   "rlrt_bootstrap", "Bootstrap restricted likelihood ratio test",
   reml_rlrt, c("order", "dynamics", "start", "draws", "max_root", "weighting", "horizon"),
-  own = list(horizon = 1), checks = list(order = check_bootstrap_order),
+  own = list(draws = 999, horizon = 1), checks = list(order = check_bootstrap_order),
   rank = 14, random = TRUE, homoskedastic = FALSE, cautions = several_caution
 )
 register_method("lrt", "Ordinary likelihood ratio test", cautions = function(case) {

@@ -9,61 +9,59 @@ diagnostic_fit <- function(sample, order, call) {
   )
 }
 
-diagnosis <- function(fit, call) {
-  roots <- vapply(fit$sample$x, function(x) {
-    test <- if (fit$order == 1) tryCatch(ar_rlrt(x), predreg_error = function(error) NULL)
-    c(test$estimate, test$conf.int) %||% c(fit$root %||% NA, NA, NA)
+# Why the errors of least squares on the formula as written are not white noise, or NA.
+error_dependence <- function(result, sample, checks, horizon) {
+  if (max(horizon, overlap_of(sample), result$overlap) > 1) {
+    "overlap"
+  } else if (rejects(checks$robust_serial) || length(result[["lags_note"]])) {
+    "serial"
+  } else {
+    NA_character_
+  }
+}
+
+diagnosis <- function(fit, dependence, call) {
+  tested <- seq_along(tested_names(fit$sample))
+  alone <- identical(as.double(fit$order), 1) && is.null(fit$sample[["fixed"]])
+  roots <- vapply(tested, function(j) {
+    test <- if (alone) tryCatch(ar_rlrt(fit$sample$x[[j]]), predreg_error = function(error) NULL)
+    own <- if (is.matrix(fit[["ar"]])) fit$ar[j, j] else fit[["root"]]
+    c(test$estimate, test$conf.int) %||% c(own %||% NA, NA, NA)
   }, double(3))
   table <- data.frame(
-    term = names(fit$sample$x), root = roots[1, ], root.low = roots[2, ], root.high = roots[3, ],
-    delta = unname(fit$delta %||% NA_real_), row.names = NULL
+    term = tested_names(fit$sample), root = roots[1, ], root.low = roots[2, ],
+    root.high = roots[3, ], delta = unname(fit$delta[tested] %||% NA_real_), row.names = NULL
   )
-  sizes <- lapply(c("wild", "flip"), simulated_sizes, fit = fit, call = call)
+  sizes <- lapply(c("wild", "flip"), simulated_sizes, fit, !identical(dependence, "overlap"), call)
   for (column in c("size", "size.greater", "size.less")) {
-    table[[column]] <- pmax(sizes[[1]][[column]], sizes[[2]][[column]])
+    table[[column]] <- pmax(sizes[[1]][[column]], sizes[[2]][[column]])[tested]
   }
-  table$bias <- sizes[[1]]$bias
-  table$sd <- vapply(fit$sample$x[table$term], stats::sd, 0, na.rm = TRUE, USE.NAMES = FALSE)
-  table$problem <- pmax(table$size.greater, table$size.less) > 0.07
+  table$bias <- sizes[[1]]$bias[tested]
+  table$sd <- vapply(fit$sample$x[tested], stats::sd, 0, na.rm = TRUE, USE.NAMES = FALSE)
+  worst <- pmax(table$size.greater, table$size.less)
+  table$problem <- worst > 0.07 | !is.na(dependence)
+  table$borderline <- abs(worst - 0.07) <= 0.01 & is.na(dependence)
+  table$dependence <- dependence
   table
 }
 
 # How the ordinary t-test fares on the fit's data with random signs, where nothing is predictable.
-simulated_sizes <- function(flips, fit, call) {
+# The signs are the same in every call, so that the verdict depends on the data alone.
+simulated_sizes <- function(flips, fit, possible, call) {
   methods <- as_methods("ols", call)
-  study <- tryCatch(
-    run_study(list(implied_design(fit, 0, call, flips = flips)), methods, 2000, 0, 0, call, 0),
-    predreg_error = function(error) NULL
-  )
+  simulate <- function(design) run_study(list(design), methods, 2000, 0, 0, call, 0, c(0, 1))
+  study <- if (possible) {
+    tryCatch(
+      simulate(implied_design(fit, 0, call, flips = flips)),
+      predreg_error = function(error) NULL
+    )
+  }
   rows <- function(side) {
     if (length(study)) slope_rows(study$results[[1]]$ols, methods$ols, 0.05, side)
   }
   sides <- c(size = "two.sided", size.greater = "greater", size.less = "less")
   sizes <- lapply(sides, function(side) rows(side)$reject %||% NA_real_)
   c(sizes, list(bias = c(rows("two.sided")$bias %||% NA_real_)))
-}
-
-is_diagonal <- function(result) {
-  diagonal <- vapply(result$methods, function(one) identical(one[["dynamics"]], "diagonal"), NA)
-  diagonal & nrow(result$diagnosis) > 1
-}
-
-# The names of the methods that gave an answer, under their labels.
-working_methods <- function(result) {
-  worked <- names(result$methods) %in% result$table$method[is.na(result$table$error)]
-  vapply(result$methods, `[[`, "", "name")[worked & !is_diagonal(result)]
-}
-
-first_working <- function(result, preferred) {
-  kinds <- working_methods(result)
-  c(names(kinds)[match(preferred, kinds, 0)], NA_character_)[1]
-}
-
-recommendation <- function(result) {
-  c(
-    estimate = first_working(result, c("reml_corrected", "reml", "arm")),
-    test = first_working(result, c("rlrt_bootstrap", "ivx_bootstrap", "ivx", "rlrt"))
-  )
 }
 
 # The recommended test's p-values under its own bound on the root, and under a wider one.
@@ -86,35 +84,51 @@ bound_rows <- function(result, sample, seed, call) {
 
 # The cautions on the verdict, and on the methods with these `labels`. The p-values of those that
 # are `tested` are shown.
-verdict_cautions <- function(result, fit, checks, labels, tested = labels) {
+verdict_cautions <- function(result, fit, models, labels, tested = labels) {
   columns <- unclass(result$table)[c("nobs", "root", "flags")]
   sets <- lapply(stats::setNames(nm = labels), function(label) {
     rows <- lapply(columns, `[`, result$table$method == label)
     found <- list(nobs = rows$nobs, root = rows$root, root_ls = fit[["root_ls"]])
     found$flags <- intersect(c("overlapping", "round_trip"), unlist(strsplit(rows$flags, ", ")))
     method <- result$methods[[label]]
-    case <- new_case(method, fit$sample, found, result$question$alternative, TRUE, checks = checks)
+    model <- models[[if (label %in% result$recommended) "verdict" else "written"]]
+    side <- result$question$alternative
+    case <- new_case(method, model$sample, found, side, TRUE, checks = model$checks)
     cautions_for(case_cautions(case), if (label %in% tested) method$name)
   })
-  c(explosive_caution(result, fit), bound_caution(result), merged_cautions(sets))
+  c(
+    if (length(result[["lags_note"]])) caution("lags", "sample", result$lags_note),
+    explosive_caution(result, fit), bound_caution(result), outside_caution(result),
+    merged_cautions(sets)
+  )
 }
 
 # `remarks` are for the rows that print() shows, and the records for those of summary().
-with_cautions_of <- function(result, fit) {
-  checks <- diagnose(fit)
+with_cautions_of <- function(result, fit, checks, verdict) {
+  written <- list(sample = fit$sample, checks = checks)
+  models <- list(written = written, verdict = written)
+  if (isTRUE(verdict$differs)) {
+    checks <- diagnose_sample(verdict$sample, verdict$order)
+    models$verdict <- list(sample = verdict$sample, checks = checks)
+  }
   worked <- unique(result$table$method[is.na(result$table$error)])
-  result$caution_records <- as.list(verdict_cautions(result, fit, checks, worked))
+  result$caution_records <- as.list(verdict_cautions(result, fit, models, worked))
   result$remarks <- caution_text(if (shows_all(result)) {
     result$caution_records
+  } else if (length(result$overlap)) {
+    overlap_caution(written)
   } else {
     advised <- result$recommended
-    verdict_cautions(result, fit, checks, unname(advised[!is.na(advised)]), advised[["test"]])
+    labels <- unique(advised[!is.na(advised)])
+    verdict_cautions(result, fit, models, labels, advised[["test"]])
   })
   result
 }
 
 # Methods that were asked for by name are shown.
-shows_all <- function(result) isTRUE(result[["chosen"]]) || all(is.na(result$recommended))
+shows_all <- function(result) {
+  isTRUE(result[["chosen"]]) || all(is.na(result$recommended)) && is.null(result[["overlap"]])
+}
 
 explosive_caution <- function(result, fit) {
   if (result$explosive) {

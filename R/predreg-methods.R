@@ -52,6 +52,10 @@ print_verdict <- function(x, digits) {
     cat("\n")
     paragraphs(verdict_text(x))
   }
+  if (length(x[["overlap"]])) {
+    cat("\n")
+    paragraphs("There is no verdict, because the response has an overlap that is not marked.")
+  }
   for (i in seq_len(nrow(x$diagnosis))) {
     cat("\n")
     paragraphs(diagnosis_text(x$diagnosis[i, ], digits))
@@ -68,11 +72,13 @@ verdict_cells <- function(x, digits) {
   forms <- vapply(sizes, number_form, "", digits = digits)
   number <- function(values) if (!all(is.na(values))) sprintf(forms, values)
   bounds <- x[["bounds"]]
+  drawn <- length(x$methods[[x$recommended[["test"]]]][["draws"]]) > 0
+  p_values <- function(p) format_p(p, drawn)
   cells <- cbind(
     Estimate = number(rows$estimate$estimate), Lower = number(rows$test$conf.low),
     Upper = number(rows$test$conf.high),
-    "p-value" = if (!all(is.na(rows$test$p.value))) format_p(rows$test$p.value),
-    other = if (length(bounds)) format_p(bounds$p.value[-seq_along(terms)]),
+    "p-value" = if (!all(is.na(rows$test$p.value))) p_values(rows$test$p.value),
+    other = if (length(bounds)) p_values(bounds$p.value[-seq_along(terms)]),
     "Least squares" = number(rows$estimate$ols)
   )
   other <- paste("p, root <=", format(utils::tail(bounds$max_root, 1), digits = 5))
@@ -86,8 +92,7 @@ verdict_text <- function(x) {
     if (is.na(label)) {
       return(paste0("No ", role, " that we recommend is among these methods."))
     }
-    method <- x$methods[[label]]
-    paste0("Recommended ", role, ": ", if (label == method$name) format(method) else label, ".")
+    paste0("Recommended ", role, ": ", label, ".")
   }
   test <- x$recommended[["test"]]
   paste(collapse = " ", c(
@@ -106,6 +111,8 @@ print_comparison <- function(x, digits, full) {
     cat("\nSlope of ", plain_name(term), ":\n", sep = "")
     print_methods(worked[worked$term == term, ], x, digits, full)
   }
+  kinds <- vapply(x$methods[worked$method], `[[`, "", "name")
+  per_period <- vapply(x$methods, function(one) is_per_period(list(method = one)), NA)
   other <- unique(worked[which(worked$conf.level != x$question$level), c("method", "conf.level")])
   cat("\n")
   paragraphs(paste0(
@@ -113,7 +120,11 @@ print_comparison <- function(x, digits, full) {
     paste(sprintf(" That of %s is at %s.", other$method, vapply(other$conf.level, percent, "")),
       collapse = ""
     ),
-    if ("lewellen" %in% working_methods(x)) " Lewellen's test can reject on one side only.",
+    if ("lewellen" %in% kinds) " Lewellen's test can reject on one side only.",
+    if (any(per_period)) " The slopes of IVX are per period, and the others are for the sum.",
+    if (length(x[["written"]])) {
+      paste0(" Only the recommended rows have the model above. The others fit ", x$written, ".")
+    },
     if (any(nzchar(worked$flags)) && !full) {
       " ^ marks a root on or above one, or another flag; see summary()."
     }
@@ -128,12 +139,27 @@ print_comparison <- function(x, digits, full) {
 
 diagnosis_text <- function(row, digits) {
   name <- quoted(row$term)
+  dependence <- c(row[["dependence"]], NA)[1]
+  if (!is.na(dependence)) {
+    cause <- if (dependence == "overlap") "overlap" else "are serially correlated"
+    return(paste0(
+      "Least squares cannot be trusted for ", name, ": its errors ", cause, ", which the ordinary ",
+      "t-test ignores.", if (!is.na(row$root)) sprintf(" The predictor's root is %.4f.", row$root),
+      if (isTRUE(max(row$size.greater, row$size.less) > 0.08)) {
+        sprintf(
+          " Even with independent errors that test would reject %.0f%% of the time in one tail.",
+          100 * max(row$size.greater, row$size.less)
+        )
+      }
+    ))
+  }
   if (is.na(row$problem)) {
     return(paste("Data like these could not be simulated for", name, "so there is no diagnosis."))
   }
   worst <- if (row$size.greater >= row$size.less) "upper" else "lower"
+  verdict <- if (row$problem) "cannot be trusted" else "is little distorted"
   paste0(
-    "Least squares ", if (row$problem) "cannot be trusted" else "is little distorted", " for ",
+    "Least squares ", if (isTRUE(row[["borderline"]])) "is borderline" else verdict, " for ",
     name, ". Its root is ", sprintf("%.4f", row$root),
     if (!is.na(row$root.low)) sprintf(" (95%% interval %.4f to %.4f)", row$root.low, row$root.high),
     sprintf(" and its innovations' correlation with the response's (delta) is %.2f. ", row$delta),
@@ -148,6 +174,7 @@ diagnosis_text <- function(row, digits) {
 print_methods <- function(rows, x, digits, full) {
   form <- number_form(stats::median(rows$std.error, na.rm = TRUE), digits)
   number <- function(values) ifelse(is.na(values), "", sprintf(form, values))
+  drawn <- vapply(x$methods[rows$method], function(one) endsWith(one$name, "_bootstrap"), NA)
   role <- paste0(
     ifelse(rows$method %in% x$recommended[["estimate"]], "<- estimate", ""),
     ifelse(rows$method %in% x$recommended[["test"]], "<- test", "")
@@ -155,7 +182,8 @@ print_methods <- function(rows, x, digits, full) {
   table <- cbind(
     Estimate = number(rows$estimate), "Std. Error" = number(rows$std.error),
     Lower = number(rows$conf.low), Upper = number(rows$conf.high),
-    Statistic = if (full) sprintf("%.2f", rows$statistic), "p-value" = format_p(rows$p.value),
+    Statistic = if (full) sprintf("%.2f", rows$statistic),
+    "p-value" = format_p(rows$p.value, drawn),
     Root = if (full) sprintf("%.4f", rows$root), Flags = if (full) rows$flags,
     " " = if (!full) format(role)
   )
@@ -177,7 +205,7 @@ reasons_text <- function(x) {
     ivx = "needs no model for the dynamics, though it can reject too often",
     rlrt = "has a two-sided size close to nominal when volatility is constant"
   )
-  labels <- x$recommended[!is.na(x$recommended)]
+  labels <- unique(x$recommended[!is.na(x$recommended)])
   kinds <- vapply(x$methods[labels], `[[`, "", "name")
   sprintf("We recommend %s because it %s.", labels, reasons[kinds])
 }

@@ -3,27 +3,37 @@
 #' Gives the estimate and the test that we recommend, and says whether least squares can be trusted
 #' on these data. `summary()` shows every other method beside them.
 #'
-#' The recommendation follows from the study in `vignette("which-method")`: bias-corrected REML for
-#' the estimate (plain REML, or else the augmented regression, where the correction is not known),
-#' and the bootstrap of [reml_rlrt()] for the test. That test assumes a root of at most one, so its
-#' p-value is also given for a root of up to `1 + 5/n`, and a remark says when the verdict rests on
-#' the bound. Methods with diagonal dynamics are never recommended for several predictors. A method
-#' that does not apply, or fails, is listed with its cause.
+#' **The test** is [predreg_test()]. It chooses lags of the response unless the formula gives their
+#' number, and the predictor's order unless you do; the model line shows both. It assumes a root of
+#' at most one, so its p-value is also given for a root of up to `1 + 5/n`, and a remark says when
+#' the verdict rests on the bound. If the response seems to overlap and the formula does not say so
+#' (see [predreg_formula]), there is no verdict.
 #'
-#' The diagnosis gives each predictor's root with its interval from [ar_rlrt()], the correlation
+#' **The estimate** is from the same model, and obeys the same bound on the root. It is the first of
+#' bias-corrected REML, plain REML and the augmented regression whose root is within the bound and
+#' whose slope is inside the test's interval, or else the test's own. `vignette("which-method")`
+#' has the study behind these choices. The other methods fit the formula as it is written. Those
+#' with diagonal dynamics are never recommended for several predictors, and one that does not apply,
+#' or fails, is listed with its cause.
+#'
+#' **The diagnosis** gives each predictor's root with its interval from [ar_rlrt()], the correlation
 #' `delta` of its innovations with the response's, and the size of the ordinary t-test in samples
 #' with these data's volatility and no predictability. That is the larger from 2,000 samples each of
-#' [predreg_design()]'s `"flip"` and `"wild"` errors. The problem counts as present when the test
-#' rejects over 7% of the time in either tail at a nominal 5%.
+#' [predreg_design()]'s `"flip"` and `"wild"` errors, whose signs do not depend on your seed. The
+#' problem counts as present when the test rejects over 7% of the time in either tail at a nominal
+#' 5%, and is called borderline from 6% to 8%. It is always present if the errors overlap or are
+#' serially correlated, which the simulation leaves out.
 #'
-#' After the same [set.seed()], the bootstrap's p-value is the one that [reml_rlrt()],
-#' [predreg_table()] and [predreg_screen()] give. Indirect inference is exact at order one.
+#' After the same [set.seed()], the bootstrap's p-value is the one that [predreg_test()] gives.
+#' Indirect inference is exact at order one.
 #'
 #' @inheritParams predreg_roll
 #' @param methods Names of methods, or a list of names and [predreg_method()]s. By default, all that
 #'   are for a predictive regression.
 #' @param order The predictor's autoregressive order, as in [arm_fit()], for the methods that are
-#'   given by name and have one.
+#'   given by name and have one. By default the verdict chooses it, and the other methods take 1.
+#' @param horizon The number of periods over which the response is summed. Above one, the default
+#'   methods are those that have a horizon. IVX's slope is then per period.
 #' @param weighting Whether the bootstrap weights the rows by their volatility, as in [reml_rlrt()],
 #'   for the methods that are given by name and have that option.
 #' @param conf.level The level of the intervals. Campbell and Yogo's is always at 90%.
@@ -32,7 +42,9 @@
 #'   its estimates. `diagnosis` is a data frame with a row for each predictor, `recommended` names
 #'   the `estimate` and the `test`, `bounds` has that test's `p.value` for each `term` and
 #'   `max_root`, `explosive` says whether the least-squares dynamics have a root above one, and
-#'   `remarks` holds the cautions. `plot()` shows every method's interval. With several predictors
+#'   `remarks` holds the cautions. `own_lags` and `order` are the verdict's choices, and `overlap`
+#'   the likely periods of an overlap that is not marked.
+#'   `plot()` shows every method's interval. With several predictors
 #'   the rows `arm`, `reml` and `rlrt_bootstrap` can also be found under names that end in `_var`.
 #' @examples
 #' set.seed(1)
@@ -41,48 +53,77 @@
 #' summary(result)
 #' plot(result)
 #' @export
-predreg <- function(formula, data, methods = NULL, order = 1, null = 0,
+predreg <- function(formula, data, methods = NULL, order = NULL, null = 0,
                     alternative = c("two.sided", "greater", "less"), conf.level = 0.95,
-                    subset = NULL, index = NULL, weighting = c("none", "volatility"), ...) {
+                    subset = NULL, index = NULL, weighting = c("none", "volatility"), horizon = 1,
+                    ...) {
   call <- matched_call(...)
   question <- check_question(null, alternative, check_level(conf.level, "conf.level", call), call)
-  order <- check_option("order", order, call)
-  sample <- checked_sample(formula, data, substitute(subset), index, call)
+  options <- list(order = check_option("order", order %||% 1, call))
+  horizon <- check_option("horizon", horizon, call)
+  sample <- checked_sample(formula, data, substitute(subset), index, call, takes = all_roles)
   chosen <- !is.null(methods)
-  weighting <- check_choice(weighting, c("none", "volatility"), "weighting", call)
-  options <- list(order = order, weighting = weighting)
-  methods <- compared_methods(methods %||% applicable_methods(order), options, call)
-  methods <- lapply(methods, for_predictors, length(sample$x), call)
-  baseline <- diagnostic_fit(sample, order, call)
-  seed <- draw_seed()
-  rows <- lapply(names(methods), function(label) {
-    method_rows(methods[[label]], label, sample, question, seed, call)
+  options$weighting <- check_choice(weighting, c("none", "volatility"), "weighting", call)
+  given <- methods %||% applicable_methods(options$order, horizon, sample)
+  methods <- lapply(compared_methods(given, options, call), function(method) {
+    method <- with_horizon(for_one_model(method), if (horizon > 1) horizon, call)
+    for_predictors(method, length(sample$x), call)
   })
+  baseline <- diagnostic_fit(sample, options$order, call)
+  checks <- diagnose(baseline)
   result <- list(
-    call = portable_call(call), table = do.call(rbind, rows), methods = methods,
-    diagnosis = diagnosis(baseline, call), model = model_text(sample), span = span_text(sample),
-    index = describe_index(sample$time),
-    question = question, explosive = isTRUE(abs(baseline[["root_ls"]] %||% 0) > 1),
-    chosen = chosen, format = 1L
+    call = portable_call(call), methods = methods, question = question, chosen = chosen,
+    model = model_text(sample, list(name = "", horizon = horizon)),
+    span = span_text(sample, baseline$first_row, baseline$nobs - horizon + 1),
+    index = describe_index(sample$time), explosive = isTRUE(abs(baseline[["root_ls"]] %||% 0) > 1),
+    format = 1L
   )
-  result$recommended <- recommendation(result)
-  result$bounds <- bound_rows(result, sample, seed, call)
-  result <- with_cautions_of(result, baseline)
+  result$overlap <- unmarked_overlap(sample, checks)
+  seed <- draw_seed()
+  free <- is.null(order) & by_name(given)
+  verdict <- if (is.null(result$overlap)) reached_verdict(result, free, sample, checks, seed, call)
+  result <- with_rows(result, verdict, sample, seed, call)
+  result$diagnosis <- diagnosis(baseline, error_dependence(result, sample, checks, horizon), call)
+  result$recommended <- recommendation(result, verdict, length(sample$x))
+  result$bounds <- bound_rows(result, verdict$sample %||% sample, seed, call)
+  result <- with_cautions_of(result, baseline, checks, verdict)
   if (!chosen && length(sample$x) > 1) result <- with_var_names(result)
   structure(result, class = "predreg")
 }
 
-applicable_methods <- function(order) {
-  methods <- as.list(names(sort(vapply(vocabulary, `[[`, 0, "rank"))))
-  names(methods) <- methods
-  if (identical(order, 1)) methods$ii <- predreg_method("ii", paths = Inf)
+# Adds the `table`, and what the `verdict` chose. The other methods fit the formula as written.
+with_rows <- function(result, verdict, sample, seed, call) {
+  rows <- lapply(names(result$methods), function(label) {
+    verdict$rows[[label]] %||%
+      method_rows(result$methods[[label]], label, sample, result$question, seed, call)
+  })
+  result$table <- do.call(rbind, rows)
+  if (!is.null(verdict)) {
+    result$methods[names(verdict$methods)] <- verdict$methods
+    if (verdict$differs) result$written <- result$model
+    fields <- c("model", "span", "own_lags", "order", "lags_note")
+    result[fields] <- verdict[fields]
+  }
+  result
+}
+
+applicable_methods <- function(order, horizon, sample) {
+  names <- names(sort(vapply(vocabulary, `[[`, 0, "rank")))
+  long <- vapply(vocabulary[names], function(entry) !is.null(entry$defaults[["horizon"]]), NA)
+  methods <- as.list(stats::setNames(nm = names[long | horizon == 1]))
+  plain <- horizon == 1 && all(lengths(lapply(all_roles[-1], role_words, sample = sample)) == 0)
+  if (identical(order, 1) && plain) methods$ii <- predreg_method("ii", paths = Inf)
   methods
+}
+
+by_name <- function(methods) {
+  if (inherits(methods, "predreg_method")) FALSE else vapply(methods, is.character, NA)
 }
 
 # Methods given by name take those of the `options` that they have.
 compared_methods <- function(methods, options, call) {
   checked <- as_methods(methods, call)
-  named <- !inherits(methods, "predreg_method") & vapply(methods, is.character, NA)
+  named <- by_name(methods)
   checked[which(named)] <- lapply(checked[which(named)], function(method) {
     utils::modifyList(method, options[intersect(names(options), names(method))])
   })
@@ -94,8 +135,17 @@ compared_methods <- function(methods, options, call) {
 
 method_rows <- function(method, label, sample, question, seed, call) {
   if (!method_fact(method, "random")) seed <- NULL
-  found <- run_reports("report", sample, method, question, call, seed = seed)
-  terms <- slope_names(names(sample$x), method, sample)
+  run <- function(method, level) {
+    question["level"] <- list(level)
+    run_reports("report", sample, method, question, call, seed = seed)
+  }
+  joined <- function(tested, searched) {
+    ends <- c("conf.low", "conf.high")
+    tested$columns[ends] <- searched$columns[ends]
+    tested
+  }
+  found <- with_quick_interval(method, question, run, function(one) one$columns, joined)
+  terms <- reported_names(sample, method)
   rows <- report_table(found, length(terms), name_variables(found$messages, sample))
   level <- level_for(method, question) %||% NA_real_
   list2DF(c(
@@ -106,7 +156,7 @@ method_rows <- function(method, label, sample, question, seed, call) {
 
 # Scripts look the full VAR's rows up under these names. Printouts and plots leave the copies out.
 with_var_names <- function(result) {
-  labels <- c("arm", "reml", "rlrt_bootstrap")
+  labels <- intersect(c("arm", "reml", "rlrt_bootstrap"), names(result$methods))
   result$copies <- paste0(labels, "_var")
   result$methods[result$copies] <- result$methods[labels]
   rows <- result$table[result$table$method %in% labels, ]

@@ -70,14 +70,15 @@ default_methods <- function(given, design) {
   methods[!duplicated(vapply(methods, format, ""))]
 }
 
-run_study <- function(designs, methods, reps, null, kept, call, workers = future_workers(call)) {
+run_study <- function(designs, methods, reps, null, kept, call, workers = future_workers(call),
+                      seed = draw_seed()) {
   inputs <- lapply(designs, function(design) {
     list(design = design, methods = methods, null = null, keep = kept)
   })
   plans <- lapply(inputs, core, task = "plan", call = call)
   slopes <- sum(unlist(lapply(plans, function(plan) lapply(plan$layouts, function(l) l$sizes[1]))))
   check_limit(kept * slopes * length(plans[[1]]$kept), "kept", call)
-  totals <- run_chunks(inputs, study_chunks(plans, reps), draw_seed(), workers, call)
+  totals <- run_chunks(inputs, study_chunks(plans, reps), seed, workers, call)
   results <- Map(function(design, plan, outcomes) {
     results <- Map(method_result, methods, plan$layouts, outcomes, list(plan), list(design))
     for (name in names(results)) check_some_succeeded(results[[name]], name, reps, call)

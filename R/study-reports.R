@@ -47,7 +47,8 @@ join_reports <- function(first, second) {
   first
 }
 
-# The test that `test` names, with the options of the method whose estimates it goes with.
+# The test that `test` names, with the options of the method whose estimates it goes with, for
+# `one` model or for many.
 test_for <- function(test, method, call, one = TRUE) {
   name <- as_method(test, call)$name
   if (!inherits(test, "predreg_method")) {
@@ -64,7 +65,7 @@ test_for <- function(test, method, call, one = TRUE) {
       call = call
     )
   }
-  test
+  if (one) for_one_model(test) else test
 }
 
 # Whether a test's slope is in the units of the method's.
@@ -183,7 +184,11 @@ print_rows <- function(table, most, digits) {
   print_head(table, most, digits = digits, row.names = FALSE, formatted = p_values)
 }
 
-format_p <- function(p) ifelse(is.na(p), "", ifelse(p < 0.0005, "<0.001", sprintf("%.3f", p)))
+# Bootstrap draws support only two digits of a p-value that is `drawn`.
+format_p <- function(p, drawn = FALSE) {
+  form <- ifelse(drawn & !is.na(p) & p >= 0.0995, "%.2f", "%.3f")
+  ifelse(is.na(p), "", ifelse(p < 0.0005, "<0.001", sprintf(form, p)))
+}
 
 interval_note <- function(method, question) {
   level <- level_for(method, question)

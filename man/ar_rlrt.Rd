@@ -54,6 +54,7 @@ Other tests:
 \code{\link{ivx_test}()},
 \code{\link{jansson_moreira_test}()},
 \code{\link{lewellen_test}()},
+\code{\link{predreg_test}()},
 \code{\link{reml_rlrt}()},
 \code{\link{reml_score}()},
 \code{\link{wald_test}()}

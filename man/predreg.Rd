@@ -11,13 +11,14 @@ predreg(
   formula,
   data,
   methods = NULL,
-  order = 1,
+  order = NULL,
   null = 0,
   alternative = c("two.sided", "greater", "less"),
   conf.level = 0.95,
   subset = NULL,
   index = NULL,
   weighting = c("none", "volatility"),
+  horizon = 1,
   ...
 )
 }
@@ -37,7 +38,7 @@ Variables not in it are taken from the formula's environment.}
 are for a predictive regression.}
 
 \item{order}{The predictor's autoregressive order, as in \code{\link[=arm_fit]{arm_fit()}}, for the methods that are
-given by name and have one.}
+given by name and have one. By default the verdict chooses it, and the other methods take 1.}
 
 \item{null}{The slope under the null.}
 
@@ -54,6 +55,9 @@ time, however they are written: \code{date <= 1990} and \code{date <= "1990-12"}
 
 \item{weighting}{Whether the bootstrap weights the rows by their volatility, as in \code{\link[=reml_rlrt]{reml_rlrt()}},
 for the methods that are given by name and have that option.}
+
+\item{horizon}{The number of periods over which the response is summed. Above one, the default
+methods are those that have a horizon. IVX's slope is then per period.}
 }
 \value{
 A \code{predreg} list. \code{table} has a row for each method and term, with the columns of
@@ -61,7 +65,9 @@ A \code{predreg} list. \code{table} has a row for each method and term, with the
 its estimates. \code{diagnosis} is a data frame with a row for each predictor, \code{recommended} names
 the \code{estimate} and the \code{test}, \code{bounds} has that test's \code{p.value} for each \code{term} and
 \code{max_root}, \code{explosive} says whether the least-squares dynamics have a root above one, and
-\code{remarks} holds the cautions. \code{plot()} shows every method's interval. With several predictors
+\code{remarks} holds the cautions. \code{own_lags} and \code{order} are the verdict's choices, and \code{overlap}
+the likely periods of an overlap that is not marked.
+\code{plot()} shows every method's interval. With several predictors
 the rows \code{arm}, \code{reml} and \code{rlrt_bootstrap} can also be found under names that end in \verb{_var}.
 }
 \description{
@@ -69,21 +75,29 @@ Gives the estimate and the test that we recommend, and says whether least square
 on these data. \code{summary()} shows every other method beside them.
 }
 \details{
-The recommendation follows from the study in \code{vignette("which-method")}: bias-corrected REML for
-the estimate (plain REML, or else the augmented regression, where the correction is not known),
-and the bootstrap of \code{\link[=reml_rlrt]{reml_rlrt()}} for the test. That test assumes a root of at most one, so its
-p-value is also given for a root of up to \code{1 + 5/n}, and a remark says when the verdict rests on
-the bound. Methods with diagonal dynamics are never recommended for several predictors. A method
-that does not apply, or fails, is listed with its cause.
+\strong{The test} is \code{\link[=predreg_test]{predreg_test()}}. It chooses lags of the response unless the formula gives their
+number, and the predictor's order unless you do; the model line shows both. It assumes a root of
+at most one, so its p-value is also given for a root of up to \code{1 + 5/n}, and a remark says when
+the verdict rests on the bound. If the response seems to overlap and the formula does not say so
+(see \link{predreg_formula}), there is no verdict.
 
-The diagnosis gives each predictor's root with its interval from \code{\link[=ar_rlrt]{ar_rlrt()}}, the correlation
+\strong{The estimate} is from the same model, and obeys the same bound on the root. It is the first of
+bias-corrected REML, plain REML and the augmented regression whose root is within the bound and
+whose slope is inside the test's interval, or else the test's own. \code{vignette("which-method")}
+has the study behind these choices. The other methods fit the formula as it is written. Those
+with diagonal dynamics are never recommended for several predictors, and one that does not apply,
+or fails, is listed with its cause.
+
+\strong{The diagnosis} gives each predictor's root with its interval from \code{\link[=ar_rlrt]{ar_rlrt()}}, the correlation
 \code{delta} of its innovations with the response's, and the size of the ordinary t-test in samples
 with these data's volatility and no predictability. That is the larger from 2,000 samples each of
-\code{\link[=predreg_design]{predreg_design()}}'s \code{"flip"} and \code{"wild"} errors. The problem counts as present when the test
-rejects over 7\% of the time in either tail at a nominal 5\%.
+\code{\link[=predreg_design]{predreg_design()}}'s \code{"flip"} and \code{"wild"} errors, whose signs do not depend on your seed. The
+problem counts as present when the test rejects over 7\% of the time in either tail at a nominal
+5\%, and is called borderline from 6\% to 8\%. It is always present if the errors overlap or are
+serially correlated, which the simulation leaves out.
 
-After the same \code{\link[=set.seed]{set.seed()}}, the bootstrap's p-value is the one that \code{\link[=reml_rlrt]{reml_rlrt()}},
-\code{\link[=predreg_table]{predreg_table()}} and \code{\link[=predreg_screen]{predreg_screen()}} give. Indirect inference is exact at order one.
+After the same \code{\link[=set.seed]{set.seed()}}, the bootstrap's p-value is the one that \code{\link[=predreg_test]{predreg_test()}} gives.
+Indirect inference is exact at order one.
 }
 \examples{
 set.seed(1)

@@ -88,5 +88,5 @@ In \code{\link[=update]{update()}}, \code{. ~ . + z} adds a predictor and \code{
 ols_fit(returns ~ dividend | trend() + season() + own_lags(1), us_stocks)
 }
 \seealso{
-\link{predreg_input} for the data.
+\link{predreg_input} for the data; \code{vignette("macro")} for three worked examples.
 }

@@ -82,8 +82,8 @@ with a hole; see \code{\link[=allow_gaps]{allow_gaps()}}. So is a code such as -
 Every error has the class \code{predreg_error} and one of \code{predreg_error_} followed by \code{argument},
 \code{formula}, \code{data}, \code{text}, \code{lag}, \code{index}, \code{repeated}, \code{gap}, \code{missing}, \code{constant}, \code{collinear},
 \code{deterministic}, \code{exact_fit}, \code{too_few_rows}, \code{unsupported}, \code{numerical}, \code{limit}, \code{file},
-\code{worker}, \code{package} or \code{internal}. An argument that has no effect draws an error or a warning of
-class \code{predreg_warning_argument}.
+\code{overlap}, \code{worker}, \code{package} or \code{internal}. An argument that has no effect draws an error or a
+warning of class \code{predreg_warning_argument}.
 }
 
 \examples{

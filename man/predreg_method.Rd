@@ -35,7 +35,7 @@ vocabulary of methods. Give a name to use its defaults, or \code{predreg_method(
    \code{"cols"} \tab \code{se} \tab \code{\link[=cols_fit]{cols_fit()}} \cr
    \code{"jols"} \tab \code{block}, \code{se} \tab \code{\link[=jols_fit]{jols_fit()}} \cr
    \code{"rlrt"} \tab \code{order}, \code{dynamics}, \code{start}, \code{calibration} \tab \code{\link[=reml_rlrt]{reml_rlrt()}} \cr
-   \code{"rlrt_bootstrap"} \tab \code{order}, \code{dynamics}, \code{draws}, \code{max_root}, \code{weighting} \tab \code{\link[=reml_rlrt]{reml_rlrt()}} \cr
+   \code{"rlrt_bootstrap"} \tab \code{order}, \code{draws}, \code{horizon}, \code{max_root} and more \tab \code{\link[=reml_rlrt]{reml_rlrt()}} \cr
    \code{"ivx_bootstrap"} \tab \code{horizon}, \code{se}, \code{bootstrap}, \code{draws} \tab \code{\link[=ivx_test]{ivx_test()}} \cr
    \code{"episodic"} \tab \code{scheme}, \code{window}, \code{se}, \code{bootstrap}, \code{draws} \tab \code{\link[=episodic_test]{episodic_test()}} \cr
    \code{"hybrid"} \tab \code{level} \tab \code{\link[=hybrid_test]{hybrid_test()}} \cr
@@ -48,6 +48,10 @@ vocabulary of methods. Give a name to use its defaults, or \code{predreg_method(
    \code{"lrt"} \tab  \tab the ordinary likelihood ratio test, with a stationary start \cr
 }
 
+
+\code{"rlrt_bootstrap"} also has \code{dynamics} and \code{weighting}, and is \code{\link[=predreg_test]{predreg_test()}} if it has
+\code{order = "auto"} and the formula has \code{own_lags()}. Its default is 9,999 draws in \code{\link[=predreg]{predreg()}} and
+\code{\link[=predreg_table]{predreg_table()}}, and 999 in screens, windows and simulations.
 
 The likelihood tests report the estimate that maximises their likelihood, and their statistic as
 a signed root. In a row of results the p-value and the interval come from one test, which for

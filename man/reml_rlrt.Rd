@@ -13,7 +13,7 @@ reml_rlrt(
   null = 0,
   alternative = c("two.sided", "greater", "less"),
   calibration = c("chisq", "bartlett", "bootstrap"),
-  draws = 999,
+  draws = 9999,
   conf.level = 0.95,
   subset = NULL,
   index = NULL,
@@ -46,7 +46,8 @@ free, name them, as in \code{c(dp = 0)}, or give \code{NA} for the rest.}
 
 \item{calibration}{The distribution to which the statistic is referred.}
 
-\item{draws}{The number of bootstrap draws.}
+\item{draws}{The number of bootstrap draws. With the default, the interval is searched with 999,
+unless it would then disagree with the p-value.}
 
 \item{conf.level}{The level of the interval, which is given when one slope is tested. \code{NULL} asks
 for none.}
@@ -75,7 +76,8 @@ It assumes that the predictors' roots are at most one.
 }
 \details{
 The chi-square calibration is accurate for a two-sided test, a stationary predictor and constant
-volatility. Financial data have neither, so \strong{use the bootstrap}. The Bartlett correction
+volatility. Financial data have neither, so \strong{use the bootstrap}, most simply through
+\code{\link[=predreg_test]{predreg_test()}}, which also allows for serially correlated errors. The Bartlett correction
 (Theorem 3) is for one AR(1) predictor.
 
 The interval is the range of the nulls that are accepted. The likelihood can have two peaks, and
@@ -136,6 +138,7 @@ Other tests:
 \code{\link{ivx_test}()},
 \code{\link{jansson_moreira_test}()},
 \code{\link{lewellen_test}()},
+\code{\link{predreg_test}()},
 \code{\link{reml_score}()},
 \code{\link{wald_test}()}
 }

@@ -63,6 +63,7 @@ Other tests:
 \code{\link{ivx_test}()},
 \code{\link{jansson_moreira_test}()},
 \code{\link{lewellen_test}()},
+\code{\link{predreg_test}()},
 \code{\link{reml_rlrt}()},
 \code{\link{wald_test}()}
 }

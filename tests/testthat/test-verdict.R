@@ -11,7 +11,8 @@ test_that("predreg(), tables and screens give the bootstrap's own p-value", {
   expected <- c(test$p.value, test$conf.int)
   expect_same(unlist(subset(tidy(result), method == "rlrt_bootstrap")[columns]), expected)
   screen <- seeded(predreg_screen(y ~ x, data, test = "rlrt_bootstrap"))
-  expect_same(unlist(screen[columns]), expected)
+  fewer <- seeded(reml_rlrt(y ~ x, data, calibration = "bootstrap", draws = 999))
+  expect_same(unlist(screen[columns]), c(fewer$p.value, fewer$conf.int))
   expect_same(screen$estimate, slopes(arm_fit(y ~ x, data)))
   cells <- as.data.frame(seeded(predreg_table(ols_fit(y ~ x, data), test = "rlrt_bootstrap")))
   expect_identical(cells[3, 2], sprintf("%.3f", test$p.value))
@@ -63,7 +64,8 @@ test_that("a table's stars follow its test, and its notes repeat the cautions", 
   for (part in c("p-values: Restricted", "Long: The summed", "No test.*not apply", "cover too")) {
     expect_match(notes, part, all = FALSE)
   }
-  expect_refusal(predreg_table(long, test = "rlrt_bootstrap"), "unsupported", "ivx_bootstrap")
+  expect_refusal(predreg_table(long, test = "rlrt"), "unsupported", "ivx_bootstrap")
+  expect_no_match(predreg_table(long, test = "rlrt_bootstrap")$note, "No test")
   expect_no_match(predreg_table(long, test = "ivx_bootstrap")$note, "No test")
   verdict <- as.data.frame(predreg_table(fit, test = "campbell_yogo"))[3, 2]
   expect_identical(verdict, if (cy_test(fit)$reject) "<0.1" else ">0.1")

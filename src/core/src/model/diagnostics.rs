@@ -99,15 +99,13 @@ pub fn overlap(sample: &Sample) -> Option<usize> {
     let fixed: Columns = data.fixed.iter().map(|x| &x[from..]).collect();
     let own = usize::from(sample.timing() == Timing::Dynamic);
     let all = [&fixed[..], &data.regressors(from, 1)[own..]].concat();
-    let given = |columns: &[&[f64]]| {
+    let [response, errors] = [fixed, all].map(|columns| {
         let mut left = data.response[from..].to_vec();
-        Projection::of(columns).remove(&mut left);
+        Projection::of(&columns).remove(&mut left);
         left
-    };
-    let errors = given(&all);
-    let persistence = Some(correlation(&errors, 1)).filter(|&first| first > 0.2)?;
-    let mut found = [given(&fixed), errors].into_iter().filter_map(|one| summed_periods(&one));
-    found.find(|&h| persistence > 1.0 - 2.5 / h as f64)
+    });
+    let persists = |&h: &usize| correlation(&errors, 1) > (1.0 - 2.5 / h as f64).max(0.2);
+    [&response, &errors].into_iter().filter_map(|series| summed_periods(series)).find(persists)
 }
 
 fn correlation(centred: &[f64], lag: usize) -> f64 {
