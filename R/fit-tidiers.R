@@ -100,11 +100,7 @@ fit_evidence <- function(fit, test, alternative, level, call,
   free <- rep(NA_real_, length(fit$ols))
   terms <- names(fit$coefficients)[1 + seq_len(length(free) - control_count(fit$sample))]
   rows <- lapply(seq_along(terms), function(at) {
-    found <- run_method(
-      "infer", fit$sample, test, call,
-      null = replace(free, at, 0), alternative = alternative, seed = seed, level = level,
-      terms = as.double(at)
-    )
+    found <- run_test(fit$sample, test, replace(free, at, 0), alternative, level, call, seed)
     ends <- if (length(level)) found$interval else c(NA_real_, NA_real_)
     data.frame(
       term = terms[at], statistic = found$statistic, p.value = found$p.value, conf.low = ends[1],

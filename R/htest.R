@@ -74,11 +74,10 @@ check_sides <- function(null, call) {
 }
 
 # Tests the null, with an interval if it concerns one slope.
-run_test <- function(sample, method, null, alternative, level, call) {
+run_test <- function(sample, method, null, alternative, level, call, seed = seed_for(method)) {
   if (alternative != "two.sided") check_sides(null, call)
   tested <- seq_along(null)[!is.na(null)]
   if (length(tested) > 1) level <- NULL
-  seed <- seed_for(method)
   run <- function(method, level) {
     run_method(
       "infer", sample, method, call,

@@ -92,7 +92,11 @@ verdict_text <- function(x) {
     if (is.na(label)) {
       return(paste0("No ", role, " that we recommend is among these methods."))
     }
-    paste0("Recommended ", role, ": ", label, ".")
+    # The model line has the order that was chosen.
+    method <- x$methods[[label]]
+    if (identical(method[["order"]], "auto")) method$order <- 1
+    if (identical(method[["draws"]], formals(predreg_test)$draws)) method$draws <- NULL
+    paste0("Recommended ", role, ": ", if (label == method$name) format(method) else label, ".")
   }
   test <- x$recommended[["test"]]
   paste(collapse = " ", c(

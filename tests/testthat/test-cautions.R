@@ -32,7 +32,7 @@ test_that("a test that assumes constant volatility says so wherever its p-value 
 test_that("advice to use robust errors is given only where it changes the p-value's test", {
   for (result in list(reml_rlrt(y ~ x, loud), predreg_screen(y ~ x, loud, "rlrt"))) {
     expect_no_match(printed(result), "se = ")
-    expect_match(printed(result), "safer choice.*bootstrap")
+    expect_match(printed(result), "safer choice.*(bootstrap|predreg_test)")
   }
   expect_match(printed(wald_test(arm_fit(y ~ x, loud))), "se = \"robust\"")
   expect_no_match(printed(wald_test(arm_fit(y ~ x, loud, se = "robust"))), "Volatility")
