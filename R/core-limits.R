@@ -11,7 +11,8 @@
 #' keeps up to 256 MB of shocks, and draws the rest again at each step. If the system will
 #' not lend the memory that a call may need, that too is an error of this class.
 #'
-#' An episodic test takes at most 12 predictors, and a bootstrap as many as a VAR.
+#' [episodic_test()] takes at most 12 predictors. A bootstrap fits a vector autoregression (VAR) to
+#' the predictors, so the limit for a VAR applies to it too.
 #'
 #' @section Threads, clusters and random numbers:
 #' Simulation runs on all the cores that the process may use, or on `options(predreg.threads = )` of
@@ -20,9 +21,9 @@
 #' or, if parallelly is installed, `parallelly::availableCores()`. Inside a forked child or a socket
 #' cluster's worker it is one. Threads live only during a call, so [parallel::mclapply()] is safe.
 #'
-#' Under a `future::plan()`, simulations go to its workers, with one thread on each. So do screens,
-#' windows, races and bootstraps that would take over `getOption("predreg.share_after")` seconds, by
-#' default a half. If a worker dies the call fails.
+#' Under a `future::plan()`, simulations go to its workers, with one thread on each. So do
+#' bootstraps, [predreg_screen()], [predreg_roll()] and [predreg_race()], if they would take over
+#' `getOption("predreg.share_after")` seconds (by default 0.5). If a worker dies the call fails.
 #'
 #' Long work shows a progress bar after `getOption("cli.progress_show_after")` seconds, by default
 #' one (and never in a knitted document), and can be interrupted.

@@ -1,6 +1,6 @@
 # The core names the cause of a failure, and this is the advice for each.
 remedies <- c(
-  bartlett = "Use reml_rlrt() with `calibration = \"chisq\"` or `\"bootstrap\"`.",
+  bartlett = "Use predreg_test(), or reml_rlrt() with `calibration = \"chisq\"`.",
   conditional = "Use ivx_test().",
   degenerate_paths = "Use a lower `order`, or arm_fit().",
   deterministic = "Drop it, write a trend as trend(), or use ols_fit() or cols_fit().",

@@ -49,8 +49,9 @@ order_rules <- c("bic", "aic", "godfrey")
 
 #' A method with its options
 #'
-#' [predreg()], [predreg_mc()], [predreg_roll()], [predreg_oos()] and [predreg_screen()] share one
-#' vocabulary of methods. Give a name to use its defaults, or `predreg_method()` to change them.
+#' [predreg()], [predreg_mc()], [predreg_roll()], [predreg_oos()] and [predreg_screen()] all take a
+#' method by one of the names below. Give the name alone, such as `"arm"`, for the default options,
+#' or `predreg_method("arm", order = 2)` to change them.
 #'
 #' | Name | Options | See |
 #' |---|---|---|
@@ -80,17 +81,22 @@ order_rules <- c("bic", "aic", "godfrey")
 #' | `"score"` | `start` | [reml_score()] |
 #' | `"lrt"` | | the ordinary likelihood ratio test, with a stationary start |
 #'
-#' `"rlrt_bootstrap"` also has `dynamics` and `weighting`, and is [predreg_test()] if it has
-#' `order = "auto"` and the formula has `own_lags()`. Its default is 9,999 draws in [predreg()] and
-#' [predreg_table()], and 999 in screens, windows and simulations.
+#' `"rlrt_bootstrap"` is the bootstrap likelihood ratio test, which we recommend. It also has the
+#' options `dynamics` and `weighting`. With `order = "auto"`, and `own_lags()` in the formula, it is
+#' the same as [predreg_test()]. By default it has 9,999 draws in [predreg()] and [predreg_table()],
+#' and 999 in screens, rolling windows and simulations.
 #'
-#' The likelihood tests report the estimate that maximises their likelihood, and their statistic as
-#' a signed root. In a row of results the p-value and the interval come from one test, which for
-#' `"reml"` is that of its standard error; a simulation's coverage is that of [confint()].
-#' `"campbell_yogo"` reports the least-squares slope, and has an interval at 90% only and no
-#' p-value. So does `"hybrid"`, whose interval has `level` in each tail. `"lewellen"` rejects on its
-#' valid side only, and doubles that p-value when asked for both sides. `"lrt"` rejects too often,
-#' and is here to be simulated.
+#' What each method reports in a table of results:
+#'
+#' * The likelihood tests give the estimate that maximises their likelihood. Their statistic is the
+#'   square root of the likelihood ratio, with a sign, so that it reads like a t-ratio.
+#' * The p-value and the interval come from the same test; for `"reml"`, the one based on its
+#'   standard error. A simulation's coverage is that of [confint()].
+#' * `"campbell_yogo"` and `"hybrid"` give the least-squares slope and an interval, but no p-value.
+#'   The first's interval is always at 90%, and the second's leaves `level` in each tail.
+#' * `"lewellen"` rejects only on the side where it is valid, and doubles that p-value when asked
+#'   for both sides.
+#' * `"lrt"` rejects too often, and is here only for comparison in simulations.
 #'
 #' @param name The method's name.
 #' @param ... Its options, by name.

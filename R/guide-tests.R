@@ -1,20 +1,23 @@
-#' Where each of the other tests wins and loses
+#' When to use another test than the recommended one
 #'
-#' For a constant slope at a horizon of one, use [reml_rlrt()] with `calibration = "bootstrap"`. It
-#' alone holds its size on all the designs below, and no other has much more power. The others
-#' answer different questions, or are there because a referee will ask.
+#' To test a constant slope, use `predreg_test()`. Of the tests below, it alone keeps its size (the
+#' rate at which it rejects a true null) near 5% in all our simulations, and no other has much more
+#' power. The others answer different questions, or are there because a referee will ask.
 #'
-#' | Test | Use it for | It loses |
+#' | Test | Use it for | Its weakness |
 #' |---|---|---|
-#' | [ivx_test()], bootstrap | Long horizons, or a root above one | Power near a unit root |
-#' | [episodic_test()] | Predictability that comes and goes | Power against a constant slope |
-#' | [quantile_fit()], bootstrap | A tail or the spread | Size on one side near a unit root |
-#' | [hybrid_test()] | A quick verdict under constant volatility | Size when volatility is uneven |
-#' | [jansson_moreira_test()] | Comparison with the literature | Power, and size after a far start |
+#' | [ivx_test()], bootstrap | A root that may be above one | Low power near a unit root |
+#' | [episodic_test()] | Predictability that comes and goes | Lower power for a constant slope |
+#' | [quantile_fit()], bootstrap | A tail or the spread | Over-rejects on one side near a unit root |
+#' | [hybrid_test()] | A quick verdict | Over-rejects if volatility changes |
+#' | [jansson_moreira_test()] | Comparing with papers | Low power; over-rejects after a far start |
 #'
-#' As a method, `"episodic"` reports the whole sample's IVX slope with the search's p-value.
-#' `"hybrid"` and `"jansson_moreira"` report the least-squares slope. None of the three has a
-#' standard error or an interval. `"quantile"` takes one `tau`, and does not forecast.
+#' A far start means that the predictor's first value is far from its long-run mean.
+#'
+#' These can also be named as methods (see [predreg_method()]). `"episodic"` then reports the whole
+#' sample's IVX slope, with the p-value of the search over episodes. `"hybrid"` and
+#' `"jansson_moreira"` report the least-squares slope. None of the three has a standard error, and
+#' only `"hybrid"` has an interval. `"quantile"` takes one `tau`, and does not forecast.
 #'
 #' @section Size:
 #' ```{r, echo = FALSE, results = "asis"}
@@ -23,8 +26,8 @@
 #' ```
 #'
 #' @section An explosive predictor:
-#' Percent rejections of a true null in the right tail. The recommended test assumes a root of at
-#' most one unless `max_root` is raised.
+#' Percent rejections of a true null against a positive slope, when the root is `1 - c/n` with a
+#' negative `c`. The recommended test assumes a root of at most one unless `max_root` is raised.
 #'
 #' ```{r, echo = FALSE, results = "asis"}
 #' source("data-raw/peer_tables.R", local = TRUE)
@@ -32,8 +35,9 @@
 #' ```
 #'
 #' @section Power:
-#' Percent rejections in the right tail at 5%, in 1,000 samples of 100 rows. The slope is `b / n`,
-#' with `b` of 5, 7.5, 15 and 25 as `c` rises. Powers are not adjusted for size.
+#' Percent rejections by a 5% test against a positive slope, in 1,000 samples of 100 rows. The true
+#' slope is `b / n`, with `b` of 5, 7.5, 15 and 25 as `c` rises. A test that rejects a true null too
+#' often looks more powerful than it is.
 #'
 #' ```{r, echo = FALSE, results = "asis"}
 #' source("data-raw/peer_tables.R", local = TRUE)

@@ -4,11 +4,13 @@
 #' that is more than one period old. Give `index = allow_gaps()` to accept gaps in one of two ways.
 #' The rows are still sorted, a repeated period is still an error, and printouts count the gaps.
 #'
-#' `splice = FALSE` lags first, and loses only the rows that straddle a skipped period, a missing
-#' or infinite value, or a hole in `subset`, as in a regime or a panel. It works in [ols_fit()]
+#' `splice = FALSE` pairs each response with the predictors of the period before it, and drops the
+#' pairs that are incomplete because of a skipped period, a missing or infinite value, or a hole in
+#' `subset`. Use it to study recessions alone, say, or a panel with holes. It works in [ols_fit()]
 #' (one period, classical or robust errors), and in [panel_fit()] with `"backward"` (then the
 #' default), `"recursive"` or `"within"`. The other methods follow the predictor from period to
-#' period, and refuse. Choose among days with `subset`: a few absent ones look like holidays.
+#' period, and refuse. In daily data, leave days out with `subset` rather than by deleting rows,
+#' since a few absent days are taken for holidays.
 #'
 #' `splice = TRUE` joins the two sides of a skipped period, as when an exchange was closed.
 #'

@@ -16,12 +16,14 @@
 #' | `cbind(y1, y2) ~ x` | in [ivx_test()], one test over all the responses |
 #'
 #' @section Controls:
-#' Whatever follows the bar is in every model and every null, and is never tested. A joint test is
-#' of the predictors before the bar, and a screen takes those one at a time, each with all the
-#' controls. A number after the bar is lagged, and the corrections model it with the predictors.
+#' A term after the bar (`|`) is a control: it stays in the model under the null, and is never
+#' tested. A joint test is of the predictors before the bar, and [predreg_screen()] takes those one
+#' at a time, each with all the controls. A numeric control is lagged like a predictor, and the bias
+#' corrections allow for its persistence too.
 #'
 #' @section Fixed terms:
-#' These are taken from the response's own row, and are not lagged or modelled:
+#' Trends, dummies and the like are called fixed terms. They are taken from the response's own row,
+#' without a lag, and are treated as given:
 #' * `trend()` counts the periods, from one in the first row of `data`. It may be part of a term, as
 #'   in `I(trend()^2)` or `trend():crisis`.
 #' * `season()` has a dummy for each month or quarter but the first. If the time index does not give
@@ -41,8 +43,8 @@
 #' many rows at the start of the sample. The slope then says what the predictor adds to that past.
 #'
 #' `own_lags()` chooses the number by AIC in the regression without the tested predictors, from up
-#' to 6, or 12 in monthly data. If that is not zero, two more are added. [predreg_test()] and
-#' [predreg()] do this unasked, unless the formula has `own_lags(0)`.
+#' to 6, or 12 in monthly data. If AIC chooses any, two more are added. [predreg_test()] and
+#' [predreg()] do this by default, unless the formula has `own_lags(0)`.
 #'
 #' @section Overlap:
 #' If each value of the response covers `h` periods, neighbouring rows share most of their outcome,
@@ -52,9 +54,10 @@
 #' With `h = 1`, the default, there is no overlap. If you have the one-period response, give
 #' `horizon = h` instead, and the package sums it.
 #'
-#' Own lags of an overlapping response are those that are complete when the predictor is known.
-#' Residuals are named for the row of `data` that holds their response. Only least squares can use a
-#' last row of `ahead()` whose next predictors are unknown, so the other methods may have one fewer.
+#' The own lags of an overlapping response are its latest values that have ended by the predictor's
+#' date. Residuals are named for the row of `data` that holds their response. Methods other than
+#' least squares need the predictors one period after the last row of `ahead()`; if those are
+#' unknown, they use one row fewer.
 #'
 #' @section Which methods take what:
 #' A method with no theory for a term refuses it by name, and lists the methods that take it.
@@ -62,9 +65,10 @@
 #' [panel_fit()] takes lagged controls, and `ahead(y)`. `allow_gaps(splice = FALSE)` goes with
 #' everything but own lags and overlap.
 #'
-#' The markers are read from the formula, and are not functions. If you have defined a function of
-#' the same name, yours is called. A bar between two logicals means "or", as it does in [lm()].
-#' In [update()], `. ~ . + z` adds a predictor and `. ~ . | . + z` a control.
+#' `trend()`, `ahead()` and the rest have a meaning only inside a formula, and are not functions. If
+#' you have defined a function of the same name, yours is called. A bar between two logicals means
+#' "or", as it does in [lm()]. In [update()], `. ~ . + z` adds a predictor and `. ~ . | . + z` a
+#' control.
 #' @seealso [predreg_input] for the data; `vignette("macro")` for three worked examples.
 #' @examples
 #' ols_fit(returns ~ dividend | trend() + season() + own_lags(1), us_stocks)

@@ -1,7 +1,7 @@
 #' How data are read
 #'
-#' Time order is the model, so every function checks its data in the same way, and refuses what
-#' would quietly break that order.
+#' A predictive regression depends on the order of its rows, so every function checks its data in
+#' the same way, and refuses what would quietly break that order.
 #'
 #' `y ~ x` means `y[t]` on `x[t-1]`: the package does the lagging, so give each period's own values
 #' in its row. In [cols_fit()] and [jols_fit()] it means `y[t]` on `y[t-1]` and `x[t]`. For
@@ -9,10 +9,10 @@
 #'
 #' @section The time index:
 #' A `ts`, `zoo` or `xts` object brings its own. In a data frame it is the column named by `index`,
-#' or else any column, or the row names, whose contents read as periods. Of several the finest is
-#' used, and of two as fine the one with a name such as `date`. Printouts name it. It is not part of
-#' `y ~ .`, though a formula may name it as a trend.
-#' **Without an index, rows are taken to run from oldest to newest.**
+#' or else any column, or the row names, whose contents read as periods. If there are several, the
+#' one with the shortest period is used, and in a tie the one with a name such as `date`. Printouts
+#' name it. It is not part of `y ~ .`, though a formula may name it as a trend. **Without an index,
+#' rows are taken to run from oldest to newest.**
 #'
 #' | Kind | Examples |
 #' |---|---|

@@ -1,14 +1,16 @@
 #' Campbell and Yogo's Bonferroni Q-test
 #'
-#' Finds an interval for the predictor's root from the DF-GLS statistic, and joins the slope's
-#' intervals over it. The test rejects at 5% on one side when the 90% interval excludes the null.
+#' If the predictor's root (its autoregressive coefficient) were known, the slope would have an
+#' exact interval. This test finds a range of likely roots from the DF-GLS unit-root statistic, and
+#' reports the slopes that are in the interval for any root in that range. The test rejects at 5% on
+#' one side when the 90% interval excludes the null.
 #'
 #' The paper calibrates the 90% interval only, so there is no other level and no p-value. The root
 #' is written `1 + c / n`, and may be mildly explosive, up to `c = 5`. The DF-GLS quantiles are
-#' simulated (500 steps, 200,000 paths). If DF-GLS or ordinary Dickey-Fuller is below -5,
-#' the predictor is far from a unit root, and the root's interval is the normal one around least
-#' squares. Between the two regimes the test rejects too often in the tail away from the bias of
-#' least squares; see `vignette("which-method")`.
+#' simulated (500 steps, 200,000 paths). If DF-GLS or ordinary Dickey-Fuller is below -5, the
+#' predictor is far from a unit root, and the root's interval is the normal one around least
+#' squares. For roots between these two cases, the test rejects too often on the side opposite to
+#' the bias of least squares; see `vignette("which-method")`.
 #'
 #' With a higher `order` the paper's correction holds only near a unit root. If it moves the slope
 #' by over a standard error at the estimated root, where it should not move it at all, the test is
@@ -22,8 +24,8 @@
 #' @param ... Not used: an error.
 #' @return An `htest` object. `conf.int` is the slope's 90% interval, `estimate` the least-squares
 #'   slope and `statistic` the DF-GLS statistic. It also has `reject` (whether the interval excludes
-#'   `null`), `delta`, 95% intervals `c_interval` and `root_interval`, and the narrower
-#'   `c_bonferroni` over which the slope's intervals are joined.
+#'   `null`), the innovations' correlation `delta`, 95% intervals `c_interval` and `root_interval`,
+#'   and the narrower `c_bonferroni` over which the slope's intervals are joined.
 #' @references Campbell, J. Y. and Yogo, M. (2006). Efficient tests of stock return predictability.
 #'   *Journal of Financial Economics*, 81.
 #' @param conf.level The level of the interval, which can only be 0.9.
@@ -37,7 +39,7 @@ cy_test <- function(formula, data, order = 1, null = 0, conf.level = 0.9, subset
   if (!isTRUE(all.equal(conf.level, 0.9))) {
     abort(
       "unsupported", "Campbell and Yogo's levels exist for a 90% interval only. For another level ",
-      "use reml_rlrt() with `calibration = \"bootstrap\"`.",
+      "use predreg_test().",
       call = call
     )
   }

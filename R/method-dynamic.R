@@ -1,19 +1,22 @@
 #' Bias reduction with a lagged response
 #'
-#' Estimators for `y[t] = a + gamma y[t-1] + b x[t] + u[t]`, with fixed regressors, factors and
-#' trends included. `cols_fit()` subtracts the estimated small-sigma bias from least squares.
-#' `jols_fit()` is the jackknife that deletes each block of rows in turn.
+#' In `y[t] = a + gamma y[t-1] + b x[t] + u[t]`, the lagged response makes least squares biased in a
+#' short sample. The regressors `x`, which may include factors and trends, are taken as fixed.
+#' `cols_fit()` is corrected least squares (COLS): it subtracts an estimate of the bias, from an
+#' approximation for small errors (see [small_sigma_bias()]). `jols_fit()` is jackknifed least
+#' squares (JOLS), which deletes each block of rows in turn.
 #'
-#' COLS keeps `gamma` within 0.99 in size, and fits the other coefficients again if it has to trim.
-#' The paper gives no variance for either estimator, so the standard errors are those of least
-#' squares; it finds them conservative for COLS when the indicator IEC, `n` times the variance of
-#' the least-squares `gamma`, is below 0.25. Above that COLS overcorrects. Blocks of one row remove
-#' little bias; the paper finds that blocks of two to four remove about half.
+#' COLS keeps `gamma` between -0.99 and 0.99, and fits the other coefficients again if it has to cut
+#' `gamma` back. The paper gives no variance for either estimator, so the standard errors are those
+#' of least squares. Its guide to when COLS works is an indicator that it calls IEC: `n` times the
+#' variance of the least-squares `gamma`. Below 0.25 it finds those standard errors conservative,
+#' and above that COLS overcorrects. Blocks of one row remove little bias; the paper finds that
+#' blocks of two to four remove about half.
 #'
 #' @inheritParams arm_fit
 #' @param formula A formula such as `y ~ x`, here meaning `y[t]` on `y[t-1]` and `x[t]`.
 #' @param block The number of rows deleted at a time. It must divide the regression rows.
-#' @return A [predreg_fit], with the indicator in `iec`.
+#' @return A [predreg_fit], with the indicator IEC in `iec`.
 #' @references Kiviet, J. F. and Phillips, G. D. A. (1988). Bias reduction in a dynamic regression
 #'   model: a comparison of jackknifed and bias corrected least squares estimators. Working paper.
 #' @family estimators

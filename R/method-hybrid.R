@@ -1,14 +1,15 @@
 #' Harvey, Leybourne and Taylor's hybrid test
 #'
 #' A one-sided test for one predictor that needs only t-ratios. A unit-root statistic decides
-#' whether the predictor is persistent. If it is not, the least-squares t-ratio meets the normal
-#' critical value. If it is, that ratio or one with the predictor demeaned by GLS meets the largest
-#' critical value over all roots, given the innovations' correlation.
+#' whether the predictor is persistent. If it is not, the least-squares t-ratio is compared with the
+#' normal critical value. If it is, that ratio, or one with the predictor demeaned by GLS, is
+#' compared with a conservative critical value: the largest over all roots, given `delta`, the
+#' correlation of the response's errors with the predictor's innovations.
 #'
 #' The paper gives critical values at four levels, so the result is a verdict with no p-value. In
-#' screens and windows the method `"hybrid"` gives the interval of the slopes that it accepts. The
-#' lags of the unit-root regression are chosen by the modified BIC, with the predictor centred, so
-#' that adding a constant to it changes nothing.
+#' [predreg_screen()] and [predreg_roll()], the method `"hybrid"` gives the interval of slopes that
+#' the test does not reject. The lags of the unit-root regression are chosen by the modified BIC,
+#' with the predictor centred, so that adding a constant to it changes nothing.
 #'
 #' @inheritParams episodic_test
 #' @inheritParams reml_score

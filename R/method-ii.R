@@ -1,16 +1,18 @@
 #' Indirect inference
 #'
-#' Finds the AR coefficients whose simulated least-squares estimates average to the observed ones,
-#' and then the slope for which the same holds. It suits a predictor of any order.
+#' Removes the bias of least squares by simulation. It looks for the predictor's autoregressive
+#' coefficients at which least squares, in simulated samples, gives on average what it gave in your
+#' data. It then finds the slope in the same way. The autoregression may be of any order.
 #'
-#' Paths are Gaussian, start in the stationary distribution, and keep their shocks throughout the
-#' search. Near a unit root no stationary solution exists; the closest point with its largest root
-#' at one is then used, and flagged. As in the paper, the standard error is the least-squares
-#' formula at the corrected slope, so it ignores the error in the correction.
+#' The simulated samples, or paths, have normal shocks, start in the stationary distribution, and
+#' keep the same shocks throughout the search. Near a unit root there may be no stationary solution.
+#' The closest coefficients whose largest root is one are then used, and the printout says so. As in
+#' the paper, the standard error is the least-squares formula at the corrected slope, so it ignores
+#' the error in the correction.
 #'
 #' @inheritParams arm_fit
-#' @param paths The number of simulated paths. `Inf` integrates exactly, for order one, and uses no
-#'   random numbers.
+#' @param paths The number of simulated paths. For an AR(1), `Inf` computes the average exactly,
+#'   with no random numbers.
 #' @return A [predreg_fit].
 #' @references Kuo, B.-S. and Chen, J.-G. (2011). Indirect inference on predictive regression.
 #'   Working paper, National Chengchi University.

@@ -1,8 +1,9 @@
 #' Jansson and Moreira's conditional test
 #'
-#' Judges the slope's score given statistics that are sufficient for the root of one AR(1) predictor
-#' near a unit root. So it needs no bound on the root, and allows a mildly explosive one. The price
-#' is power, which is low unless the root is very near one.
+#' A test for one AR(1) predictor whose root is near one. It conditions on statistics that hold all
+#' the sample's information about the root, so that the distribution of its own statistic (the score
+#' for the slope) does not depend on the root. It therefore needs no bound on the root, and allows a
+#' mildly explosive one. The price is power, which is low unless the root is very near one.
 #'
 #' The p-value is an integral of a conditional density, computed to about five decimals. The
 #' two-sided one is twice the smaller tail. There is no interval.

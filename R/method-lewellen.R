@@ -1,6 +1,8 @@
 #' Lewellen's test
 #'
-#' The augmented regression with the predictor's root fixed at the largest value thought possible.
+#' Tests the slope under the worst case for its bias: that the predictor's root (its autoregressive
+#' coefficient) is the largest thought possible. It is the regression of [arm_fit()] with the root
+#' fixed at that value.
 #'
 #' If the true root is at most `rho`, the test is conservative for a positive slope when the
 #' innovations' correlation is negative, and for a negative slope when it is positive. It is not
@@ -10,10 +12,11 @@
 #' @param rho The largest possible root.
 #' @param conf.level The level of the one-sided interval, or `NULL` for none.
 #' @param ... Not used: an error.
-#' @return An `htest` object, with `stderr` and `delta`. `cy_bound` is the interval's finite end as
-#'   Campbell and Yogo tabulate it: they take the innovations' covariance as known, and so use the
-#'   least-squares standard error times `sqrt(1 - delta^2)`, with a normal quantile. It is too tight
-#'   when the estimated root is far below `rho`.
+#' @return An `htest` object, with `stderr` and `delta`, the correlation of the response's errors
+#'   with the predictor's innovations. `cy_bound` is the interval's finite end as Campbell and Yogo
+#'   tabulate it: they take the innovations' covariance as known, and so use the least-squares
+#'   standard error times `sqrt(1 - delta^2)`, with a normal quantile. It is too tight when the
+#'   estimated root is far below `rho`.
 #' @references Lewellen, J. (2004). Predicting returns with financial ratios. *Journal of Financial
 #'   Economics*, 74.
 #' @family tests

@@ -1,19 +1,23 @@
 #' Plug-in and jackknife estimators
 #'
-#' `plugin_fit()` subtracts from least squares the error that a less biased estimate of the
-#' predictor's dynamics implies. `jackknife_fit()` jackknifes the slopes directly, for any number of
-#' predictors and with no model for them.
+#' The bias of the least-squares slope comes from the error in the predictor's estimated root (its
+#' autoregressive coefficient). `plugin_fit()` takes a less biased estimate of the root, works out
+#' the error in the slope that it implies, and subtracts that. `jackknife_fit()` instead measures
+#' the bias by fitting consecutive groups of rows and comparing them with the whole sample. It takes
+#' any number of predictors, and needs no model for them.
 #'
-#' The Cauchy estimators instrument the recursively demeaned predictor by its sign, with a GLS or
-#' an ordinary mean. The GLS one suits a root near one, and can be badly biased far from it;
-#' printouts say so when `n (1 - root)` is above 20. A zero counts as positive, so changing the
-#' predictor's sign can change the size of the estimate slightly. The jackknife puts row `i` of `n`
-#' in group `ceiling(i * groups / n)`. Stambaugh's and Kothari and Shanken's corrections use the
-#' roots `a + (1 + 3 a) / n` and `(n a + 1) / (n - 3)` for a least-squares root `a`, and are for
-#' order one. Variances are Kurozumi and Aono's (12) to (15).
+#' The two Cauchy estimators of the root subtract from each value of the predictor a mean of the
+#' values up to then (ordinary or GLS), and use the sign of the difference as an instrument. The GLS
+#' one suits a root near one, and can be badly biased far from it; printouts say so when
+#' `n (1 - root)` is above 20. A zero counts as positive, so changing the predictor's sign can
+#' change the size of the estimate slightly.
+#'
+#' Stambaugh's correction replaces the least-squares root `a` by `a + (1 + 3 a) / n`, and Kothari
+#' and Shanken's by `(n a + 1) / (n - 3)`. Both are for an AR(1). The jackknife puts row `i` of `n`
+#' in group `ceiling(i * groups / n)`. The variances are Kurozumi and Aono's equations (12) to (15).
 #'
 #' @inheritParams arm_fit
-#' @param method The estimate of the predictor's dynamics.
+#' @param method How the predictor's autoregression is estimated.
 #' @param groups The number of consecutive groups in the jackknife. Other methods ignore it.
 #' @return A [predreg_fit].
 #' @references Kurozumi, E. and Aono, K. (2012). Estimation and inference in predictive regressions.

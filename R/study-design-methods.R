@@ -56,11 +56,10 @@ print.predreg_grid <- function(x, ...) {
 #' @param nsim The number of samples.
 #' @param seed If given, a seed for this call alone, as in [stats::simulate()].
 #' @param ... Not used: an error.
-#' @return A data frame of the response, the predictors and any fixed terms of the fit, dated so that
-#'   each response is on the row after its predictors, as for `y ~ x`; for `nsim`
-#'   above one, a list of them. The first response of a predictive regression is `NA`. A fit's
-#'   terms, such as `log(bm)`, are simulated as they enter and keep their names, so refit with `y ~
-#'   .`.
+#' @return A data frame of the response, the predictors and any trend or dummies of the fit; for
+#'   `nsim` above one, a list of them. Each response is on the row after its predictors, ready for
+#'   `y ~ x`, so the first response of a predictive regression is `NA`. A fit's transformed terms,
+#'   such as `log(bm)`, are simulated directly and keep those names, so refit with `y ~ .`.
 #' @examples
 #' sample <- simulate(predreg_design(100, ar = 0.98, delta = -0.9), seed = 1)
 #' arm_fit(y ~ x, sample)

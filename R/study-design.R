@@ -1,7 +1,8 @@
 #' A design to simulate
 #'
-#' Describes a predictive regression, `y[t] = beta x[t-1] + u[t]` with autoregressive `x`; or, if
-#' `gamma` is given, the dynamic regression `y[t] = gamma y[t-1] + beta x[t] + u[t]`.
+#' A design is a model with known parameters, from which [predreg_mc()] and [simulate()] draw
+#' samples. It is a predictive regression, `y[t] = beta x[t-1] + u[t]` with autoregressive `x`; or,
+#' if `gamma` is given, the dynamic regression `y[t] = gamma y[t-1] + beta x[t] + u[t]`.
 #'
 #' **Grids.** Several values of `n`, `c`, `gamma` or `sigma`, or of `beta` or `delta` for one
 #' predictor, give a list of designs, one for each combination. Any argument can vary if its values
@@ -9,16 +10,20 @@
 #'
 #' **A fit** in place of `n` gives the design that it implies: its rows, slopes, dynamics and
 #' innovation covariance, with normal errors and a stationary start. A root above one is set to one.
-#' `beta`, `errors`, `start`, `volatility`, `distance` and `late` can be added. A full VAR is then
-#' estimated again given `beta`, since its errors and the slopes' move together. Two kinds of
-#' `errors` keep the fit's own data, and so their volatility. `"flip"` keeps the predictors and
-#' gives each centred error a random sign. `"wild"` also flips the part of each predictor's
-#' innovation that the error explains, which keeps the bias of least squares too.
+#' `beta`, `errors`, `start`, `volatility`, `distance` and `late` can be added. If you change `beta`
+#' with several predictors, their vector autoregression (VAR) is estimated again given the new
+#' slopes, since the errors in the two estimates are correlated.
 #'
-#' A fit's controls, fixed terms, own lags and overlap stay in its design, and every method is fitted
-#' with them. `beta` is then for the predictors before the bar. The coefficients of the own lags and
-#' fixed terms are fitted again given `beta`, each predictor moves around its own fixed path, and an
-#' overlapping error is a sum of one-period errors. The response does not feed the predictors.
+#' For a fit, two more kinds of `errors` reuse its own residuals, and so keep the volatility of the
+#' real data. `"flip"` keeps the predictors as they are, and gives each centred residual a random
+#' sign. `"wild"` gives the same sign to the part of each predictor's innovation that moves with
+#' that residual, so that least squares stays as biased as it is in the data.
+#'
+#' A fit's controls, fixed terms, own lags and overlap (see [predreg_formula]) stay in its design,
+#' and every method is fitted with them. `beta` is then for the predictors before the bar. The
+#' coefficients of the own lags and fixed terms are fitted again given `beta`, each predictor moves
+#' around its own trend and dummies, and an overlapping error is a sum of one-period errors. Past
+#' responses do not affect the predictors.
 #'
 #' **Volatility** by name:
 #'
@@ -46,7 +51,8 @@
 #'   function of `t / n`, or a name.
 #' @param covariance In place of `delta`, the covariance matrix of the response's error and then
 #'   each predictor's innovation.
-#' @param c In place of `ar`, a root of `1 - c / n`.
+#' @param c In place of `ar`, the distance from a unit root: the predictor is an AR(1) with the
+#'   coefficient `1 - c / n`.
 #' @param df The degrees of freedom of t errors.
 #' @param garch The GARCH(1, 1) weights on the last squared shock and the last variance.
 #' @param gamma The coefficient of the lagged response in a dynamic regression.

@@ -1,11 +1,12 @@
 #' Plot a Monte Carlo study
 #'
 #' @param x The result of [predreg_mc()].
-#' @param type `"density"` shows each method's estimates, with the truth marked. `"qq"` sets each
-#'   test's p-values, as normal scores, against the normal; under a true null a correct test follows
-#'   the diagonal. Both use the kept draws. `"power"` shows rejection rates against the true slope,
-#'   over a grid of designs.
-#' @param design Which design of a grid, for the first two types.
+#' @param type `"density"` shows each method's estimates, with the truth marked. `"qq"` turns each
+#'   test's p-values into normal quantiles and draws their Q-Q plot; under a true null a correct
+#'   test follows the diagonal. Both use the replications that the study kept: the first 2,000, or
+#'   all with `keep = TRUE`. `"power"` shows rejection rates against the true slope, for a study of
+#'   several designs that differ in it.
+#' @param design Which of the study's designs to show, for the first two types.
 #' @param term Which slope, by name or number.
 #' @inheritParams summary.predreg_mc
 #' @param ... Passed to [plot()].

@@ -15,7 +15,8 @@
 #'   * `"details"`: the `mean`, `sd` and, where there is a true value, `bias` and `rmse` of each
 #'     `quantity`. These are the slope and its `se`; the fields of a [predreg_fit] named `naive_se`,
 #'     `phi`, `phi_se`, `ar`, `ar_se`, `ar_ls` (with `ar_ls_se`) and `iec`; the `order`; the
-#'     least-squares `r_squared`; and the share of fits with each flag.
+#'     least-squares `r_squared`; and the share of fits that raised each of the `flags` listed in
+#'     [predreg_fit].
 #'   * `"draws"`: each replication's estimate, standard error, statistic and p-values. Beyond 2,000
 #'     replications this needs `keep = TRUE`.
 #' @param digits The significant digits to print.

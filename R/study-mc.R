@@ -5,7 +5,8 @@
 #'
 #' Only running totals are kept, with the first 2,000 draws for plots, so memory does not grow with
 #' `reps`. A replication in which a method fails is counted in `failed`, and left out of that
-#' method's other figures. Every design of a grid has the same shocks.
+#' method's other figures. Several designs share the same random shocks, which makes them easier to
+#' compare.
 #'
 #' The work runs in chunks on [several threads][predreg_limits], with a progress bar. Under a
 #' `future::plan()` the chunks go to its workers instead, one thread on each, and the result is
@@ -13,13 +14,13 @@
 #'
 #' @param design A [predreg_design()], a list of them, or a fit.
 #' @param methods Names of methods, or a list of names and [predreg_method()]s. Names on the list
-#'   label the results. By default: least squares, the augmented regression, REML and its test; or
-#'   for a dynamic regression least squares, COLS and JOLS. A fit lends them its options, and adds
-#'   its own method.
+#'   label the results. By default they are least squares, [arm_fit()], [reml_fit()] and
+#'   [reml_rlrt()]; or, with a lagged response, least squares, [cols_fit()] and [jols_fit()]. If
+#'   `design` is a fit, they take its options, and its own method is added.
 #' @param reps The number of replications.
 #' @param null The slope that each test takes as its null: one number, or one for each slope.
 #' @param under_null For a fit, whether to simulate with its predictors' slopes set to zero, so that
-#'   rejection rates are sizes.
+#'   every rejection is a false one.
 #' @param keep Whether to keep every draw, for `as.data.frame(what = "draws")`.
 #' @param ... Not used: an error.
 #' @return A `predreg_mc` object, to be read with [summary.predreg_mc()] and [plot.predreg_mc()].

@@ -7,7 +7,7 @@ study_results <- function(name) {
 markdown <- function(table) cat("", knitr::kable(table, "pipe", row.names = FALSE), "", sep = "\n")
 
 test_labels <- c(
-  rlrt_bootstrap = "`reml_rlrt()`, bootstrap", ivx_bootstrap = "`ivx_test()`, bootstrap",
+  rlrt_bootstrap = "`predreg_test()`", ivx_bootstrap = "`ivx_test()`, bootstrap",
   ivx_residual = "... residual bootstrap alone",
   hybrid = "`hybrid_test()`", jansson_moreira = "`jansson_moreira_test()`",
   episodic = "`episodic_test()`", episodic_robust = "... with robust errors",
@@ -25,17 +25,19 @@ worst_sizes <- function() {
     tails <- pmax(own$right, own$left)
     data.frame(
       Test = test_labels[[method]], Median = round(stats::median(tails), 1),
-      Worst = round(max(tails), 1), `Its design` = own$design[which.max(tails)],
+      Worst = round(max(tails), 1), `In the design` = own$design[which.max(tails)],
       `Worst two-sided` = if (anyNA(own$two_sided)) "" else sprintf("%.1f", max(own$two_sided)),
       check.names = FALSE
     )
   }
   cat(
-    "Percent rejections of a true null at 5%, in the worse tail, over ",
-    length(unique(sizes$design)), " designs of the test bed (",
-    format(sizes$reps[1], big.mark = ","), " replications each, so ",
-    "the worst of a test that holds its size is near 6.3). The root is `1 - c/n`, with `n = 100` ",
-    "and `delta = -0.95` unless stated. The last three rows are for constant volatility only.\n",
+    "Percent rejections of a true null by a one-sided 5% test, on its worse side: the median and ",
+    "the worst over ", length(unique(sizes$design)), " simulated designs, whose names ",
+    "`vignette(\"which-method\")` explains. Each has ", format(sizes$reps[1], big.mark = ","),
+    " samples, so by chance alone the worst for an exact test is near 6.3. The predictor's root ",
+    "is `1 - c/n`, with `n = 100` rows and innovations correlated at `delta = -0.95` unless ",
+    "stated. `predreg_test()` is told the model's lags. The last three rows are for constant ",
+    "volatility only.\n",
     sep = ""
   )
   markdown(do.call(rbind, lapply(names(test_labels), row)))
