@@ -1,6 +1,6 @@
 #' When to use another test than the recommended one
 #'
-#' To test a constant slope, use `predreg_test()`. Of the tests below, it alone keeps its size (the
+#' To test a constant slope, use [predreg_test()]. Of the tests below, it alone keeps its size (the
 #' rate at which it rejects a true null) near 5% in all our simulations, and no other has much more
 #' power. The others answer different questions, or are there because a referee will ask.
 #'

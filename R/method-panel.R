@@ -25,10 +25,10 @@ panel_titles <- list(
 #'     Phillips and Sul, and assumes that each unit's first value is typical of its later ones. A
 #'     second estimate of the root does not assume this, and the squared gap between the two
 #'     resulting slopes is added to the variance.}
-#'   \item{`"backward"`}{Recursive demeaning, which removes each unit's intercept with means of
-#'     later rows only. The instrument is the predictor less the mean of its own past. It takes any
-#'     number of predictors and assumes nothing of their dynamics, but loses all power as a root
-#'     nears one.}
+#'   \item{`"backward"`}{Recursive demeaning, which removes each unit's intercept with the mean of
+#'     the rows from each date on. The instrument is the predictor less the mean of its own past. It
+#'     takes any number of predictors and assumes nothing of their dynamics, but loses all power as
+#'     a root nears one.}
 #'   \item{`"recursive"`, `"ivxj"`}{The published estimators of Hjalmarsson, and of Liao, Mei and
 #'     Shi (one predictor, and some unit with 21 rows). **Both change when a constant is added to
 #'     the predictor**, as when an index is rebased in logs; the others do not.}

@@ -22,11 +22,13 @@ that is more than one period old. Give \code{index = allow_gaps()} to accept gap
 The rows are still sorted, a repeated period is still an error, and printouts count the gaps.
 }
 \details{
-\code{splice = FALSE} lags first, and loses only the rows that straddle a skipped period, a missing
-or infinite value, or a hole in \code{subset}, as in a regime or a panel. It works in \code{\link[=ols_fit]{ols_fit()}}
+\code{splice = FALSE} pairs each response with the predictors of the period before it, and drops the
+pairs that are incomplete because of a skipped period, a missing or infinite value, or a hole in
+\code{subset}. Use it to study recessions alone, say, or a panel with holes. It works in \code{\link[=ols_fit]{ols_fit()}}
 (one period, classical or robust errors), and in \code{\link[=panel_fit]{panel_fit()}} with \code{"backward"} (then the
 default), \code{"recursive"} or \code{"within"}. The other methods follow the predictor from period to
-period, and refuse. Choose among days with \code{subset}: a few absent ones look like holidays.
+period, and refuse. In daily data, leave days out with \code{subset} rather than by deleting rows,
+since a few absent days are taken for holidays.
 
 \code{splice = TRUE} joins the two sides of a skipped period, as when an exchange was closed.
 }

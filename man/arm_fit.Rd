@@ -24,12 +24,13 @@ Controls follow a bar; see \link{predreg_formula}.}
 \item{data}{A data frame, matrix, \code{ts}, \code{zoo} or \code{xts} object with one row for each period.
 Variables not in it are taken from the formula's environment.}
 
-\item{dynamics}{For several predictors, whether each depends on the lags of all or on its own lag
-alone. The second invents predictability when one predictor helps to forecast another, even
-slightly. Left to its default, it is used with a warning where a VAR is not available.}
+\item{dynamics}{For several predictors: \code{"var"} lets each depend on the lags of all, and
+\code{"diagonal"} on its own lag alone. Diagonal dynamics find false predictability when one
+predictor helps to forecast another, even slightly. If you leave the default and a VAR cannot
+be used, they replace it with a warning.}
 
-\item{order}{The autoregressive order of a single predictor: a number, or one of \code{\link[=ar_order]{ar_order()}}'s
-rules by name. A rule that finds order zero gives order one.}
+\item{order}{The autoregressive order of a single predictor: a number, or the name of one of
+\code{\link[=ar_order]{ar_order()}}'s rules for choosing it, such as \code{"bic"}. If the rule chooses zero, one is used.}
 
 \item{lags}{How many lags of the predictor enter the regression, up to \code{order}.}
 
@@ -52,20 +53,23 @@ A \link{predreg_fit}. Its \code{naive_se} holds the augmented regression's own s
 which are too small.
 }
 \description{
-Corrects the bias of the predictor's autoregression, and adds its corrected residual to the
-predictive regression. The standard errors include the error in the corrected dynamics.
+Least squares underestimates the root (the autoregressive coefficient) of a persistent predictor,
+and that error passes into the slope. This estimator corrects the root, computes the predictor's
+innovations from the corrected root, and adds them to the regression. The standard errors allow
+for the error that remains in the root.
 }
 \details{
-One root, or each diagonal one, is corrected by \code{ar_method}: Kendall's formula twice or
-once, Burg's estimator, the weighted symmetric estimator, or Yule-Walker after tapering a tenth
-of each end. The last three are given the least-squares root's variance. A full VAR, or an order
-above one, is corrected by the Nicholls-Pope formula, evaluated at the Yule-Walker estimate if
-least squares is not stationary. A corrected root above one is kept, and flagged.
+\code{ar_method} chooses how the root of an AR(1) predictor is corrected: by Kendall's formula applied
+twice or once, Burg's estimator, the weighted symmetric estimator, or Yule-Walker after tapering
+a tenth of each end. The last three use the variance of the least-squares root as their own. A
+vector autoregression (VAR) of several predictors, or an order above one, is corrected by the
+Nicholls-Pope formula, evaluated at the Yule-Walker estimate if least squares is not stationary.
+A corrected root above one is kept, and the printout says so.
 
-The paper gives variances for diagonal dynamics only. Covariances between slopes carry over
-those between the roots in the same way. For a full VAR the covariance is the augmented
-regression's plus \eqn{(\phi' S \phi) (X'X)^{-1}}, with \eqn{S} the innovations' covariance.
-\code{\link[=wald_test]{wald_test()}} tests several slopes at once.
+The paper gives variances only for diagonal dynamics, in which each predictor is an AR(1) of its
+own. We derive the covariances between slopes from those between the roots in the same way. For a
+full VAR the covariance is the augmented regression's plus \eqn{(\phi' S \phi) (X'X)^{-1}}, with
+\eqn{S} the innovations' covariance. \code{\link[=wald_test]{wald_test()}} tests several slopes at once.
 }
 \examples{
 summary(arm_fit(returns ~ dividend, us_stocks))

@@ -45,19 +45,22 @@ change. See \link{predreg_fit}.}
 \item{block}{The number of rows deleted at a time. It must divide the regression rows.}
 }
 \value{
-A \link{predreg_fit}, with the indicator in \code{iec}.
+A \link{predreg_fit}, with the indicator IEC in \code{iec}.
 }
 \description{
-Estimators for \verb{y[t] = a + gamma y[t-1] + b x[t] + u[t]}, with fixed regressors, factors and
-trends included. \code{cols_fit()} subtracts the estimated small-sigma bias from least squares.
-\code{jols_fit()} is the jackknife that deletes each block of rows in turn.
+In \verb{y[t] = a + gamma y[t-1] + b x[t] + u[t]}, the lagged response makes least squares biased in a
+short sample. The regressors \code{x}, which may include factors and trends, are taken as fixed.
+\code{cols_fit()} is corrected least squares (COLS): it subtracts an estimate of the bias, from an
+approximation for small errors (see \code{\link[=small_sigma_bias]{small_sigma_bias()}}). \code{jols_fit()} is jackknifed least
+squares (JOLS), which deletes each block of rows in turn.
 }
 \details{
-COLS keeps \code{gamma} within 0.99 in size, and fits the other coefficients again if it has to trim.
-The paper gives no variance for either estimator, so the standard errors are those of least
-squares; it finds them conservative for COLS when the indicator IEC, \code{n} times the variance of
-the least-squares \code{gamma}, is below 0.25. Above that COLS overcorrects. Blocks of one row remove
-little bias; the paper finds that blocks of two to four remove about half.
+COLS keeps \code{gamma} between -0.99 and 0.99, and fits the other coefficients again if it has to cut
+\code{gamma} back. The paper gives no variance for either estimator, so the standard errors are those
+of least squares. Its guide to when COLS works is an indicator that it calls IEC: \code{n} times the
+variance of the least-squares \code{gamma}. Below 0.25 it finds those standard errors conservative,
+and above that COLS overcorrects. Blocks of one row remove little bias; the paper finds that
+blocks of two to four remove about half.
 }
 \examples{
 summary(cols_fit(y ~ price.index + income.level, freeny))

@@ -22,8 +22,8 @@ its \code{order}, \code{dynamics} and \code{start} unless they are given.}
 \item{data}{A data frame, matrix, \code{ts}, \code{zoo} or \code{xts} object with one row for each period.
 Variables not in it are taken from the formula's environment.}
 
-\item{order}{The autoregressive order of a single predictor: a number, or one of \code{\link[=ar_order]{ar_order()}}'s
-rules by name. A rule that finds order zero gives order one.}
+\item{order}{The autoregressive order of a single predictor: a number, or the name of one of
+\code{\link[=ar_order]{ar_order()}}'s rules for choosing it, such as \code{"bic"}. If the rule chooses zero, one is used.}
 
 \item{null}{The slope under the null.}
 
@@ -41,20 +41,22 @@ time, however they are written: \code{date <= 1990} and \code{date <= "1990-12"}
 \value{
 An \code{htest} object. \code{conf.int} is the slope's 90\% interval, \code{estimate} the least-squares
 slope and \code{statistic} the DF-GLS statistic. It also has \code{reject} (whether the interval excludes
-\code{null}), \code{delta}, 95\% intervals \code{c_interval} and \code{root_interval}, and the narrower
-\code{c_bonferroni} over which the slope's intervals are joined.
+\code{null}), the innovations' correlation \code{delta}, 95\% intervals \code{c_interval} and \code{root_interval},
+and the narrower \code{c_bonferroni} over which the slope's intervals are joined.
 }
 \description{
-Finds an interval for the predictor's root from the DF-GLS statistic, and joins the slope's
-intervals over it. The test rejects at 5\% on one side when the 90\% interval excludes the null.
+If the predictor's root (its autoregressive coefficient) were known, the slope would have an
+exact interval. This test finds a range of likely roots from the DF-GLS unit-root statistic, and
+reports the slopes that are in the interval for any root in that range. The test rejects at 5\% on
+one side when the 90\% interval excludes the null.
 }
 \details{
 The paper calibrates the 90\% interval only, so there is no other level and no p-value. The root
 is written \code{1 + c / n}, and may be mildly explosive, up to \code{c = 5}. The DF-GLS quantiles are
-simulated (500 steps, 200,000 paths). If DF-GLS or ordinary Dickey-Fuller is below -5,
-the predictor is far from a unit root, and the root's interval is the normal one around least
-squares. Between the two regimes the test rejects too often in the tail away from the bias of
-least squares; see \code{vignette("which-method")}.
+simulated (500 steps, 200,000 paths). If DF-GLS or ordinary Dickey-Fuller is below -5, the
+predictor is far from a unit root, and the root's interval is the normal one around least
+squares. For roots between these two cases, the test rejects too often on the side opposite to
+the bias of least squares; see \code{vignette("which-method")}.
 
 With a higher \code{order} the paper's correction holds only near a unit root. If it moves the slope
 by over a standard error at the estimated root, where it should not move it at all, the test is

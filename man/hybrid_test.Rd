@@ -44,20 +44,21 @@ An \code{htest} object, with the least-squares slope as \code{estimate}. It also
 }
 \description{
 A one-sided test for one predictor that needs only t-ratios. A unit-root statistic decides
-whether the predictor is persistent. If it is not, the least-squares t-ratio meets the normal
-critical value. If it is, that ratio or one with the predictor demeaned by GLS meets the largest
-critical value over all roots, given the innovations' correlation.
+whether the predictor is persistent. If it is not, the least-squares t-ratio is compared with the
+normal critical value. If it is, that ratio, or one with the predictor demeaned by GLS, is
+compared with a conservative critical value: the largest over all roots, given \code{delta}, the
+correlation of the response's errors with the predictor's innovations.
 }
 \details{
 The paper gives critical values at four levels, so the result is a verdict with no p-value. In
-screens and windows the method \code{"hybrid"} gives the interval of the slopes that it accepts. The
-lags of the unit-root regression are chosen by the modified BIC, with the predictor centred, so
-that adding a constant to it changes nothing.
+\code{\link[=predreg_screen]{predreg_screen()}} and \code{\link[=predreg_roll]{predreg_roll()}}, the method \code{"hybrid"} gives the interval of slopes that
+the test does not reject. The lags of the unit-root regression are chosen by the modified BIC,
+with the predictor centred, so that adding a constant to it changes nothing.
 }
 \section{Size}{
-Percent rejections of a true null at 5\%, in the worse tail, over 50 designs of the test bed (2,000 replications each, so the worst of a test that holds its size is near 6.3). The root is \code{1 - c/n}, with \code{n = 100} and \code{delta = -0.95} unless stated. The last three rows are for constant volatility only.\tabular{lrrll}{
-   Test \tab Median \tab Worst \tab Its design \tab Worst two-sided \cr
-   \code{reml_rlrt()}, bootstrap \tab 4.8 \tab 6.2 \tab INF, quarterly sign flips \tab 6.0 \cr
+Percent rejections of a true null by a one-sided 5\% test, on its worse side: the median and the worst over 50 simulated designs, whose names \code{vignette("which-method")} explains. Each has 2,000 samples, so by chance alone the worst for an exact test is near 6.3. The predictor's root is \code{1 - c/n}, with \code{n = 100} rows and innovations correlated at \code{delta = -0.95} unless stated. \code{predreg_test()} is told the model's lags. The last three rows are for constant volatility only.\tabular{lrrll}{
+   Test \tab Median \tab Worst \tab In the design \tab Worst two-sided \cr
+   \code{predreg_test()} \tab 4.8 \tab 6.2 \tab INF, quarterly sign flips \tab 6.0 \cr
    \code{ivx_test()}, bootstrap \tab 3.6 \tab 6.6 \tab c = 0, early volatility \tab 5.1 \cr
    ... residual bootstrap alone \tab 6.1 \tab 14.4 \tab c = 0, lagged price, n = 240 \tab 14.5 \cr
    \code{hybrid_test()} \tab 9.1 \tab 36.5 \tab c = 0, lagged price, n = 240 \tab  \cr

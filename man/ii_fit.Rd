@@ -22,11 +22,11 @@ Controls follow a bar; see \link{predreg_formula}.}
 \item{data}{A data frame, matrix, \code{ts}, \code{zoo} or \code{xts} object with one row for each period.
 Variables not in it are taken from the formula's environment.}
 
-\item{order}{The autoregressive order of a single predictor: a number, or one of \code{\link[=ar_order]{ar_order()}}'s
-rules by name. A rule that finds order zero gives order one.}
+\item{order}{The autoregressive order of a single predictor: a number, or the name of one of
+\code{\link[=ar_order]{ar_order()}}'s rules for choosing it, such as \code{"bic"}. If the rule chooses zero, one is used.}
 
-\item{paths}{The number of simulated paths. \code{Inf} integrates exactly, for order one, and uses no
-random numbers.}
+\item{paths}{The number of simulated paths. For an AR(1), \code{Inf} computes the average exactly,
+with no random numbers.}
 
 \item{subset}{The rows to use, as in \code{\link[=lm]{lm()}}. They must be consecutive periods. Dates compare as
 time, however they are written: \code{date <= 1990} and \code{date <= "1990-12"} both end with that year.}
@@ -44,14 +44,16 @@ change. See \link{predreg_fit}.}
 A \link{predreg_fit}.
 }
 \description{
-Finds the AR coefficients whose simulated least-squares estimates average to the observed ones,
-and then the slope for which the same holds. It suits a predictor of any order.
+Removes the bias of least squares by simulation. It looks for the predictor's autoregressive
+coefficients at which least squares, in simulated samples, gives on average what it gave in your
+data. It then finds the slope in the same way. The autoregression may be of any order.
 }
 \details{
-Paths are Gaussian, start in the stationary distribution, and keep their shocks throughout the
-search. Near a unit root no stationary solution exists; the closest point with its largest root
-at one is then used, and flagged. As in the paper, the standard error is the least-squares
-formula at the corrected slope, so it ignores the error in the correction.
+The simulated samples, or paths, have normal shocks, start in the stationary distribution, and
+keep the same shocks throughout the search. Near a unit root there may be no stationary solution.
+The closest coefficients whose largest root is one are then used, and the printout says so. As in
+the paper, the standard error is the least-squares formula at the corrected slope, so it ignores
+the error in the correction.
 }
 \examples{
 set.seed(1)

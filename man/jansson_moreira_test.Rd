@@ -39,9 +39,10 @@ An \code{htest} object, with the score as its statistic, the least-squares slope
 \code{estimate}, \code{delta} and \code{flags}.
 }
 \description{
-Judges the slope's score given statistics that are sufficient for the root of one AR(1) predictor
-near a unit root. So it needs no bound on the root, and allows a mildly explosive one. The price
-is power, which is low unless the root is very near one.
+A test for one AR(1) predictor whose root is near one. It conditions on statistics that hold all
+the sample's information about the root, so that the distribution of its own statistic (the score
+for the slope) does not depend on the root. It therefore needs no bound on the root, and allows a
+mildly explosive one. The price is power, which is low unless the root is very near one.
 }
 \details{
 The p-value is an integral of a conditional density, computed to about five decimals. The
@@ -64,9 +65,9 @@ Chen and Deo (2008) tabulate this test. Its sizes reproduce, but some of their p
 }
 
 \section{Size}{
-Percent rejections of a true null at 5\%, in the worse tail, over 50 designs of the test bed (2,000 replications each, so the worst of a test that holds its size is near 6.3). The root is \code{1 - c/n}, with \code{n = 100} and \code{delta = -0.95} unless stated. The last three rows are for constant volatility only.\tabular{lrrll}{
-   Test \tab Median \tab Worst \tab Its design \tab Worst two-sided \cr
-   \code{reml_rlrt()}, bootstrap \tab 4.8 \tab 6.2 \tab INF, quarterly sign flips \tab 6.0 \cr
+Percent rejections of a true null by a one-sided 5\% test, on its worse side: the median and the worst over 50 simulated designs, whose names \code{vignette("which-method")} explains. Each has 2,000 samples, so by chance alone the worst for an exact test is near 6.3. The predictor's root is \code{1 - c/n}, with \code{n = 100} rows and innovations correlated at \code{delta = -0.95} unless stated. \code{predreg_test()} is told the model's lags. The last three rows are for constant volatility only.\tabular{lrrll}{
+   Test \tab Median \tab Worst \tab In the design \tab Worst two-sided \cr
+   \code{predreg_test()} \tab 4.8 \tab 6.2 \tab INF, quarterly sign flips \tab 6.0 \cr
    \code{ivx_test()}, bootstrap \tab 3.6 \tab 6.6 \tab c = 0, early volatility \tab 5.1 \cr
    ... residual bootstrap alone \tab 6.1 \tab 14.4 \tab c = 0, lagged price, n = 240 \tab 14.5 \cr
    \code{hybrid_test()} \tab 9.1 \tab 36.5 \tab c = 0, lagged price, n = 240 \tab  \cr

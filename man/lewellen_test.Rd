@@ -38,13 +38,16 @@ time, however they are written: \code{date <= 1990} and \code{date <= "1990-12"}
 \item{...}{Not used: an error.}
 }
 \value{
-An \code{htest} object, with \code{stderr} and \code{delta}. \code{cy_bound} is the interval's finite end as
-Campbell and Yogo tabulate it: they take the innovations' covariance as known, and so use the
-least-squares standard error times \code{sqrt(1 - delta^2)}, with a normal quantile. It is too tight
-when the estimated root is far below \code{rho}.
+An \code{htest} object, with \code{stderr} and \code{delta}, the correlation of the response's errors
+with the predictor's innovations. \code{cy_bound} is the interval's finite end as Campbell and Yogo
+tabulate it: they take the innovations' covariance as known, and so use the least-squares
+standard error times \code{sqrt(1 - delta^2)}, with a normal quantile. It is too tight when the
+estimated root is far below \code{rho}.
 }
 \description{
-The augmented regression with the predictor's root fixed at the largest value thought possible.
+Tests the slope under the worst case for its bias: that the predictor's root (its autoregressive
+coefficient) is the largest thought possible. It is the regression of \code{\link[=arm_fit]{arm_fit()}} with the root
+fixed at that value.
 }
 \details{
 If the true root is at most \code{rho}, the test is conservative for a positive slope when the

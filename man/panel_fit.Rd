@@ -61,14 +61,16 @@ fewer than three usable rows (four for \code{"corrected"}) is left out and named
 
 \describe{
 \item{\code{"corrected"}}{The package's own, for one AR(1) predictor with a common root, up to one
-and including it. It instruments the centred predictor by itself plus the part of each
-innovation that centring took out. That needs the root, which comes from the X-differencing
-of Han, Phillips and Sul and assumes that each unit starts as it goes on. A second estimate
-of the root assumes no such thing, and the squared gap between the two slopes is added to
-the variance.}
-\item{\code{"backward"}}{Recursive demeaning with the instrument centred on its own past. It takes
-any number of predictors and assumes nothing of their dynamics, but loses all power as a root
-nears one.}
+and including it. Subtracting each unit's mean makes the predictor correlated with the
+errors. So the centred predictor is instrumented by itself plus the part of each innovation
+that the mean took out. That needs the root, which is estimated by the X-differencing of Han,
+Phillips and Sul, and assumes that each unit's first value is typical of its later ones. A
+second estimate of the root does not assume this, and the squared gap between the two
+resulting slopes is added to the variance.}
+\item{\code{"backward"}}{Recursive demeaning, which removes each unit's intercept with the mean of
+the rows from each date on. The instrument is the predictor less the mean of its own past. It
+takes any number of predictors and assumes nothing of their dynamics, but loses all power as
+a root nears one.}
 \item{\code{"recursive"}, \code{"ivxj"}}{The published estimators of Hjalmarsson, and of Liao, Mei and
 Shi (one predictor, and some unit with 21 rows). \strong{Both change when a constant is added to
 the predictor}, as when an index is rebased in logs; the others do not.}

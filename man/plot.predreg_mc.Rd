@@ -17,12 +17,13 @@
 \arguments{
 \item{x}{The result of \code{\link[=predreg_mc]{predreg_mc()}}.}
 
-\item{type}{\code{"density"} shows each method's estimates, with the truth marked. \code{"qq"} sets each
-test's p-values, as normal scores, against the normal; under a true null a correct test follows
-the diagonal. Both use the kept draws. \code{"power"} shows rejection rates against the true slope,
-over a grid of designs.}
+\item{type}{\code{"density"} shows each method's estimates, with the truth marked. \code{"qq"} turns each
+test's p-values into normal quantiles and draws their Q-Q plot; under a true null a correct
+test follows the diagonal. Both use the replications that the study kept: the first 2,000, or
+all with \code{keep = TRUE}. \code{"power"} shows rejection rates against the true slope, for a study of
+several designs that differ in it.}
 
-\item{design}{Which design of a grid, for the first two types.}
+\item{design}{Which of the study's designs to show, for the first two types.}
 
 \item{term}{Which slope, by name or number.}
 

@@ -48,27 +48,31 @@ change. See \link{predreg_fit}.}
 
 \item{...}{Not used: an error.}
 
-\item{method}{The estimate of the predictor's dynamics.}
+\item{method}{How the predictor's autoregression is estimated.}
 
-\item{order}{The autoregressive order of a single predictor: a number, or one of \code{\link[=ar_order]{ar_order()}}'s
-rules by name. A rule that finds order zero gives order one.}
+\item{order}{The autoregressive order of a single predictor: a number, or the name of one of
+\code{\link[=ar_order]{ar_order()}}'s rules for choosing it, such as \code{"bic"}. If the rule chooses zero, one is used.}
 }
 \value{
 A \link{predreg_fit}.
 }
 \description{
-\code{plugin_fit()} subtracts from least squares the error that a less biased estimate of the
-predictor's dynamics implies. \code{jackknife_fit()} jackknifes the slopes directly, for any number of
-predictors and with no model for them.
+The bias of the least-squares slope comes from the error in the predictor's estimated root (its
+autoregressive coefficient). \code{plugin_fit()} takes a less biased estimate of the root, works out
+the error in the slope that it implies, and subtracts that. \code{jackknife_fit()} instead measures
+the bias by fitting consecutive groups of rows and comparing them with the whole sample. It takes
+any number of predictors, and needs no model for them.
 }
 \details{
-The Cauchy estimators instrument the recursively demeaned predictor by its sign, with a GLS or
-an ordinary mean. The GLS one suits a root near one, and can be badly biased far from it;
-printouts say so when \code{n (1 - root)} is above 20. A zero counts as positive, so changing the
-predictor's sign can change the size of the estimate slightly. The jackknife puts row \code{i} of \code{n}
-in group \code{ceiling(i * groups / n)}. Stambaugh's and Kothari and Shanken's corrections use the
-roots \verb{a + (1 + 3 a) / n} and \verb{(n a + 1) / (n - 3)} for a least-squares root \code{a}, and are for
-order one. Variances are Kurozumi and Aono's (12) to (15).
+The two Cauchy estimators of the root subtract from each value of the predictor a mean of the
+values up to then (ordinary or GLS), and use the sign of the difference as an instrument. The GLS
+one suits a root near one, and can be badly biased far from it; printouts say so when
+\code{n (1 - root)} is above 20. A zero counts as positive, so changing the predictor's sign can
+change the size of the estimate slightly.
+
+Stambaugh's correction replaces the least-squares root \code{a} by \verb{a + (1 + 3 a) / n}, and Kothari
+and Shanken's by \verb{(n a + 1) / (n - 3)}. Both are for an AR(1). The jackknife puts row \code{i} of \code{n}
+in group \code{ceiling(i * groups / n)}. The variances are Kurozumi and Aono's equations (12) to (15).
 }
 \examples{
 plugin_fit(returns ~ dividend, us_stocks)

@@ -50,7 +50,8 @@ function of \code{t / n}, or a name.}
 \item{covariance}{In place of \code{delta}, the covariance matrix of the response's error and then
 each predictor's innovation.}
 
-\item{c}{In place of \code{ar}, a root of \code{1 - c / n}.}
+\item{c}{In place of \code{ar}, the distance from a unit root: the predictor is an AR(1) with the
+coefficient \code{1 - c / n}.}
 
 \item{df}{The degrees of freedom of t errors.}
 
@@ -79,8 +80,9 @@ price is. \code{delta} is then their innovations' correlation with the previous 
 A \code{predreg_design}, or a list of them of class \code{predreg_grid}.
 }
 \description{
-Describes a predictive regression, \verb{y[t] = beta x[t-1] + u[t]} with autoregressive \code{x}; or, if
-\code{gamma} is given, the dynamic regression \verb{y[t] = gamma y[t-1] + beta x[t] + u[t]}.
+A design is a model with known parameters, from which \code{\link[=predreg_mc]{predreg_mc()}} and \code{\link[=simulate]{simulate()}} draw
+samples. It is a predictive regression, \verb{y[t] = beta x[t-1] + u[t]} with autoregressive \code{x}; or,
+if \code{gamma} is given, the dynamic regression \verb{y[t] = gamma y[t-1] + beta x[t] + u[t]}.
 }
 \details{
 \strong{Grids.} Several values of \code{n}, \code{c}, \code{gamma} or \code{sigma}, or of \code{beta} or \code{delta} for one
@@ -89,16 +91,20 @@ are put in a \code{list()}. That is the only way for \code{ar}, since a vector t
 
 \strong{A fit} in place of \code{n} gives the design that it implies: its rows, slopes, dynamics and
 innovation covariance, with normal errors and a stationary start. A root above one is set to one.
-\code{beta}, \code{errors}, \code{start}, \code{volatility}, \code{distance} and \code{late} can be added. A full VAR is then
-estimated again given \code{beta}, since its errors and the slopes' move together. Two kinds of
-\code{errors} keep the fit's own data, and so their volatility. \code{"flip"} keeps the predictors and
-gives each centred error a random sign. \code{"wild"} also flips the part of each predictor's
-innovation that the error explains, which keeps the bias of least squares too.
+\code{beta}, \code{errors}, \code{start}, \code{volatility}, \code{distance} and \code{late} can be added. If you change \code{beta}
+with several predictors, their vector autoregression (VAR) is estimated again given the new
+slopes, since the errors in the two estimates are correlated.
 
-A fit's controls, fixed terms, own lags and overlap stay in its design, and every method is fitted
-with them. \code{beta} is then for the predictors before the bar. The coefficients of the own lags and
-fixed terms are fitted again given \code{beta}, each predictor moves around its own fixed path, and an
-overlapping error is a sum of one-period errors. The response does not feed the predictors.
+For a fit, two more kinds of \code{errors} reuse its own residuals, and so keep the volatility of the
+real data. \code{"flip"} keeps the predictors as they are, and gives each centred residual a random
+sign. \code{"wild"} gives the same sign to the part of each predictor's innovation that moves with
+that residual, so that least squares stays as biased as it is in the data.
+
+A fit's controls, fixed terms, own lags and overlap (see \link{predreg_formula}) stay in its design,
+and every method is fitted with them. \code{beta} is then for the predictors before the bar. The
+coefficients of the own lags and fixed terms are fitted again given \code{beta}, each predictor moves
+around its own trend and dummies, and an overlapping error is a sum of one-period errors. Past
+responses do not affect the predictors.
 
 \strong{Volatility} by name:\tabular{ll}{
     \tab  \cr

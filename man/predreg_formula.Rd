@@ -23,14 +23,16 @@ printout shows the date at which every term enters.
 }
 \section{Controls}{
 
-Whatever follows the bar is in every model and every null, and is never tested. A joint test is
-of the predictors before the bar, and a screen takes those one at a time, each with all the
-controls. A number after the bar is lagged, and the corrections model it with the predictors.
+A term after the bar (\code{|}) is a control: it stays in the model under the null, and is never
+tested. A joint test is of the predictors before the bar, and \code{\link[=predreg_screen]{predreg_screen()}} takes those one
+at a time, each with all the controls. A numeric control is lagged like a predictor, and the bias
+corrections allow for its persistence too.
 }
 
 \section{Fixed terms}{
 
-These are taken from the response's own row, and are not lagged or modelled:
+Trends, dummies and the like are called fixed terms. They are taken from the response's own row,
+without a lag, and are treated as given:
 \itemize{
 \item \code{trend()} counts the periods, from one in the first row of \code{data}. It may be part of a term, as
 in \code{I(trend()^2)} or \code{trend():crisis}.
@@ -54,8 +56,8 @@ ignores this rejects far too often. \code{own_lags(p)} adds \code{p} lags of the
 many rows at the start of the sample. The slope then says what the predictor adds to that past.
 
 \code{own_lags()} chooses the number by AIC in the regression without the tested predictors, from up
-to 6, or 12 in monthly data. If that is not zero, two more are added. \code{\link[=predreg_test]{predreg_test()}} and
-\code{\link[=predreg]{predreg()}} do this unasked, unless the formula has \code{own_lags(0)}.
+to 6, or 12 in monthly data. If AIC chooses any, two more are added. \code{\link[=predreg_test]{predreg_test()}} and
+\code{\link[=predreg]{predreg()}} do this by default, unless the formula has \code{own_lags(0)}.
 }
 
 \section{Overlap}{
@@ -67,9 +69,10 @@ a return that sits on the row of its predictors, as in most replication files, a
 With \code{h = 1}, the default, there is no overlap. If you have the one-period response, give
 \code{horizon = h} instead, and the package sums it.
 
-Own lags of an overlapping response are those that are complete when the predictor is known.
-Residuals are named for the row of \code{data} that holds their response. Only least squares can use a
-last row of \code{ahead()} whose next predictors are unknown, so the other methods may have one fewer.
+The own lags of an overlapping response are its latest values that have ended by the predictor's
+date. Residuals are named for the row of \code{data} that holds their response. Methods other than
+least squares need the predictors one period after the last row of \code{ahead()}; if those are
+unknown, they use one row fewer.
 }
 
 \section{Which methods take what}{
@@ -79,9 +82,10 @@ A method with no theory for a term refuses it by name, and lists the methods tha
 \code{\link[=panel_fit]{panel_fit()}} takes lagged controls, and \code{ahead(y)}. \code{allow_gaps(splice = FALSE)} goes with
 everything but own lags and overlap.
 
-The markers are read from the formula, and are not functions. If you have defined a function of
-the same name, yours is called. A bar between two logicals means "or", as it does in \code{\link[=lm]{lm()}}.
-In \code{\link[=update]{update()}}, \code{. ~ . + z} adds a predictor and \code{. ~ . | . + z} a control.
+\code{trend()}, \code{ahead()} and the rest have a meaning only inside a formula, and are not functions. If
+you have defined a function of the same name, yours is called. A bar between two logicals means
+"or", as it does in \code{\link[=lm]{lm()}}. In \code{\link[=update]{update()}}, \code{. ~ . + z} adds a predictor and \code{. ~ . | . + z} a
+control.
 }
 
 \examples{

@@ -20,8 +20,8 @@ time, however they are written: \code{date <= 1990} and \code{date <= "1990-12"}
 \item{...}{Not used. An argument that the function does not have is an error.}
 }
 \description{
-Time order is the model, so every function checks its data in the same way, and refuses what
-would quietly break that order.
+A predictive regression depends on the order of its rows, so every function checks its data in
+the same way, and refuses what would quietly break that order.
 }
 \details{
 \code{y ~ x} means \code{y[t]} on \code{x[t-1]}: the package does the lagging, so give each period's own values
@@ -31,10 +31,10 @@ controls, trends, dummies, own lags and overlapping outcomes, see \link{predreg_
 \section{The time index}{
 
 A \code{ts}, \code{zoo} or \code{xts} object brings its own. In a data frame it is the column named by \code{index},
-or else any column, or the row names, whose contents read as periods. Of several the finest is
-used, and of two as fine the one with a name such as \code{date}. Printouts name it. It is not part of
-\code{y ~ .}, though a formula may name it as a trend.
-\strong{Without an index, rows are taken to run from oldest to newest.}\tabular{ll}{
+or else any column, or the row names, whose contents read as periods. If there are several, the
+one with the shortest period is used, and in a tie the one with a name such as \code{date}. Printouts
+name it. It is not part of \code{y ~ .}, though a formula may name it as a trend. \strong{Without an index,
+rows are taken to run from oldest to newest.}\tabular{ll}{
    Kind \tab Examples \cr
    Classes \tab \code{Date}, \code{POSIXct}, \code{yearmon}, \code{yearqtr}; Stata's time formats as haven leaves them \cr
    Dates as text \tab \code{1990-01-31}, \code{1/31/1990}, \verb{31.01.90}, \verb{31jan1990}, \verb{Jan 31, 1990 16:00} \cr

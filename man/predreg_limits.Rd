@@ -35,7 +35,8 @@ Within the limits, a fit needs memory for a few copies of its sample. Indirect i
 keeps up to 256 MB of shocks, and draws the rest again at each step. If the system will
 not lend the memory that a call may need, that too is an error of this class.
 
-An episodic test takes at most 12 predictors, and a bootstrap as many as a VAR.
+\code{\link[=episodic_test]{episodic_test()}} takes at most 12 predictors. A bootstrap fits a vector autoregression (VAR) to
+the predictors, so the limit for a VAR applies to it too.
 }
 \section{Threads, clusters and random numbers}{
 
@@ -45,9 +46,9 @@ them. The default is no more than Slurm, PBS, Grid Engine or LSF has allocated, 
 or, if parallelly is installed, \code{parallelly::availableCores()}. Inside a forked child or a socket
 cluster's worker it is one. Threads live only during a call, so \code{\link[parallel:mclapply]{parallel::mclapply()}} is safe.
 
-Under a \code{future::plan()}, simulations go to its workers, with one thread on each. So do screens,
-windows, races and bootstraps that would take over \code{getOption("predreg.share_after")} seconds, by
-default a half. If a worker dies the call fails.
+Under a \code{future::plan()}, simulations go to its workers, with one thread on each. So do
+bootstraps, \code{\link[=predreg_screen]{predreg_screen()}}, \code{\link[=predreg_roll]{predreg_roll()}} and \code{\link[=predreg_race]{predreg_race()}}, if they would take over
+\code{getOption("predreg.share_after")} seconds (by default 0.5). If a worker dies the call fails.
 
 Long work shows a progress bar after \code{getOption("cli.progress_show_after")} seconds, by default
 one (and never in a knitted document), and can be interrupted.

@@ -18,16 +18,16 @@ predreg_mc(
 \item{design}{A \code{\link[=predreg_design]{predreg_design()}}, a list of them, or a fit.}
 
 \item{methods}{Names of methods, or a list of names and \code{\link[=predreg_method]{predreg_method()}}s. Names on the list
-label the results. By default: least squares, the augmented regression, REML and its test; or
-for a dynamic regression least squares, COLS and JOLS. A fit lends them its options, and adds
-its own method.}
+label the results. By default they are least squares, \code{\link[=arm_fit]{arm_fit()}}, \code{\link[=reml_fit]{reml_fit()}} and
+\code{\link[=reml_rlrt]{reml_rlrt()}}; or, with a lagged response, least squares, \code{\link[=cols_fit]{cols_fit()}} and \code{\link[=jols_fit]{jols_fit()}}. If
+\code{design} is a fit, they take its options, and its own method is added.}
 
 \item{reps}{The number of replications.}
 
 \item{null}{The slope that each test takes as its null: one number, or one for each slope.}
 
 \item{under_null}{For a fit, whether to simulate with its predictors' slopes set to zero, so that
-rejection rates are sizes.}
+every rejection is a false one.}
 
 \item{keep}{Whether to keep every draw, for \code{as.data.frame(what = "draws")}.}
 
@@ -43,7 +43,8 @@ it shows how biased each estimate is, and how often each test rejects, on data l
 \details{
 Only running totals are kept, with the first 2,000 draws for plots, so memory does not grow with
 \code{reps}. A replication in which a method fails is counted in \code{failed}, and left out of that
-method's other figures. Every design of a grid has the same shocks.
+method's other figures. Several designs share the same random shocks, which makes them easier to
+compare.
 
 The work runs in chunks on \link[=predreg_limits]{several threads}, with a progress bar. Under a
 \code{future::plan()} the chunks go to its workers instead, one thread on each, and the result is

@@ -15,8 +15,9 @@ predreg_method(name, ...)
 An object of class \code{predreg_method}.
 }
 \description{
-\code{\link[=predreg]{predreg()}}, \code{\link[=predreg_mc]{predreg_mc()}}, \code{\link[=predreg_roll]{predreg_roll()}}, \code{\link[=predreg_oos]{predreg_oos()}} and \code{\link[=predreg_screen]{predreg_screen()}} share one
-vocabulary of methods. Give a name to use its defaults, or \code{predreg_method()} to change them.
+\code{\link[=predreg]{predreg()}}, \code{\link[=predreg_mc]{predreg_mc()}}, \code{\link[=predreg_roll]{predreg_roll()}}, \code{\link[=predreg_oos]{predreg_oos()}} and \code{\link[=predreg_screen]{predreg_screen()}} all take a
+method by one of the names below. Give the name alone, such as \code{"arm"}, for the default options,
+or \code{predreg_method("arm", order = 2)} to change them.
 }
 \details{
 \tabular{lll}{
@@ -49,17 +50,23 @@ vocabulary of methods. Give a name to use its defaults, or \code{predreg_method(
 }
 
 
-\code{"rlrt_bootstrap"} also has \code{dynamics} and \code{weighting}, and is \code{\link[=predreg_test]{predreg_test()}} if it has
-\code{order = "auto"} and the formula has \code{own_lags()}. Its default is 9,999 draws in \code{\link[=predreg]{predreg()}} and
-\code{\link[=predreg_table]{predreg_table()}}, and 999 in screens, windows and simulations.
+\code{"rlrt_bootstrap"} is the bootstrap likelihood ratio test, which we recommend. It also has the
+options \code{dynamics} and \code{weighting}. With \code{order = "auto"}, and \code{own_lags()} in the formula, it is
+the same as \code{\link[=predreg_test]{predreg_test()}}. By default it has 9,999 draws in \code{\link[=predreg]{predreg()}} and \code{\link[=predreg_table]{predreg_table()}},
+and 999 in screens, rolling windows and simulations.
 
-The likelihood tests report the estimate that maximises their likelihood, and their statistic as
-a signed root. In a row of results the p-value and the interval come from one test, which for
-\code{"reml"} is that of its standard error; a simulation's coverage is that of \code{\link[=confint]{confint()}}.
-\code{"campbell_yogo"} reports the least-squares slope, and has an interval at 90\% only and no
-p-value. So does \code{"hybrid"}, whose interval has \code{level} in each tail. \code{"lewellen"} rejects on its
-valid side only, and doubles that p-value when asked for both sides. \code{"lrt"} rejects too often,
-and is here to be simulated.
+What each method reports in a table of results:
+\itemize{
+\item The likelihood tests give the estimate that maximises their likelihood. Their statistic is the
+square root of the likelihood ratio, with a sign, so that it reads like a t-ratio.
+\item The p-value and the interval come from the same test; for \code{"reml"}, the one based on its
+standard error. A simulation's coverage is that of \code{\link[=confint]{confint()}}.
+\item \code{"campbell_yogo"} and \code{"hybrid"} give the least-squares slope and an interval, but no p-value.
+The first's interval is always at 90\%, and the second's leaves \code{level} in each tail.
+\item \code{"lewellen"} rejects only on the side where it is valid, and doubles that p-value when asked
+for both sides.
+\item \code{"lrt"} rejects too often, and is here only for comparison in simulations.
+}
 }
 \examples{
 predreg_method("jackknife", groups = 4)

@@ -2,31 +2,34 @@
 % Please edit documentation in R/guide-tests.R
 \name{predreg_peers}
 \alias{predreg_peers}
-\title{Where each of the other tests wins and loses}
+\title{When to use another test than the recommended one}
 \description{
-For a constant slope at a horizon of one, use \code{\link[=reml_rlrt]{reml_rlrt()}} with \code{calibration = "bootstrap"}. It
-alone holds its size on all the designs below, and no other has much more power. The others
-answer different questions, or are there because a referee will ask.
+To test a constant slope, use \code{\link[=predreg_test]{predreg_test()}}. Of the tests below, it alone keeps its size (the
+rate at which it rejects a true null) near 5\% in all our simulations, and no other has much more
+power. The others answer different questions, or are there because a referee will ask.
 }
 \details{
 \tabular{lll}{
-   Test \tab Use it for \tab It loses \cr
-   \code{\link[=ivx_test]{ivx_test()}}, bootstrap \tab Long horizons, or a root above one \tab Power near a unit root \cr
-   \code{\link[=episodic_test]{episodic_test()}} \tab Predictability that comes and goes \tab Power against a constant slope \cr
-   \code{\link[=quantile_fit]{quantile_fit()}}, bootstrap \tab A tail or the spread \tab Size on one side near a unit root \cr
-   \code{\link[=hybrid_test]{hybrid_test()}} \tab A quick verdict under constant volatility \tab Size when volatility is uneven \cr
-   \code{\link[=jansson_moreira_test]{jansson_moreira_test()}} \tab Comparison with the literature \tab Power, and size after a far start \cr
+   Test \tab Use it for \tab Its weakness \cr
+   \code{\link[=ivx_test]{ivx_test()}}, bootstrap \tab A root that may be above one \tab Low power near a unit root \cr
+   \code{\link[=episodic_test]{episodic_test()}} \tab Predictability that comes and goes \tab Lower power for a constant slope \cr
+   \code{\link[=quantile_fit]{quantile_fit()}}, bootstrap \tab A tail or the spread \tab Over-rejects on one side near a unit root \cr
+   \code{\link[=hybrid_test]{hybrid_test()}} \tab A quick verdict \tab Over-rejects if volatility changes \cr
+   \code{\link[=jansson_moreira_test]{jansson_moreira_test()}} \tab Comparing with papers \tab Low power; over-rejects after a far start \cr
 }
 
 
-As a method, \code{"episodic"} reports the whole sample's IVX slope with the search's p-value.
-\code{"hybrid"} and \code{"jansson_moreira"} report the least-squares slope. None of the three has a
-standard error or an interval. \code{"quantile"} takes one \code{tau}, and does not forecast.
+A far start means that the predictor's first value is far from its long-run mean.
+
+These can also be named as methods (see \code{\link[=predreg_method]{predreg_method()}}). \code{"episodic"} then reports the whole
+sample's IVX slope, with the p-value of the search over episodes. \code{"hybrid"} and
+\code{"jansson_moreira"} report the least-squares slope. None of the three has a standard error, and
+only \code{"hybrid"} has an interval. \code{"quantile"} takes one \code{tau}, and does not forecast.
 }
 \section{Size}{
-Percent rejections of a true null at 5\%, in the worse tail, over 50 designs of the test bed (2,000 replications each, so the worst of a test that holds its size is near 6.3). The root is \code{1 - c/n}, with \code{n = 100} and \code{delta = -0.95} unless stated. The last three rows are for constant volatility only.\tabular{lrrll}{
-   Test \tab Median \tab Worst \tab Its design \tab Worst two-sided \cr
-   \code{reml_rlrt()}, bootstrap \tab 4.8 \tab 6.2 \tab INF, quarterly sign flips \tab 6.0 \cr
+Percent rejections of a true null by a one-sided 5\% test, on its worse side: the median and the worst over 50 simulated designs, whose names \code{vignette("which-method")} explains. Each has 2,000 samples, so by chance alone the worst for an exact test is near 6.3. The predictor's root is \code{1 - c/n}, with \code{n = 100} rows and innovations correlated at \code{delta = -0.95} unless stated. \code{predreg_test()} is told the model's lags. The last three rows are for constant volatility only.\tabular{lrrll}{
+   Test \tab Median \tab Worst \tab In the design \tab Worst two-sided \cr
+   \code{predreg_test()} \tab 4.8 \tab 6.2 \tab INF, quarterly sign flips \tab 6.0 \cr
    \code{ivx_test()}, bootstrap \tab 3.6 \tab 6.6 \tab c = 0, early volatility \tab 5.1 \cr
    ... residual bootstrap alone \tab 6.1 \tab 14.4 \tab c = 0, lagged price, n = 240 \tab 14.5 \cr
    \code{hybrid_test()} \tab 9.1 \tab 36.5 \tab c = 0, lagged price, n = 240 \tab  \cr
@@ -46,10 +49,10 @@ Percent rejections of a true null at 5\%, in the worse tail, over 50 designs of 
 
 \section{An explosive predictor}{
 
-Percent rejections of a true null in the right tail. The recommended test assumes a root of at
-most one unless \code{max_root} is raised.\tabular{lrrr}{
+Percent rejections of a true null against a positive slope, when the root is \code{1 - c/n} with a
+negative \code{c}. The recommended test assumes a root of at most one unless \code{max_root} is raised.\tabular{lrrr}{
    Test \tab c = -1 \tab c = -2 \tab c = -5 \cr
-   \code{reml_rlrt()}, bootstrap \tab 32 \tab 82 \tab 100 \cr
+   \code{predreg_test()} \tab 32 \tab 82 \tab 100 \cr
    \code{ivx_test()}, bootstrap \tab 4 \tab 3 \tab 4 \cr
    \code{hybrid_test()} \tab 8 \tab 9 \tab 7 \cr
    \code{jansson_moreira_test()} \tab 5 \tab 5 \tab 5 \cr
@@ -60,10 +63,11 @@ most one unless \code{max_root} is raised.\tabular{lrrr}{
 
 \section{Power}{
 
-Percent rejections in the right tail at 5\%, in 1,000 samples of 100 rows. The slope is \code{b / n},
-with \code{b} of 5, 7.5, 15 and 25 as \code{c} rises. Powers are not adjusted for size.\tabular{lrrrrr}{
+Percent rejections by a 5\% test against a positive slope, in 1,000 samples of 100 rows. The true
+slope is \code{b / n}, with \code{b} of 5, 7.5, 15 and 25 as \code{c} rises. A test that rejects a true null too
+often looks more powerful than it is.\tabular{lrrrrr}{
    Test \tab c = 0 \tab c = 5 \tab c = 20 \tab c = 70 \tab c = 5, delta = 0 \cr
-   \code{reml_rlrt()}, bootstrap \tab 99 \tab 68 \tab 66 \tab 81 \tab 54 \cr
+   \code{predreg_test()} \tab 99 \tab 68 \tab 66 \tab 81 \tab 54 \cr
    \code{ivx_test()}, bootstrap \tab 58 \tab 46 \tab 64 \tab 72 \tab 48 \cr
    \code{hybrid_test()} \tab 90 \tab 69 \tab 70 \tab 81 \tab 55 \cr
    \code{jansson_moreira_test()} \tab 47 \tab 11 \tab 6 \tab 5 \tab 49 \cr
@@ -75,7 +79,7 @@ with \code{b} of 5, 7.5, 15 and 25 as \code{c} rises. Powers are not adjusted fo
 The next table is for two-sided tests when something other than a constant slope is predictable,
 in 500 samples of 500 rows with a root of 0.9 and \code{delta = -0.5}.\tabular{lrrrr}{
    Test \tab Nothing \tab A slope in the middle fifth \tab A slope that changes sign halfway \tab The spread alone \cr
-   \code{reml_rlrt()}, bootstrap \tab 5 \tab 43 \tab 12 \tab 5 \cr
+   \code{predreg_test()} \tab 5 \tab 43 \tab 12 \tab 5 \cr
    \code{ivx_test()}, bootstrap \tab 3 \tab 38 \tab 10 \tab 2 \cr
    \code{episodic_test()} \tab 3 \tab 66 \tab 50 \tab 4 \cr
    \code{quantile_fit()}, \code{tau = 0.1}, bootstrap \tab 4 \tab 17 \tab 5 \tab 88 \cr

@@ -83,9 +83,9 @@ The test is less accurate the more a predictor's innovation moves with being abo
 \code{summary()} shows that correlation, and Lee lowers \code{exponent} when it is large in size.
 }
 \section{Size}{
-Percent rejections of a true null at 5\%, in the worse tail, over 50 designs of the test bed (2,000 replications each, so the worst of a test that holds its size is near 6.3). The root is \code{1 - c/n}, with \code{n = 100} and \code{delta = -0.95} unless stated. The last three rows are for constant volatility only.\tabular{lrrll}{
-   Test \tab Median \tab Worst \tab Its design \tab Worst two-sided \cr
-   \code{reml_rlrt()}, bootstrap \tab 4.8 \tab 6.2 \tab INF, quarterly sign flips \tab 6.0 \cr
+Percent rejections of a true null by a one-sided 5\% test, on its worse side: the median and the worst over 50 simulated designs, whose names \code{vignette("which-method")} explains. Each has 2,000 samples, so by chance alone the worst for an exact test is near 6.3. The predictor's root is \code{1 - c/n}, with \code{n = 100} rows and innovations correlated at \code{delta = -0.95} unless stated. \code{predreg_test()} is told the model's lags. The last three rows are for constant volatility only.\tabular{lrrll}{
+   Test \tab Median \tab Worst \tab In the design \tab Worst two-sided \cr
+   \code{predreg_test()} \tab 4.8 \tab 6.2 \tab INF, quarterly sign flips \tab 6.0 \cr
    \code{ivx_test()}, bootstrap \tab 3.6 \tab 6.6 \tab c = 0, early volatility \tab 5.1 \cr
    ... residual bootstrap alone \tab 6.1 \tab 14.4 \tab c = 0, lagged price, n = 240 \tab 14.5 \cr
    \code{hybrid_test()} \tab 9.1 \tab 36.5 \tab c = 0, lagged price, n = 240 \tab  \cr

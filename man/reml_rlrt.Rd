@@ -29,12 +29,13 @@ its \code{order}, \code{dynamics} and \code{start} unless they are given.}
 \item{data}{A data frame, matrix, \code{ts}, \code{zoo} or \code{xts} object with one row for each period.
 Variables not in it are taken from the formula's environment.}
 
-\item{order}{The autoregressive order of a single predictor: a number, or one of \code{\link[=ar_order]{ar_order()}}'s
-rules by name. A rule that finds order zero gives order one.}
+\item{order}{The autoregressive order of a single predictor: a number, or the name of one of
+\code{\link[=ar_order]{ar_order()}}'s rules for choosing it, such as \code{"bic"}. If the rule chooses zero, one is used.}
 
-\item{dynamics}{For several predictors, whether each depends on the lags of all or on its own lag
-alone. The second invents predictability when one predictor helps to forecast another, even
-slightly. Left to its default, it is used with a warning where a VAR is not available.}
+\item{dynamics}{For several predictors: \code{"var"} lets each depend on the lags of all, and
+\code{"diagonal"} on its own lag alone. Diagonal dynamics find false predictability when one
+predictor helps to forecast another, even slightly. If you leave the default and a VAR cannot
+be used, they replace it with a warning.}
 
 \item{start}{Whether the predictors start in their stationary distribution, or one innovation
 away from their mean. The bootstrap allows for either.}

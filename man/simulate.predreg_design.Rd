@@ -19,10 +19,10 @@
 \item{...}{Not used: an error.}
 }
 \value{
-A data frame of the response, the predictors and any fixed terms of the fit, dated so that
-each response is on the row after its predictors, as for \code{y ~ x}; for \code{nsim}
-above one, a list of them. The first response of a predictive regression is \code{NA}. A fit's
-terms, such as \code{log(bm)}, are simulated as they enter and keep their names, so refit with \code{y ~ .}.
+A data frame of the response, the predictors and any trend or dummies of the fit; for
+\code{nsim} above one, a list of them. Each response is on the row after its predictors, ready for
+\code{y ~ x}, so the first response of a predictive regression is \code{NA}. A fit's transformed terms,
+such as \code{log(bm)}, are simulated directly and keep those names, so refit with \code{y ~ .}.
 }
 \description{
 After the same \code{\link[=set.seed]{set.seed()}}, sample \code{i} is the one that replication \code{i} of \code{\link[=predreg_mc]{predreg_mc()}} uses.

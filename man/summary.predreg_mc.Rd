@@ -41,7 +41,8 @@ replications.
 \item \code{"details"}: the \code{mean}, \code{sd} and, where there is a true value, \code{bias} and \code{rmse} of each
 \code{quantity}. These are the slope and its \code{se}; the fields of a \link{predreg_fit} named \code{naive_se},
 \code{phi}, \code{phi_se}, \code{ar}, \code{ar_se}, \code{ar_ls} (with \code{ar_ls_se}) and \code{iec}; the \code{order}; the
-least-squares \code{r_squared}; and the share of fits with each flag.
+least-squares \code{r_squared}; and the share of fits that raised each of the \code{flags} listed in
+\link{predreg_fit}.
 \item \code{"draws"}: each replication's estimate, standard error, statistic and p-values. Beyond 2,000
 replications this needs \code{keep = TRUE}.
 }}
