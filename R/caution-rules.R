@@ -182,12 +182,16 @@ overlap_caution <- function(case) {
       "The residuals are serially correlated as if each value of", plain_name(name), "covered",
       periods, "periods. Rows that overlap in this way make p-values far too small, unless the",
       "whole overlap is allowed for."
-    ), c(
-      sprintf("If a row holds the outcome from its date on, write ahead(%s, %d);", name, periods),
-      sprintf("if it holds the outcome up to its date, trailing(%s, %d).", name, periods),
-      sprintf("If there is no overlap, trailing(%s, 1) says so.", name)
-    ))
+    ), marker_remedy(name, periods))
   }
+}
+
+marker_remedy <- function(name, periods) {
+  c(
+    sprintf("If a row holds the outcome from its date on, write ahead(%s, %d);", name, periods),
+    sprintf("if it holds the outcome up to its date, trailing(%s, %d).", name, periods),
+    sprintf("If there is no overlap, trailing(%s, 1) says so.", name)
+  )
 }
 
 dummy_caution <- function(case) {

@@ -54,10 +54,24 @@ autoplot.predreg_oos <- function(object, shade = NULL, data = NULL, ...) {
 
 #' @rdname predreg_autoplot
 #' @exportS3Method ggplot2::autoplot
-autoplot.predreg_race <- function(object, terms = object$predictors, shade = NULL, data = NULL,
-                                  labels = NULL, ...) {
-  shaded <- chosen_periods(substitute(shade), "shade", object, data, parent.frame(), sys.call())
-  gg_figure(race_figure(object, terms, shaded, labels, sys.call()), ...)
+autoplot.predreg_race <- function(object, terms = c(object$predictors, object$shrink), shade = NULL,
+                                  data = NULL, labels = NULL, ..., which = c("gains", "kept")) {
+  call <- sys.call()
+  shaded <- chosen_periods(substitute(shade), "shade", object, data, parent.frame(), call)
+  if (check_choice(which, c("gains", "kept"), "which", call) == "kept") {
+    return(gg_figure(kept_figure(object, if (!missing(terms)) terms, shaded, labels, call), ...))
+  }
+  gg_figure(race_figure(object, terms, shaded, labels, call), ...)
+}
+
+#' @rdname predreg_autoplot
+#' @exportS3Method ggplot2::autoplot
+autoplot.predreg_comparison <- function(object, ...) gg_figure(fluctuation_figure(object), ...)
+
+#' @rdname predreg_autoplot
+#' @exportS3Method ggplot2::autoplot
+autoplot.predreg_confidence_set <- function(object, ...) { # nolint: object_length.
+  gg_figure(confidence_set_figure(object), ...)
 }
 
 #' @rdname predreg_autoplot

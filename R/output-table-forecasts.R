@@ -57,12 +57,13 @@ forecast_entry <- function(x) {
   models$method <- ifelse(known, labels[models$method], models$method)
   models$single <- one
   raced <- inherits(x, "predreg_race")
-  periods <- if (raced) race_periods_text(x) else periods_text(x$span, models$nobs, x$horizon)
+  periods <- if (raced) race_periods_text(x) else forecast_periods(x, models$nobs)
   entry <- list(
     models = models, cautions = tabled_cautions(x), own_test = own_test_text(x),
     tests = if (raced) race_tests_text(x) else own_test_text(x)
   )
   entry$setup <- list(
+    paste0(forecasts_title(x), "."),
     paste0("The periods forecast are ", periods, "."),
     timing_note(list(model = x$model, method = x$methods[[1]], listing = raced)),
     paste0("Windows are ", if (raced) race_windows_text(x) else windows_text(x$windows), "."),
@@ -80,7 +81,7 @@ oos_as_race <- function(x) {
   x$models <- data.frame(
     term = predictors, method = format(x$method), r.squared = x$r.squared,
     delta.rmse = x$delta.rmse, mse.f = x$tests$statistic[1],
-    p.value = if (x$draws > 0) x$tests$p.bootstrap[1] else x$clark_west$p.value,
+    p.value = if (x$draws > 0) x$tests$p.bootstrap[1] else x$tests$p.value[4 - is_nested(x)],
     p.adjusted = NA_real_, nobs = nrow(x$forecasts)
   )
   x$methods <- stats::setNames(list(x$method), format(x$method))
@@ -92,17 +93,13 @@ tabled_cautions <- function(x) {
   cautions_for(stored_cautions(x), if (x$draws > 0) "bootstrap" else "clark_west")
 }
 
-own_test_text <- function(x) {
-  test <- if (x$draws > 0) paste("MSE-F in", draws_text(x)) else "Clark-West"
-  paste0("The p-values are one-sided, of ", test, ".")
-}
-
 summary_entry <- function(x, models) {
-  if (x$draws == 0) models$p.value <- models$p.clark.west
+  if (x$draws == 0) models$p.value <- plain_p_values(models, x)
   models[c("term", "method", "own", "single")] <- list(models$model, "", FALSE, TRUE)
   models[c("delta.rmse", "mse.f", "p.adjusted")] <- NA_real_
   investor <- x$investor
   list(models = models, cautions = tabled_cautions(x), tests = own_test_text(x), setup = list(
+    paste0(forecasts_title(x), "."),
     if (length(x$subset)) "Only some of the periods forecast are scored.",
     if (length(x$response)) {
       paste0(
@@ -170,7 +167,7 @@ forecast_notes <- function(entries, models, stars, key, style) {
   if (length(key)) tests <- lapply(entries, `[[`, "own_test")
   cautions <- lapply(entries, `[[`, "cautions")
   notes <- list(
-    model = c("Out-of-sample forecasts against the historical mean.", unlist(setup)),
+    model = unlist(setup),
     key = c(
       key, said_once(tests), if (!all(models$drawn)) "Only bootstrap p-values are given stars.",
       stars_key(stars),

@@ -14,7 +14,7 @@
 #' | Study the predictor | [ar_order()], [ar_rlrt()] |
 #' | Simulate | [predreg_design()], [predreg_mc()], [reml_power()] |
 #' | Run many regressions | [predreg_screen()], [predreg_roll()] |
-#' | Forecast out of sample | [predreg_oos()], [predreg_race()] |
+#' | Forecast out of sample | [predreg_oos()], [predreg_race()], [predreg_compare()] |
 #' | Read data | [read_goyal_welch()], [us_stocks] |
 #' | Report | [predreg_table()], [plot.predreg_fit()], [tidy.predreg_fit()] |
 #'

@@ -5,7 +5,7 @@
 forecast_scopes <- c(
   clark_west = "clark_west", bootstrap = "bootstrap", explosive = "bootstrap",
   failures = "bootstrap", t_ratios = "bootstrap_t", short = "sample", look_ahead = "sample",
-  late = "sample", collinear = "sample", left_out = "sample"
+  late = "sample", collinear = "sample", left_out = "sample", not_nested = "clark_west"
 )
 
 forecast_caution <- function(id, ...) caution(id, forecast_scopes[[id]], ...)
@@ -20,7 +20,13 @@ forecast_cautions <- function(plan, found, periods, failures = 0) {
   explosive <- names[which(found$root - 1 > 2 * found$root_error)]
   ahead <- intersect(plain_name(names), look_ahead_columns)
   c(
-    clark_west_caution(biased, calmer, plan$horizon),
+    if (plan$nested) clark_west_caution(biased, calmer, plan),
+    if (!plan$nested) {
+      forecast_caution("not_nested", c(
+        "The benchmark is not a special case of the model, so only Diebold-Mariano tests whether",
+        "the model is the more accurate."
+      ))
+    },
     if (plan$draws > 0) bootstrap_cautions(plan, explosive, failures),
     if (periods < 5 * plan$horizon) {
       forecast_caution(
@@ -49,13 +55,14 @@ names_are <- function(names) {
   paste(listed(names), if (length(names) > 1) "are" else "is")
 }
 
-clark_west_caution <- function(biased, calmer, horizon) {
+clark_west_caution <- function(biased, calmer, plan) {
   reasons <- c(
     if (length(biased)) {
       paste(names_are(biased), "persistent, with innovations that move with the response")
     },
     if (calmer) "the response was far more volatile before the forecasts began",
-    if (horizon > 1) "the forecasts overlap"
+    if (plan$horizon > 1) "the forecasts overlap",
+    if (plan$benchmark == "last") "the benchmark has a unit root"
   )
   if (length(reasons)) {
     forecast_caution("clark_west", paste0(

@@ -7,13 +7,12 @@ bootstrap_titles <- c(
   null_root = "null-root", kilian = "Kilian", fixed_regressor = "fixed-regressor"
 )
 
-check_settings <- function(horizon, positive, benchmark, draws, bootstrap, call) {
+check_settings <- function(positive, draws, bootstrap, call) {
   if (is_number(draws) && draws == 0 && "bootstrap" %in% names(call)) {
     warn("argument", "`bootstrap` has no effect without draws. Give `draws = 999`.", call = call)
   }
   list(
-    horizon = horizon, positive = check_flag(positive, "positive", call),
-    benchmark = check_choice(benchmark, c("window", "rapach_zhou"), "benchmark", call),
+    positive = check_flag(positive, "positive", call),
     draws = check_count(draws, "draws", call, least = 0, limit = "draws"),
     bootstrap = check_choice(bootstrap, names(bootstrap_titles), "bootstrap", call)
   )
@@ -33,19 +32,23 @@ check_horizon <- function(horizon, given, methods, call) {
   horizon
 }
 
-at_horizon <- function(method, horizon, call) {
-  if (horizon == 1) {
-    return(method)
+# Least squares regresses the sums. Any other method is fitted to one period, and iterated.
+forecast_method <- function(method, horizon) {
+  if (horizon > 1 && !is.null(method[["horizon"]])) {
+    method$horizon <- if (method$name == "ols") horizon else 1
   }
-  if (method$name != "ols") {
-    abort(
-      "unsupported", "The method \"", method$name, "\" forecasts one period ahead only. At a ",
-      "longer `horizon` use \"ols\", or predreg_method(\"ols\", correct = TRUE) for less bias.",
-      call = call
-    )
-  }
-  method$horizon <- horizon
   method
+}
+
+# The model in words, with `x` for each predictor if `each`.
+forecast_text <- function(field, method, each = FALSE) {
+  sample <- field$sample
+  if (each) {
+    sample <- with_predictors(sample, 1)
+    names(sample$x)[1] <- "x"
+  }
+  summed <- field$horizon / overlap_of(sample)
+  model_text(sample, list(name = "ols", horizon = summed, lags = method[["lags"]]))
 }
 
 # The regression rows behind a model's forecast of row `from`.
@@ -129,14 +132,22 @@ regression_model <- function(method, predictors, sign, first, from, to) {
   )
 }
 
-# The core's request. `spans` has the first and last row of each predictor in its columns.
-forecast_plan <- function(sample, spans, models, settings, window) {
-  random <- vapply(models, function(m) !is.null(m$method) && method_fact(m$method, "random"), NA)
-  c(settings, list(
-    sample = sample[c("y", "x", "dynamic", "response", "time")], models = models, window = window,
-    first = as.double(spans[1, ]), last = as.double(spans[2, ]),
-    seed = if (settings$draws > 0 || any(random)) draw_seed()
+# The core's request.
+forecast_plan <- function(field, models, settings, history, call) {
+  random <- function(m) isTRUE(m$sampled) || !is.null(m$method) && method_fact(m$method, "random")
+  parts <- c("y", "x", "dynamic", "response", "controls", "fixed", "own_lags", "overlap", "roles")
+  sample <- c(field$sample[intersect(parts, names(field$sample))], list(time = field$sample$time))
+  c(settings[names(settings) != "values"], list(
+    sample = sample, origins = field$sample$origins, models = models, horizon = field$horizon,
+    window = field$window, first = as.double(field$spans[1, ]), last = as.double(field$spans[2, ]),
+    benchmark_values = if (length(settings$values)) benchmark_values(settings$values, history, call),
+    seed = if (settings$draws > 0 || any(vapply(models, random, NA))) draw_seed()
   ))
+}
+
+# What a result keeps of its plan.
+plan_fields <- function(plan) {
+  plan[c("horizon", "benchmark", "draws", "bootstrap", "against", "nested")]
 }
 
 run_forecasts <- function(plan, call) {
@@ -144,12 +155,12 @@ run_forecasts <- function(plan, call) {
   found <- core("forecast", c(plan, threads = thread_count(call)), call, progress = progress)
   if (!is.null(found$failed)) {
     model <- plan$models[[found$failed[1]]]
-    own <- replace(plan$sample, "x", list(plan$sample$x[model$predictors]))
+    own <- replace(with_predictors(plan$sample, model$predictors), "time", list(plan$origins))
     raise_first_failure(
       found, own, call, if (!is.null(model$name)) paste0("In ", quoted(model$name), ": "),
       "The window that ends at ", describe_row(own$time, found$failed[2]), " failed. ",
       if (found$failed[2] + 1 < model$from) {
-        "It only trains the discounted combination: lower `holdout`, or change `combine`. "
+        "It only trains a combination: lower `holdout`, or change `combine` or `shrink`. "
       }
     )
   }
@@ -179,7 +190,9 @@ record_request <- function(record, horizon, kept, ...) {
 }
 
 # Each statistic's own and family-wise p-value. `cost` is the rough nanoseconds of a draw.
-bootstrap_p_values <- function(plan, observed, cost, call) {
+# A model that does not nest the benchmark loses badly in the benchmark's world, so that the draws
+# alone would reward any tie. Its p-values are therefore at least those of `equal` accuracy.
+bootstrap_p_values <- function(plan, observed, equal, cost, call) {
   minutes <- plan$draws * cost / 6e10 / thread_count(call)
   if (minutes > 1) {
     inform(
@@ -189,6 +202,11 @@ bootstrap_p_values <- function(plan, observed, cost, call) {
   }
   plan$observed <- as.double(observed)
   found <- run_long("forecast_draws", plan, call, "Bootstrap")
+  if (!plan$nested) {
+    equal[is.na(equal)] <- 1
+    found$own <- pmax(found$own, equal)
+    found$family <- pmax(found$family, stats::p.adjust(replace(equal, is.na(observed), NA), "holm"))
+  }
   found$own[is.na(observed)] <- found$family[is.na(observed)] <- NA
   found
 }
@@ -201,7 +219,7 @@ forecast_history <- function(sample, models, data, formula) {
   values <- columns[[witness]] %||% get0(witness, environment(formula) %||% globalenv())
   each <- function(name) vapply(models, function(model) as.double(model[[name]] %||% NA), 0)
   list(
-    y = sample$y, response = sample$response, time = time_values(sample$time),
+    y = sample$y, overlap = sample[["overlap"]], response = sample$response, time = time_values(sample$time),
     rows = sample$time$rows, size = max(NROW(values), sample$time$rows),
     dated = !is.null(sample$time$kind), index = sample$time$name,
     frequency = yearly_periods(sample$time), columns = names(columns), witness = witness,
@@ -243,9 +261,18 @@ print_forecast_setup <- function(x, windows, periods) {
   if (length(restrictions)) paragraphs(listed(restrictions), "Set to 0:  ")
 }
 
-periods_text <- function(span, count, horizon) {
-  what <- if (horizon > 1) paste(" overlapping sums of", horizon, "periods, dated by the first")
+# The outcomes of a marked response have the dates of their own rows.
+periods_text <- function(span, count, horizon, marked = TRUE) {
+  what <- if (horizon > 1 && marked) {
+    paste(" overlapping outcomes of", horizon, "periods")
+  } else if (horizon > 1) {
+    paste(" overlapping sums of", horizon, "periods, dated by the first")
+  }
   paste0(span, " (", with_commas(count), what %||% if (count > 1) " periods" else " period", ")")
+}
+
+forecast_periods <- function(x, count) {
+  periods_text(x$span, count, x$horizon, !is.null(x$history[["overlap"]]))
 }
 
 draws_text <- function(x) paste(with_commas(x$draws), bootstrap_titles[[x$bootstrap]], "draws")

@@ -146,7 +146,7 @@ split_style <- function(...) {
 gain_labels <- function(x) {
   list(
     xlab = if (x$dated) "Period forecast" else "Row forecast",
-    ylab = "Cumulative gain in squared error over the mean"
+    ylab = paste("Cumulative gain in squared error over the", benchmark_label(x, "mean"))
   )
 }
 

@@ -8,7 +8,7 @@
 #' where the variance is that of the latest `variance_window` responses. The portfolio earns
 #' `riskfree + weight * y`, less `cost` times the change in the weight. Its utility is
 #' its mean return less `risk_aversion / 2` times the variance, and the gain is the model's less
-#' that of an investor who follows the historical mean: the fee that the forecasts are worth. All
+#' that of an investor who follows the benchmark: the fee that the forecasts are worth. All
 #' figures are annual.
 #'
 #' **The response must be a simple excess return**, not a logarithm. At a horizon of `h` periods a
@@ -81,7 +81,7 @@ summary.predreg_oos <- function(object, subset = NULL, risk_aversion = 5, bounds
     models = models, investor = investor, response = object$history$response,
     subset = if (!is.null(kept)) toString(deparse(substitute(subset), nlines = 1), width = 60),
     horizon = object$horizon, draws = if (is.null(kept)) object$draws else 0,
-    bootstrap = object$bootstrap, format = 1L
+    bootstrap = object$bootstrap, against = object$against, nested = object$nested, format = 1L
   ), caution_fields(cautions, named = TRUE)))
 }
 
@@ -126,7 +126,10 @@ riskfree_rates <- function(expression, object, data, env, call) {
   if (is.language(rates)) rates <- in_forecast_data(rates, "riskfree", object, data, env, call)
   if (!is.numeric(rates)) refuse("riskfree", "a number, or one for each period", rates, call)
   if (length(rates) == 1) {
-    return(rep(check_number(rates, "riskfree", call), length(history$y)))
+    return(rep(check_number(rates, "riskfree", call), length(history$y) + object$horizon))
+  }
+  if (!is.null(history[["overlap"]])) {
+    refuse("riskfree", "one number, the return in a period, when outcomes overlap", rates, call)
   }
   rates <- on_sample_rows(rates, "`riskfree`", history, call)
   needed <- min(history$from):(max(history$to) + object$horizon - 1)
@@ -162,7 +165,9 @@ score_model <- function(record, i, object, kept, investor, riskfree, call) {
   }
   unit <- if (investor$percent) 100 else 1
   last <- history$to[i] + horizon - 1
-  returns <- history$y[history$first[i]:last]
+  # An outcome that spans several periods has that many times the variance of one.
+  overlap <- history[["overlap"]] %||% 1
+  returns <- history$y[history$first[i]:(last - overlap + 1)] / sqrt(overlap)
   request <- record_request(
     lapply(record[c("actual", "forecast", "benchmark")], `/`, unit), horizon, kept,
     returns = returns[is.finite(returns)] / unit, riskfree = riskfree[history$from[i]:last] / unit
@@ -186,7 +191,7 @@ bootstrap_columns <- function(object, whole) {
 print.summary.predreg_forecasts <- function(x, digits = 3, ...) {
   warn_unused(..., call = sys.call(), quiet = print_arguments)
   models <- x$models
-  cat("\nOut-of-sample forecasts against the historical mean\n")
+  cat("\n", forecasts_title(x), "\n", sep = "")
   counts <- with_commas(unique(models$nobs))
   same <- length(counts) == 1
   scored <- c(if (same) counts, x$subset)
@@ -194,7 +199,7 @@ print.summary.predreg_forecasts <- function(x, digits = 3, ...) {
   valued <- !is.null(x$response)
   cells <- cbind(
     "R2 (%)" = decimals(100 * models$r.squared, digits),
-    "p-value" = format_p(if (x$draws > 0) models$p.value else models$p.clark.west),
+    "p-value" = format_p(if (x$draws > 0) models$p.value else plain_p_values(models, x)),
     if (valued) {
       cbind(
         "Utility gain (%)" = decimals(100 * models$utility.gain, digits),
@@ -205,14 +210,12 @@ print.summary.predreg_forecasts <- function(x, digits = 3, ...) {
     },
     Periods = if (!same) with_commas(models$nobs)
   )
+  colnames(cells) <- sub("mean", benchmark_label(x, "mean"), colnames(cells))
   rownames(cells) <- models$model
   cat("\n")
   print(cells, quote = FALSE, right = TRUE)
   print_remarks(c(
-    paste0(
-      "The p-values are one-sided, of ",
-      if (x$draws > 0) paste("MSE-F in", draws_text(x)) else "Clark-West", "."
-    ),
+    own_test_text(x),
     if (valued) investor_text(x) else "Run the forecasts again to get their economic value.",
     caution_text(shown_cautions(x))
   ))

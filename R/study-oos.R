@@ -1,15 +1,37 @@
 #' Out-of-sample forecasts
 #'
-#' Forecasts each response from a fit to the rows before it, and compares the forecasts with the
-#' mean of the responses in the same window. [predreg_race()] does this for many predictors, and
+#' Forecasts each response from a fit to the rows before it, and compares the forecasts with a
+#' benchmark such as the historical mean. [predreg_race()] does this for many predictors, and
 #' [summary()][summary.predreg_oos] gives the forecasts' economic value.
 #'
 #' @section Timing:
 #' At `horizon = h` the forecast made in period `t` is of `y[t+1] + ... + y[t+h]`, and is dated
-#' `t + 1`. The regression uses only the sums that are complete by `t`, and the benchmark is their
-#' mean. No forecast uses a row after its origin, and a term such as `I(x > mean(x))` is refused. If
-#' the method fails in any window the call fails, since leaving that period out would flatter the
-#' comparison. Beyond one period the method must be `"ols"`, which has the option `correct`.
+#' `t + 1`. Least squares uses only the sums that are complete by `t`. Any other method is fitted to
+#' the one-period responses up to `t`, and reaches the horizon by iterating its own estimate of the
+#' predictors' dynamics, scaled down to a unit root if that is explosive.
+#'
+#' A response that already spans several periods must say so, with `ahead()` or `trailing()` (see
+#' [predreg_formula]); one that seems to and does not is refused. It enters a window only once it is
+#' complete, and its forecast has the date of its own row in `data`.
+#'
+#' No forecast uses anything dated after its origin. So a term such as `I(x > mean(x))` or `scale(y)`
+#' is refused, and so is a dummy at the response's date that the calendar does not give.
+#' `own_lags()` chooses its number from the rows before the first forecast. A control that does not
+#' vary in a window is ignored there. If the method fails in any window the call fails, since leaving
+#' that period out would flatter the comparison.
+#'
+#' @section Benchmarks:
+#' | `benchmark` | Forecast |
+#' |---|---|
+#' | `"window"` | the regression on the controls alone, in the same window; with none, the mean |
+#' | `"rapach_zhou"` | the mean, counting also the response in the window's first row |
+#' | `"zero"` | zero, which for the change in an exchange rate is the random walk |
+#' | `"last"` | the latest outcome that is complete at the origin |
+#' | a series, or a column's name | your own, each value dated as the forecast that it competes with |
+#'
+#' So `y ~ x | own_lags(4)` must beat an autoregression. The benchmark never changes the model. A
+#' model does not nest your own series, nor `"last"` unless its own lags include it. Clark-West then
+#' does not apply, and no bootstrap p-value is allowed below that of Diebold-Mariano.
 #'
 #' Campbell and Thompson's restrictions set a slope of the wrong sign to zero, keeping the line
 #' through the means, and then a negative forecast to zero. With no slope left the forecast is the
@@ -36,13 +58,15 @@
 #' predictable, so a test can reject although the R-squared is negative.
 #'
 #' @section Bootstraps:
-#' Each draw repeats the whole exercise on a sample in which nothing is predictable.
+#' Each draw repeats the whole exercise on a sample in which the benchmark is the best forecast: the
+#' response follows the controls and its own lags, or zero, or its last value, or your series. The
+#' errors of an overlapping response are first split into one-period shocks.
 #' `vignette("forecasting")` gives the measured size of every test.
 #'
 #' * `"null_root"` is this package's own. The predictor's root comes from regressing `x[t]` on
-#'   `x[t-1]` and `y[t]`; `y[t-1]` joins that regression if its t-ratio exceeds 3, as it does for a
+#'   `x[t-1]` and `y[t]`; `y[t-1]` joins that regression if its robust t-ratio exceeds 3, as for a
 #'   ratio to a lagged price. The root is raised by two robust standard errors, and capped at one.
-#'   Each centred response gets a random sign, which keeps the sample's volatility, and the
+#'   Each of the response's errors gets a random sign, which keeps the sample's volatility, and the
 #'   predictor is rebuilt: the part of its innovation that the response explains follows the signs,
 #'   and the rest stays. Before the sample's MSE-F and ENC-NEW are compared with a draw's, each is
 #'   divided by the ratio of the slope's Eicker-White variance to its classical one, averaged over
@@ -51,8 +75,9 @@
 #' * `"fixed_regressor"` keeps the predictors and multiplies the one-period residuals by standard
 #'   normals, as Rapach and Zhou do. Longer horizons are summed from those responses.
 #'
-#' Least squares updates its moments from one origin to the next, and is quick. Any other method is
-#' fitted afresh to every window of every draw.
+#' Least squares updates its moments from one origin to the next, and is quick. With one predictor
+#' and no controls so do `"arm"`, `"reml"` and `"jackknife"`, at their default options. Otherwise a
+#' method is fitted afresh to every window of every draw.
 #'
 #' @inheritParams predreg_roll
 #' @param initial The regression rows behind the first forecast. By default this is `window`, or
@@ -64,8 +89,7 @@
 #' @param start The first period to forecast, in place of `initial`: `1965`, `"1965-01"`, or a Date.
 #' @param draws The number of bootstrap draws, or 0 for none.
 #' @param bootstrap How the draws are made.
-#' @param benchmark `"window"` is the mean of the responses in the regression. `"rapach_zhou"` also
-#'   counts the response in the window's first row, if it is known.
+#' @param benchmark The forecast to beat; see below.
 #' @param ... For `plot()`, passed to [plot()]. Otherwise not used.
 #' @return A `predreg_oos` list.
 #'
@@ -87,53 +111,64 @@
 #'
 #' set.seed(1)
 #' predreg_oos(returns ~ dividend, us_stocks, horizon = 12, start = "1965-01", draws = 999)
+#' predreg_oos(returns ~ dividend | own_lags(1), us_stocks, "reml", horizon = 12, start = 1965)
 #' glance(predreg_oos(returns ~ dividend, us_stocks, "ols", 240, sign = 1, positive = TRUE))
 #' @export
 predreg_oos <- function(formula, data, method = "ols", initial = NULL, window = NULL, sign = 0,
                         positive = FALSE, subset = NULL, index = NULL, horizon = 1, start = NULL,
                         draws = 0, bootstrap = c("null_root", "kilian", "fixed_regressor"),
-                        benchmark = c("window", "rapach_zhou"), ...) {
+                        benchmark = c("window", "rapach_zhou", "zero", "last"), ...) {
   call <- matched_call(...)
   method <- as_method(method, call)
   horizon <- check_horizon(horizon, !missing(horizon), list(method), call)
-  method <- at_horizon(method, horizon, call)
-  settings <- check_settings(horizon, positive, benchmark, draws, bootstrap, call)
-  sample <- checked_sample(formula, data, substitute(subset), index, call, is_dynamic(method), TRUE)
-  method <- for_predictors(method, length(sample$x), call)
-  windows <- oos_windows(initial, window, start, sample, horizon, call)
-  rows <- length(sample$y)
-  model <- regression_model(
-    method, seq_along(sample$x), check_signs(sign, names(sample$x), call),
-    first = 1, from = 1 + horizon + windows$initial, to = rows - horizon + 1
+  method <- forecast_method(method, horizon)
+  settings <- check_settings(positive, draws, bootstrap, call)
+  if (missing(data)) data <- NULL
+  sample <- checked_sample(
+    formula, data, substitute(subset), index, call, is_dynamic(method),
+    causal = TRUE, rowwise = TRUE, takes = all_roles
   )
-  check_room(model, horizon, call)
-  spans <- matrix(rep(c(1, rows), length(sample$x)), 2)
-  plan <- forecast_plan(sample, spans, list(model), settings, windows$window)
-  structure(class = "predreg_oos", c(oos_results(plan, model_text(sample, method), call), list(
-    method = method, windows = windows,
+  check_unbroken(sample, call)
+  method <- for_predictors(method, length(sample$x), call)
+  tested <- tested_names(sample)
+  spans <- matrix(rep(c(1, length(closed(sample)$y)), length(tested)), 2)
+  schedule <- function(field) oos_schedule(initial, window, start, field, call)
+  field <- scheduled(forecast_field(sample, spans, horizon, call), schedule, call)
+  sample <- field$sample
+  model <- regression_model(
+    method, seq_along(tested), check_signs(sign, tested, call),
+    first = field$reach[1], from = field$from, to = field$reach[2]
+  )
+  check_room(model, field$horizon, call)
+  history <- forecast_history(sample, list(model), data, formula)
+  settings <- c(settings, check_benchmark(benchmark, data, field, call))
+  plan <- forecast_plan(field, list(model), settings, history, call)
+  structure(class = "predreg_oos", c(oos_results(plan, forecast_text(field, method), call), list(
+    method = method, windows = list(initial = field$initial, window = field$window),
     restrictions = list(sign = model$sign, positive = settings$positive),
     span = describe_span(sample$time, model$from, model$to), dated = !is.null(sample$time$kind),
-    index = describe_index(sample$time), call = call, format = 1L,
-    history = forecast_history(sample, list(model), if (!missing(data)) data, formula)
-  ), settings[c("horizon", "benchmark", "draws", "bootstrap")]))
+    index = describe_index(sample$time), call = call, format = 1L, history = history
+  ), plan_fields(plan)))
 }
 
-oos_windows <- function(initial, window, start, sample, horizon, call) {
+oos_schedule <- function(initial, window, start, field, call) {
   if (!is.null(start) && !is.null(initial)) {
     abort("argument", "Give `start` or `initial`, not both.", call = call)
   }
-  least <- max(1, length(sample$x)) + 2
+  sample <- field$sample
+  first <- field$reach[1]
+  least <- max(1, length(tested_names(sample))) + field$given + 2
   width <- check_width(window, call)
   rolling <- anyNA(width)
   initial <- if (is.null(start)) {
-    half <- max(2, (length(sample$y) + 1 - 2 * horizon) %/% 2)
+    half <- max(2, (known_pairs(field$reach[2], first, field$horizon) + 1) %/% 2)
     check_initial(initial, sample, call) %||% (if (!rolling) width) %||% half
   } else {
-    known_pairs(start_row(start, sample, 1, horizon, least, call), 1, horizon)
+    known_pairs(start_row(start, sample, first, field$horizon, least, call), first, field$horizon)
   }
   if (rolling) width <- initial
   check_fewest(min(initial, width), least, call)
-  list(initial = initial, window = width)
+  list(initial = initial, window = width, from = first + field$horizon + initial)
 }
 
 check_fewest <- function(pairs, least, call) {
@@ -153,13 +188,21 @@ oos_results <- function(plan, model_words, call) {
   accuracy <- forecast_accuracy(record, plan$horizon, model$slopes, call)
   figures <- as.list(accuracy$figures)
   statistics <- unname(accuracy$figures[names(test_titles)])
-  drawn <- if (plan$draws > 0) bootstrap_p_values(plan, statistics, found$cost, call)
+  drawn <- if (plan$draws > 0) {
+    bootstrap_p_values(plan, statistics, rep(figures$p.diebold.mariano, 4), found$cost, call)
+  }
+  # Rebuilt predictors lose their link to volatility, and the t-ratios are not scaled for it.
+  if (plan$draws > 0 && plan$bootstrap == "null_root" && any(found$variance_ratio > 1.1)) {
+    fixed <- replace(plan, "bootstrap", "fixed_regressor")
+    kept <- bootstrap_p_values(fixed, statistics, double(4), found$cost, call)
+    drawn$own[3:4] <- pmax(drawn$own, kept$own)[3:4]
+  }
   times <- time_values(plan$sample$time, model$from:model$to)
   cautions <- c(
     forecast_cautions(plan, found, figures$nobs, drawn$failures), t_ratio_caution(plan, found)
   )
   c(list(
-    forecasts = list2DF(c(list(time = times), record, list(gain = accuracy$gain))),
+    forecasts = list2DF(c(list(time = times), record[1:3], list(gain = accuracy$gain))),
     r.squared = figures$r.squared, adj.r.squared = figures$adj.r.squared,
     rmse = c(model = figures$rmse, benchmark = figures$rmse.benchmark),
     delta.rmse = figures$delta.rmse,
@@ -206,13 +249,13 @@ print.predreg_oos <- function(x, digits = 3, ...) {
   cat("\nOut-of-sample forecasts: ", method_title(x$method), "\n\n", sep = "")
   paragraphs(x$clark_west$data.name, "Model:     ")
   print_forecast_setup(
-    result, windows_text(x$windows), periods_text(x$span, nrow(x$forecasts), result$horizon)
+    result, windows_text(x$windows), forecast_periods(result, nrow(x$forecasts))
   )
   cat(
-    "\nR-squared against the historical mean: ", percent(x$r.squared, digits),
+    "\nR-squared against ", benchmark_title(x), ": ", percent(x$r.squared, digits),
     if (!is.na(result$adj.r.squared)) c(" (adjusted ", percent(result$adj.r.squared, digits), ")"),
-    "\nRoot mean squared error: ", number(x$rmse[[1]]), " (historical mean ", number(x$rmse[[2]]),
-    ", gain ", number(result$delta.rmse), ")\n\nOne-sided tests",
+    "\nRoot mean squared error: ", number(x$rmse[[1]]), " (", benchmark_label(x), " ",
+    number(x$rmse[[2]]), ", gain ", number(result$delta.rmse), ")\n\nOne-sided tests",
     if (result$draws > 0) c(", with ", draws_text(result)), ":\n",
     sep = ""
   )
@@ -250,7 +293,7 @@ glance.predreg_oos <- function(x, ...) {
 
 #' @rdname predreg_oos
 #' @param x The result of `predreg_oos()`. Its plot shows the cumulative gain, which rises while the
-#'   model beats the historical mean.
+#'   model beats the benchmark.
 #' @param shade The periods to shade, given as `subset` is in [summary()][summary.predreg_oos].
 #' @export
 plot.predreg_oos <- function(x, ..., shade = NULL, data = NULL) {

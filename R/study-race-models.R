@@ -5,29 +5,40 @@ joint_titles <- c(
   kitchen_sink = "Kitchen sink", components = "Principal components"
 )
 
-# `given` names the arguments of the call. A joint model that the user asked for, or set an option
-# of, is `insisted` on: if it cannot be had, that is an error.
-check_joint <- function(combine, components, discount, holdout, horizon, given, call) {
-  if (isFALSE(combine) || identical(combine, "none")) combine <- NULL
-  kinds <- unique(vapply(combine, check_choice, "", names(joint_titles), "combine", call))
-  owners <- c(components = "components", discount = "discounted", holdout = "discounted")
-  owners <- owners[names(owners) %in% setdiff(given, if (is.null(holdout)) "holdout")]
-  if (!all(owners %in% kinds)) {
-    idle <- owners[!owners %in% kinds][1]
-    abort(
-      "argument", "`", names(idle), "` has no effect unless `combine` has \"", idle, "\".",
-      call = call
-    )
+# A joint model that the user asked for, or set an option of, is `insisted` on: if it cannot be had,
+# that is an error.
+check_joint <- function(combine, shrink, options, holdout, horizon, call) {
+  chosen <- function(kinds, titles, name) {
+    if (isFALSE(kinds) || identical(kinds, "none")) kinds <- NULL
+    unique(vapply(kinds, check_choice, "", names(titles), name, call))
   }
+  shrink <- chosen(if (isTRUE(shrink)) names(shrink_titles) else shrink, shrink_titles, "shrink")
+  kinds <- c(chosen(combine, joint_titles, "combine"), shrink)
+  insisted <- if ("combine" %in% names(call)) kinds else shrink
+  for (option in intersect(c(names(options), if (!is.null(holdout)) "holdout"), names(call))) {
+    owners <- option_owners[[option]]
+    if (!any(owners %in% kinds)) {
+      places <- sprintf("`%s` has \"%s\"", ifelse(owners %in% names(joint_titles), "combine", "shrink"), owners)
+      abort("argument", "`", option, "` has no effect unless ", listed(places, "or"), ".", call = call)
+    }
+    if (!any(owners %in% shrink)) insisted <- c(insisted, owners)
+  }
+  discount <- options$discount
   if (!is_number(discount) || discount <= 0 || discount > 1) {
     refuse("discount", "a number above 0, and at most 1", discount, call)
   }
   list(
-    kinds = kinds, insisted = if ("combine" %in% given) kinds else owners,
-    components = check_count(components, "components", call), discount = as.double(discount),
+    kinds = kinds, insisted = insisted, discount = as.double(discount),
+    components = check_count(options$components, "components", call),
+    subset_size = check_count(options$subset_size, "subset_size", call),
     holdout = if (!is.null(holdout)) check_count(holdout, "holdout", call, least = horizon)
   )
 }
+
+option_owners <- list(
+  components = c("components", "pls"), discount = "discounted",
+  holdout = c("discounted", "selected"), subset_size = "subsets"
+)
 
 # The `models`, and `cautions` on those that differ from what was asked.
 race_models <- function(field, methods, signs, joint, call) {
@@ -37,11 +48,13 @@ race_models <- function(field, methods, signs, joint, call) {
   singles <- models
   cautions <- late_caution(singles, field)
   for (kind in joint$kinds) {
-    fewest <- switch(kind, trimmed = 3, components = max(2, joint$components), 2)
+    fewest <- max(2, switch(kind, trimmed = 3, components = , pls = joint$components, subsets = joint$subset_size))
     made <- if (length(signs) < fewest) {
       paste("it needs", fewest, "predictors")
     } else if (kind %in% c("kitchen_sink", "components")) {
       all_predictors_model(kind, field, joint, call)
+    } else if (kind %in% setdiff(names(shrink_titles), "selected")) {
+      shrunk_model(kind, field, joint)
     } else {
       combination_models(kind, singles, names(methods), field, joint)
     }
@@ -66,10 +79,10 @@ left_out <- function(kind, reason, worth_saying, joint, call) {
 
 # The rows of a model that uses these predictors together, and needs `least` regression rows.
 model_rows <- function(predictors, field, least = 0) {
-  first <- max(field$spans[1, predictors])
+  first <- max(field$reach[1, predictors])
   list(
     first = first, from = max(field$from, first + field$horizon + max(field$initial, least)),
-    to = min(field$spans[2, predictors]) - field$horizon + 1
+    to = min(field$reach[2, predictors])
   )
 }
 
@@ -99,17 +112,17 @@ late_caution <- function(models, field) {
 
 # A combination for each method, or the reason why there can be none.
 combination_models <- function(kind, singles, labels, field, joint) {
-  model <- c(list(rule = kind, term = kind), model_rows(seq_len(ncol(field$spans)), field))
+  model <- c(list(rule = kind, term = kind), model_rows(seq_len(ncol(field$reach)), field))
   if (model$from > model$to) {
     return("there is no period that every predictor forecasts")
   }
-  if (kind == "discounted") {
+  if (kind %in% option_owners$holdout) {
     pairs <- known_pairs(model$from, model$first, field$horizon)
     model$holdout <- joint$holdout %||% max(field$horizon, pairs %/% 3)
     model$discount <- joint$discount
-    if (pairs - model$holdout < 3) {
+    if (pairs - model$holdout < 3 + field$given) {
       return(paste(
-        "a holdout of", model$holdout, "leaves fewer than 3 of the", pairs,
+        "a holdout of", model$holdout, "leaves fewer than", 3 + field$given, "of the", pairs,
         "regression rows before its first forecast"
       ))
     }
@@ -130,19 +143,26 @@ with_holdouts <- function(models) {
   models
 }
 
+# The rows of a model of all the predictors, or the reason why there are none.
+all_predictor_rows <- function(field, least) {
+  most <- constant("limits")$predictors$most - field$given
+  least <- least + field$given
+  rows <- model_rows(seq_len(ncol(field$reach)), field, least)
+  if (ncol(field$reach) > most) {
+    paste("it takes at most", most, "predictors")
+  } else if (rows$from > rows$to || least > (field$window %||% Inf)) {
+    paste("it needs windows of", max(least, field$initial), "rows in which every predictor is known")
+  } else {
+    rows
+  }
+}
+
 # The kitchen sink or the components, in a list, or the reason why there can be none.
 all_predictors_model <- function(kind, field, joint, call) {
-  all <- seq_len(ncol(field$spans))
-  most <- constant("limits")$predictors$most
-  least <- 2 + if (kind == "components") joint$components else length(all)
-  rows <- model_rows(all, field, least)
-  if (length(all) > most) {
-    return(paste("it takes at most", most, "predictors"))
-  }
-  if (rows$from > rows$to || least > (field$window %||% Inf)) {
-    return(paste(
-      "it needs windows of", max(least, field$initial), "rows in which every predictor is known"
-    ))
+  all <- seq_len(ncol(field$reach))
+  rows <- all_predictor_rows(field, 2 + if (kind == "components") joint$components else length(all))
+  if (is.character(rows)) {
+    return(rows)
   }
   model <- if (kind == "components") {
     c(rows, list(
@@ -158,14 +178,19 @@ all_predictors_model <- function(kind, field, joint, call) {
 kitchen_sink <- function(rows, field, call) {
   last <- rows$from - 1 - field$horizon
   window <- max(rows$first, last + 1 - (field$window %||% Inf)):last
-  x <- vapply(field$sample$x, function(x) x[window] - mean(x[window]), double(length(window)))
-  pivoted <- qr(x, tol = 1e-4)
-  used <- sort(pivoted$pivot[seq_len(max(1, pivoted$rank))])
-  method <- at_horizon(as_method("ols", call), field$horizon, call)
+  sample <- field$sample
+  tested <- seq_len(ncol(field$reach))
+  lags <- lapply(own_lag_rows(sample), function(back) sample$y[window + 1 - back])
+  given <- c(lapply(sample$x[-tested], `[`, window), lapply(sample$fixed, `[`, window + 1), lags)
+  x <- do.call(cbind, c(unname(given), lapply(sample$x[tested], `[`, window)))
+  pivoted <- qr(x - rep(colMeans(x), each = nrow(x)), tol = 1e-4)
+  used <- sort(pivoted$pivot[seq_len(pivoted$rank)]) - length(given)
+  used <- if (any(used > 0)) used[used > 0] else 1
+  method <- forecast_method(as_method("ols", call), field$horizon / overlap_of(sample))
   model <- regression_model(method, used, double(length(used)), rows$first, rows$from, rows$to)
-  if (length(used) < ncol(x)) {
+  if (length(used) < length(tested)) {
     model$caution <- forecast_caution("collinear", c(
-      "The kitchen sink has fewer predictors, since", names_are(colnames(x)[-used]),
+      "The kitchen sink has fewer predictors, since", names_are(tested_names(sample)[-used]),
       "collinear with the others."
     ))
   }
@@ -194,7 +219,7 @@ own_models <- function(forecasts, data, history, call) {
       )
     }
     list(
-      rule = "benchmark", term = name, label = "own", first = 1, from = min(rows), to = max(rows),
+      rule = "benchmark", term = name, label = "own", first = min(history$first), from = min(rows), to = max(rows),
       values = values[rows]
     )
   }, forecasts, names(forecasts)))
@@ -248,8 +273,9 @@ named_models <- function(models, call) {
   terms <- vapply(models, `[[`, "", "term")
   labels <- vapply(models, `[[`, "", "label")
   own <- vapply(models, function(model) model$rule == "benchmark", NA)
-  several <- length(unique(labels[!own & !terms %in% names(joint_titles)])) > 1
-  names <- if (several) ifelse(own, terms, paste0(terms, " (", labels, ")")) else terms
+  several <- length(unique(labels[!own & !terms %in% names(model_kinds())])) > 1
+  bare <- own | vapply(models, function(model) model$rule %in% c("net", "pls", "subsets"), NA)
+  names <- if (several) ifelse(bare, terms, paste0(terms, " (", labels, ")")) else terms
   twice <- c(names[duplicated(names)], intersect(terms[own], terms[!own]))
   if (length(twice)) {
     abort(

@@ -4,7 +4,7 @@
 print.predreg_race <- function(x, digits = 3, ...) {
   warn_unused(..., call = sys.call(), quiet = print_arguments)
   models <- x$models
-  cat("\nOut-of-sample forecasts against the historical mean\n\n")
+  cat("\n", forecasts_title(x), "\n\n", sep = "")
   paragraphs(paste0(x$model, ", for each predictor x"), "Model:     ")
   paragraphs(toString(vapply(x$methods, method_title, "")), "Method:    ")
   print_forecast_setup(x, race_windows_text(x), race_periods_text(x))
@@ -40,16 +40,18 @@ race_windows_text <- function(x) {
 }
 
 race_periods_text <- function(x) {
-  text <- periods_text(x$span, max(x$history$to) - min(x$history$from) + 1, x$horizon)
+  text <- forecast_periods(x, max(x$history$to) - min(x$history$from) + 1)
   if (same_periods(x)) text else paste0(text, "; not every model covers them all")
 }
 
 race_tests_text <- function(x) {
   if (x$draws == 0) {
-    return("The p-values are Clark-West's, one-sided, and family-wise by Holm's method.")
+    return(paste0(
+      "The p-values are ", test_title(x), "'s, one-sided, and family-wise by Holm's method."
+    ))
   }
   paste0(
-    "The p-values are one-sided, of MSE-F in ", draws_text(x), ". The family-wise one allows for ",
+    "The p-values are one-sided, of ", test_title(x), ". The family-wise one allows for ",
     "picking the best of ", sum(!is.na(x$models$p.value)), " models.",
     if (anyNA(x$models$p.value)) " Forecasts made elsewhere cannot be bootstrapped."
   )
@@ -73,21 +75,27 @@ glance.predreg_race <- function(x, ...) {
 }
 
 term_titles <- function(terms, predictors) {
-  joint <- terms %in% setdiff(names(joint_titles), predictors)
-  replace(terms, joint, joint_titles[terms[joint]])
+  joint <- terms %in% setdiff(names(model_kinds()), predictors)
+  replace(terms, joint, model_kinds()[terms[joint]])
 }
 
 #' @rdname predreg_race
 #' @param x The result of `predreg_race()`. Its plot has a panel for each predictor, and a line for
-#'   each method: the running sum of the historical mean's squared error less the model's, which
+#'   each method: the running sum of the benchmark's squared error less the model's, which
 #'   rises while the model wins.
 #' @param terms Which panels to draw: names of predictors, of joint models or of your own forecasts.
 #' @param labels The panels' titles, as in `c(dp = "Dividend-price ratio")`.
+#' @param which `"gains"`, or `"kept"` for the predictors that each model which selects kept, and
+#'   when.
 #' @export
-plot.predreg_race <- function(x, terms = x$predictors, shade = NULL, data = NULL, ...,
-                              labels = NULL) {
+plot.predreg_race <- function(x, terms = c(x$predictors, x$shrink), shade = NULL, data = NULL, ...,
+                              labels = NULL, which = c("gains", "kept")) {
   call <- sys.call()
   shaded <- chosen_periods(substitute(shade), "shade", x, data, parent.frame(), call)
+  if (check_choice(which, c("gains", "kept"), "which", call) == "kept") {
+    draw_figure(kept_figure(x, if (!missing(terms)) terms, shaded, labels, call), ...)
+    return(invisible(x))
+  }
   given <- split_style(...)
   panels <- race_figure(x, terms, shaded, labels, call, given$lines)
   count <- min(length(panels), 20)
@@ -108,10 +116,14 @@ plot.predreg_race <- function(x, terms = x$predictors, shade = NULL, data = NULL
   invisible(x)
 }
 
+chosen_terms <- function(terms, known, call) {
+  known[vapply(terms %||% known, function(term) as.double(choose_term(term, known, call)), 0)]
+}
+
 race_figure <- function(x, terms, shaded, labels, call, given = list()) {
-  known <- unique(x$models$term)
   if (length(terms) == 0) refuse("terms", "at least one name", terms, call)
-  terms <- known[vapply(terms, function(term) as.double(choose_term(term, known, call)), 0)]
+  known <- unique(x$models$term)
+  terms <- chosen_terms(terms, known, call)
   titles <- model_titles(known, x$predictors, x$history$response, labels, call)
   records <- forecast_records(x)
   styles <- gain_style(length(x$methods), given)

@@ -18,15 +18,19 @@ oos_size <- function(design, reps, horizon = 1, bootstrap = "null_root", method 
   samples <- simulate(design, reps)
   sample <- internal$checked_sample(on_all(samples[[1]]), samples[[1]], NULL, FALSE, NULL)
   rows <- length(sample$y)
+  field <- internal$forecast_field(sample, cbind(c(1, rows)), horizon, NULL)
   model <- internal$regression_model(
-    internal$at_horizon(predreg_method(method), horizon, NULL), 1, sign,
+    internal$forecast_method(predreg_method(method), horizon), 1, sign,
     first = 1, from = 1 + horizon + round(0.3 * (rows - 1)), to = rows - horizon + 1
   )
-  settings <- internal$check_settings(horizon, FALSE, "window", draws, bootstrap, NULL)
+  settings <- c(
+    internal$check_settings(FALSE, draws, bootstrap, NULL),
+    internal$check_benchmark("window", NULL, field, NULL)
+  )
   found <- vapply(samples, function(data) {
-    sample$y <- data[[1]]
-    sample$x[[1]] <- data[[names(sample$x)]]
-    plan <- internal$forecast_plan(sample, cbind(c(1, rows)), list(model), settings, NULL)
+    field$sample$y <- data[[1]]
+    field$sample$x[[1]] <- data[[names(sample$x)]]
+    plan <- internal$forecast_plan(field, list(model), settings, NULL, NULL)
     result <- internal$oos_results(plan, "", NULL)
     rejects <- c(result$tests$p.bootstrap, result$tests$p.value[3:4]) <= 0.05
     rejects[is.na(rejects)] <- FALSE

@@ -21,7 +21,7 @@ and its t-test rejects far too often. This package gives better estimates and ho
    Study the predictor \tab \code{\link[=ar_order]{ar_order()}}, \code{\link[=ar_rlrt]{ar_rlrt()}} \cr
    Simulate \tab \code{\link[=predreg_design]{predreg_design()}}, \code{\link[=predreg_mc]{predreg_mc()}}, \code{\link[=reml_power]{reml_power()}} \cr
    Run many regressions \tab \code{\link[=predreg_screen]{predreg_screen()}}, \code{\link[=predreg_roll]{predreg_roll()}} \cr
-   Forecast out of sample \tab \code{\link[=predreg_oos]{predreg_oos()}}, \code{\link[=predreg_race]{predreg_race()}} \cr
+   Forecast out of sample \tab \code{\link[=predreg_oos]{predreg_oos()}}, \code{\link[=predreg_race]{predreg_race()}}, \code{\link[=predreg_compare]{predreg_compare()}} \cr
    Read data \tab \code{\link[=read_goyal_welch]{read_goyal_welch()}}, \link{us_stocks} \cr
    Report \tab \code{\link[=predreg_table]{predreg_table()}}, \code{\link[=plot.predreg_fit]{plot.predreg_fit()}}, \code{\link[=tidy.predreg_fit]{tidy.predreg_fit()}} \cr
 }

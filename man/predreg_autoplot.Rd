@@ -9,6 +9,8 @@
 \alias{autoplot.predreg_roll}
 \alias{autoplot.predreg_oos}
 \alias{autoplot.predreg_race}
+\alias{autoplot.predreg_comparison}
+\alias{autoplot.predreg_confidence_set}
 \alias{autoplot.predreg_mc}
 \title{Plots for ggplot2}
 \usage{
@@ -26,12 +28,17 @@ autoplot.predreg_oos(object, shade = NULL, data = NULL, ...)
 
 autoplot.predreg_race(
   object,
-  terms = object$predictors,
+  terms = c(object$predictors, object$shrink),
   shade = NULL,
   data = NULL,
   labels = NULL,
-  ...
+  ...,
+  which = c("gains", "kept")
 )
+
+autoplot.predreg_comparison(object, ...)
+
+autoplot.predreg_confidence_set(object, ...)
 
 autoplot.predreg_mc(
   object,

@@ -19,7 +19,7 @@ predreg_oos(
   start = NULL,
   draws = 0,
   bootstrap = c("null_root", "kilian", "fixed_regressor"),
-  benchmark = c("window", "rapach_zhou"),
+  benchmark = c("window", "rapach_zhou", "zero", "last"),
   ...
 )
 
@@ -60,13 +60,12 @@ time, however they are written: \code{date <= 1990} and \code{date <= "1990-12"}
 
 \item{bootstrap}{How the draws are made.}
 
-\item{benchmark}{\code{"window"} is the mean of the responses in the regression. \code{"rapach_zhou"} also
-counts the response in the window's first row, if it is known.}
+\item{benchmark}{The forecast to beat; see below.}
 
 \item{...}{For \code{plot()}, passed to \code{\link[=plot]{plot()}}. Otherwise not used.}
 
 \item{x}{The result of \code{predreg_oos()}. Its plot shows the cumulative gain, which rises while the
-model beats the historical mean.}
+model beats the benchmark.}
 
 \item{shade}{The periods to shade, given as \code{subset} is in \link[=summary.predreg_oos]{summary()}.}
 }
@@ -85,17 +84,42 @@ it has one, and \code{p.bootstrap}. \code{clark_west} is that test as an \code{h
 \code{p.bootstrap} is that of MSE-F.
 }
 \description{
-Forecasts each response from a fit to the rows before it, and compares the forecasts with the
-mean of the responses in the same window. \code{\link[=predreg_race]{predreg_race()}} does this for many predictors, and
+Forecasts each response from a fit to the rows before it, and compares the forecasts with a
+benchmark such as the historical mean. \code{\link[=predreg_race]{predreg_race()}} does this for many predictors, and
 \link[=summary.predreg_oos]{summary()} gives the forecasts' economic value.
 }
 \section{Timing}{
 
 At \code{horizon = h} the forecast made in period \code{t} is of \code{y[t+1] + ... + y[t+h]}, and is dated
-\code{t + 1}. The regression uses only the sums that are complete by \code{t}, and the benchmark is their
-mean. No forecast uses a row after its origin, and a term such as \code{I(x > mean(x))} is refused. If
-the method fails in any window the call fails, since leaving that period out would flatter the
-comparison. Beyond one period the method must be \code{"ols"}, which has the option \code{correct}.
+\code{t + 1}. Least squares uses only the sums that are complete by \code{t}. Any other method is fitted to
+the one-period responses up to \code{t}, and reaches the horizon by iterating its own estimate of the
+predictors' dynamics, scaled down to a unit root if that is explosive.
+
+A response that already spans several periods must say so, with \code{ahead()} or \code{trailing()} (see
+\link{predreg_formula}); one that seems to and does not is refused. It enters a window only once it is
+complete, and its forecast has the date of its own row in \code{data}.
+
+No forecast uses anything dated after its origin. So a term such as \code{I(x > mean(x))} or \code{scale(y)}
+is refused, and so is a dummy at the response's date that the calendar does not give.
+\code{own_lags()} chooses its number from the rows before the first forecast. A control that does not
+vary in a window is ignored there. If the method fails in any window the call fails, since leaving
+that period out would flatter the comparison.
+}
+
+\section{Benchmarks}{
+\tabular{ll}{
+   \code{benchmark} \tab Forecast \cr
+   \code{"window"} \tab the regression on the controls alone, in the same window; with none, the mean \cr
+   \code{"rapach_zhou"} \tab the mean, counting also the response in the window's first row \cr
+   \code{"zero"} \tab zero, which for the change in an exchange rate is the random walk \cr
+   \code{"last"} \tab the latest outcome that is complete at the origin \cr
+   a series, or a column's name \tab your own, each value dated as the forecast that it competes with \cr
+}
+
+
+So \code{y ~ x | own_lags(4)} must beat an autoregression. The benchmark never changes the model. A
+model does not nest your own series, nor \code{"last"} unless its own lags include it. Clark-West then
+does not apply, and no bootstrap p-value is allowed below that of Diebold-Mariano.
 
 Campbell and Thompson's restrictions set a slope of the wrong sign to zero, keeping the line
 through the means, and then a negative forecast to zero. With no slope left the forecast is the
@@ -126,13 +150,15 @@ predictable, so a test can reject although the R-squared is negative.
 
 \section{Bootstraps}{
 
-Each draw repeats the whole exercise on a sample in which nothing is predictable.
+Each draw repeats the whole exercise on a sample in which the benchmark is the best forecast: the
+response follows the controls and its own lags, or zero, or its last value, or your series. The
+errors of an overlapping response are first split into one-period shocks.
 \code{vignette("forecasting")} gives the measured size of every test.
 \itemize{
 \item \code{"null_root"} is this package's own. The predictor's root comes from regressing \code{x[t]} on
-\code{x[t-1]} and \code{y[t]}; \code{y[t-1]} joins that regression if its t-ratio exceeds 3, as it does for a
+\code{x[t-1]} and \code{y[t]}; \code{y[t-1]} joins that regression if its robust t-ratio exceeds 3, as for a
 ratio to a lagged price. The root is raised by two robust standard errors, and capped at one.
-Each centred response gets a random sign, which keeps the sample's volatility, and the
+Each of the response's errors gets a random sign, which keeps the sample's volatility, and the
 predictor is rebuilt: the part of its innovation that the response explains follows the signs,
 and the rest stays. Before the sample's MSE-F and ENC-NEW are compared with a draw's, each is
 divided by the ratio of the slope's Eicker-White variance to its classical one, averaged over
@@ -142,8 +168,9 @@ the model's predictors, in case volatility moves with them.
 normals, as Rapach and Zhou do. Longer horizons are summed from those responses.
 }
 
-Least squares updates its moments from one origin to the next, and is quick. Any other method is
-fitted afresh to every window of every draw.
+Least squares updates its moments from one origin to the next, and is quick. With one predictor
+and no controls so do \code{"arm"}, \code{"reml"} and \code{"jackknife"}, at their default options. Otherwise a
+method is fitted afresh to every window of every draw.
 }
 
 \examples{
@@ -153,6 +180,7 @@ plot(forecasts)
 
 set.seed(1)
 predreg_oos(returns ~ dividend, us_stocks, horizon = 12, start = "1965-01", draws = 999)
+predreg_oos(returns ~ dividend | own_lags(1), us_stocks, "reml", horizon = 12, start = 1965)
 glance(predreg_oos(returns ~ dividend, us_stocks, "ols", 240, sign = 1, positive = TRUE))
 }
 \references{

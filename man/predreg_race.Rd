@@ -5,7 +5,15 @@
 \alias{predreg_race}
 \title{A race of many forecasts}
 \usage{
-\method{plot}{predreg_race}(x, terms = x$predictors, shade = NULL, data = NULL, ..., labels = NULL)
+\method{plot}{predreg_race}(
+  x,
+  terms = c(x$predictors, x$shrink),
+  shade = NULL,
+  data = NULL,
+  ...,
+  labels = NULL,
+  which = c("gains", "kept")
+)
 
 predreg_race(
   formula,
@@ -24,15 +32,17 @@ predreg_race(
   forecasts = NULL,
   draws = 999,
   bootstrap = c("null_root", "kilian", "fixed_regressor"),
-  benchmark = c("window", "rapach_zhou"),
+  benchmark = c("window", "rapach_zhou", "zero", "last"),
   subset = NULL,
   index = NULL,
-  ...
+  shrink = NULL,
+  ...,
+  subset_size = 2
 )
 }
 \arguments{
 \item{x}{The result of \code{predreg_race()}. Its plot has a panel for each predictor, and a line for
-each method: the running sum of the historical mean's squared error less the model's, which
+each method: the running sum of the benchmark's squared error less the model's, which
 rises while the model wins.}
 
 \item{terms}{Which panels to draw: names of predictors, of joint models or of your own forecasts.}
@@ -46,7 +56,11 @@ Variables not in it are taken from the formula's environment.}
 
 \item{labels}{The panels' titles, as in \code{c(dp = "Dividend-price ratio")}.}
 
-\item{formula}{The response and the predictors, as in \code{premium ~ dp + ep + tbl} or \code{premium ~ .}.}
+\item{which}{\code{"gains"}, or \code{"kept"} for the predictors that each model which selects kept, and
+when.}
+
+\item{formula}{The response and the predictors, as in \code{premium ~ dp + ep + tbl} or \code{premium ~ .}.
+Controls follow a bar; see \link{predreg_formula}.}
 
 \item{methods}{Names of methods, or a list of names and \code{\link[=predreg_method]{predreg_method()}}s.}
 
@@ -71,26 +85,26 @@ With names, the predictors left out are not restricted.}
 \item{combine}{Which of the joint models to add, or \code{NULL} for none. By default, all that the
 number of predictors and rows allows.}
 
-\item{components}{The number of principal components.}
+\item{components}{The number of principal components, and of directions in \code{"pls"}.}
 
 \item{discount}{The factor by which a squared error is discounted each period.}
 
-\item{holdout}{How many forecasts before the first only train the discounted weights. By default
-it is a third of the first window, and at least \code{horizon}.}
+\item{holdout}{How many forecasts before the first only train \code{"discounted"} and \code{"selected"}.
+By default it is a third of the first window, and at least \code{horizon}.}
 
 \item{forecasts}{Your own forecasts: a named list, data frame or matrix of them, or the names of
-columns of \code{data}. \strong{Each value is dated by the period forecast} (the first of the sum). A
+columns of \code{data}. \strong{Each value is dated by the period forecast} (the first of the sum; under
+\code{ahead()} or \code{trailing()}, the outcome's own row). A
 \code{ts} or \code{zoo} series, or anything whose columns or names read as periods, is matched by
 period. Anything else has a value for each row of \code{data}, or for each period that the race
-forecasts. They are scored from the race's first period on, against the mean of its longest
-history.}
+forecasts. They are scored from the race's first period on, against the benchmark of its
+longest history.}
 
 \item{draws}{The number of bootstrap draws, or 0 for none.}
 
 \item{bootstrap}{How the draws are made.}
 
-\item{benchmark}{\code{"window"} is the mean of the responses in the regression. \code{"rapach_zhou"} also
-counts the response in the window's first row, if it is known.}
+\item{benchmark}{The forecast to beat; see below.}
 
 \item{subset}{The rows to use, as in \code{\link[=lm]{lm()}}. They must be consecutive periods. Dates compare as
 time, however they are written: \code{date <= 1990} and \code{date <= "1990-12"} both end with that year.}
@@ -98,6 +112,10 @@ time, however they are written: \code{date <= 1990} and \code{date <= "1990-12"}
 \item{index}{The name of the column that holds the time, or of several, as in
 \code{c("year", "month")}. By default it is looked for; \code{FALSE} takes the rows as they stand, and
 \code{\link[=allow_gaps]{allow_gaps()}} accepts missing periods. See \link{predreg_input}.}
+
+\item{shrink}{Which models with shrinkage to add; see below.}
+
+\item{subset_size}{The number of predictors in each regression of \code{"subsets"}.}
 }
 \value{
 A \code{predreg_race} list.
@@ -108,6 +126,7 @@ and \code{method}, \code{r.squared}, \code{p.value}, \code{p.adjusted}, \code{ad
 two's \code{p.clark.west} and \code{p.diebold.mariano}, and \code{nobs} periods \code{from} and \code{to}.
 \item \code{forecasts} has a row for each \code{model} and \code{time}, with \code{actual}, \code{forecast}, \code{benchmark} and
 the cumulative \code{gain} in squared error.
+\item \code{kept} has a row for each \code{predictor} that a \code{model} which selects kept at each \code{time}.
 \item \code{cautions} says what cannot be trusted, and what was left out.
 }
 
@@ -116,8 +135,9 @@ table.
 }
 \description{
 Forecasts the response from each predictor alone, by one method or several, and from all of them
-together. Each model is compared with the historical mean, as in \code{\link[=predreg_oos]{predreg_oos()}}, whose page has
-the timing, the statistics and the bootstraps.
+together. Each has the formula's controls, and is compared with a benchmark as in
+\code{\link[=predreg_oos]{predreg_oos()}}, whose page has the timing, the benchmarks, the statistics and the bootstraps.
+\code{\link[=predreg_compare]{predreg_compare()}} compares the models with each other.
 }
 \section{Models}{
 \tabular{ll}{
@@ -136,12 +156,31 @@ ones. \code{positive} applies to every model except your own. In the bootstrap's
 are followed from one origin to the next by orthogonal iteration.
 }
 
+\section{Shrinkage}{
+\tabular{ll}{
+   In \code{shrink} \tab Forecast \cr
+   \code{"ridge"}, \code{"lasso"}, \code{"elastic_net"} \tab glmnet's, with an \code{alpha} of 0, 1 and 0.5 \cr
+   \code{"selected"} \tab the mean of the predictors' forecasts that have been useful, or the benchmark \cr
+   \code{"pls"} \tab partial least squares, with \code{components} directions \cr
+   \code{"subsets"} \tab the mean of all regressions on \code{subset_size} predictors; past 2,000, of a sample \cr
+}
+
+
+Each is tuned afresh at every origin, from its window alone. The controls are taken out first,
+so they are never shrunk, and the predictors are standardised. They may be collinear, or outnumber
+the rows. The penalty is the best of glmnet's 100 by the corrected AIC, which counts the slopes
+that are not zero or, for ridge, the trace of the hat matrix; the search stops once even the fit of
+least squares, with two slopes fewer, could not win. A forecast has been useful if the elastic net
+gives it a positive slope when past outcomes are regressed on past forecasts (Rapach and Zhou,
+2020). Every bootstrap draw repeats the tuning, so start with \code{draws = 0}.
+}
+
 \section{Predictors with different spans}{
 
 Each predictor uses all its own rows, and its benchmark is the mean over the same rows. One that
 has fewer than \code{initial} regression rows at \code{start} joins when it has that many. A combination
 covers the periods that all its members forecast, and its benchmark is the mean of theirs. The
-kitchen sink and the components use the rows in which every predictor is known.
+models of all the predictors use the rows in which every predictor is known.
 }
 
 \section{Tests}{
@@ -149,7 +188,8 @@ kitchen sink and the components use the rows in which every predictor is known.
 \code{p.value} is the bootstrap p-value of MSE-F. \code{p.adjusted} is family-wise: it compares the
 statistic with the largest among all the race's models in each draw, because the best of many
 looks good by chance. With \code{draws = 0} they are Clark-West's p-value and Holm's adjustment of it,
-which a persistent predictor can make too small. The bootstrap cannot repeat your own forecasts,
+which a persistent predictor can make too small; or Diebold-Mariano's, for a benchmark that the
+models do not nest. The bootstrap cannot repeat your own forecasts,
 so they are left out of it; see their \code{p.clark.west} and \code{p.diebold.mariano}.
 }
 
@@ -166,7 +206,14 @@ predreg_race(
   start = 1985, sign = c(dp = 1, tbl = -1), positive = TRUE, combine = "mean", draws = 199,
   forecasts = list(constant = rep(0.05, nrow(annual)))
 )
+
+many <- predreg_race(
+  premium ~ dp + ep + tbl + tms + dfy | own_lags(1), annual,
+  start = 1985, combine = NULL, shrink = c("ridge", "lasso"), draws = 0
+)
+plot(many, which = "kept")
 }
 \references{
-Goyal and Welch (2008); Campbell and Thompson (2008); Rapach and Zhou (2013).
+Goyal and Welch (2008); Campbell and Thompson (2008); Rapach and Zhou (2013, 2020);
+Kelly and Pruitt (2015); Elliott, Gargano and Timmermann (2013).
 }

@@ -78,7 +78,7 @@ The weight on the risky asset is \code{forecast / (risk_aversion * variance)}, k
 where the variance is that of the latest \code{variance_window} responses. The portfolio earns
 \code{riskfree + weight * y}, less \code{cost} times the change in the weight. Its utility is
 its mean return less \code{risk_aversion / 2} times the variance, and the gain is the model's less
-that of an investor who follows the historical mean: the fee that the forecasts are worth. All
+that of an investor who follows the benchmark: the fee that the forecasts are worth. All
 figures are annual.
 
 \strong{The response must be a simple excess return}, not a logarithm. At a horizon of \code{h} periods a

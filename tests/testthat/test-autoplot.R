@@ -1,6 +1,7 @@
 skip_if_not_installed("ggplot2")
 
 results <- c(every_result(), later_results(), list(race = forecast_results()$race))
+results[c("set", "pair")] <- comparison_results()
 
 # What the layers of one kind draw, as ggplot2 has it after scaling.
 drawn <- function(figure, geom) {
@@ -17,7 +18,7 @@ test_that("whatever has a plot() has an autoplot() with the same choices, and it
     expect_setequal(names(formals(auto))[-1], names(formals(getS3method("plot", class)))[-1])
   }
   kinds <- c("ols", "reml", "cols", "predreg", "roll", "oos", "mc", "episodic", "quantile", "race")
-  for (arguments in c(lapply(results[kinds], list), list(list(results$mc, "power")))) {
+  for (arguments in c(lapply(results[c(kinds, "set", "pair")], list), list(list(results$mc, "power")))) {
     expect_silent(print(do.call(ggplot2::autoplot, arguments)))
   }
   expect_warning(ggplot2::autoplot(results$roll, main = "A"), class = "predreg_warning_argument")

@@ -196,7 +196,7 @@ test_that("what cannot be forecast is refused", {
   expect_refusal(predreg_oos(y ~ x1 + twice, data), "collinear", "`twice`")
   expect_refusal(predreg_oos(flat ~ x1, data), "constant", "`flat`")
   expect_refusal(predreg_oos(y ~ I(1e200 * x1), data), "numerical", "units")
-  expect_refusal(predreg_oos(y ~ x1, data, "arm", horizon = 2), "unsupported", "one period")
+  expect_refusal(predreg_oos(y ~ x1, data, "arm", horizon = 0), "argument", "horizon")
   expect_refusal(predreg_oos(y ~ x1, data, "quantile"), "unsupported")
   expect_refusal(predreg_race(y ~ x1, data, c("ols", "quantile")), "unsupported")
   expect_refusal(predreg_oos(y ~ x1, data, horizon = 40), "too_few_rows")

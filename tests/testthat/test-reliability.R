@@ -157,6 +157,7 @@ test_that("every task of the core survives gctorture()", {
   withr::local_pdf(NULL)
   plot(every_result()$reml)
   list(simulate(arm_fit(y ~ x, make_data()), 2), ar_order(LakeHuron), reml_power(99, 0.5, 0.1, 0))
+  comparison_results()
   list(forecast_results(), later_results(), wald_test(quantile_fit(y ~ x, make_data(), 1:2 / 3)))
   fit <- ols_fit(y ~ x, make_data())
   list(predict(fit), hatvalues(fit), model.matrix(ivx_fit(y ~ x, make_data(), 2)))

@@ -2,9 +2,11 @@
 
 use crate::input::Input;
 use crate::output::Output;
+use predreg_core::model::diagnostics;
+use predreg_core::resample::benchmark::Benchmark;
 use predreg_core::resample::unpredictable::Bootstrap;
 use predreg_core::studies::forecast::{
-    Investor, Model, Pool, Race, Record, Rule, Schedule, Statistic, Stop,
+    Forecasts, Investor, Model, Pool, Race, Record, Rule, Schedule, Shrinkage, Statistic, Stop,
 };
 use predreg_core::{Context, Result};
 
@@ -13,10 +15,19 @@ pub fn answer(task: &str, input: &Input, context: Context) -> Option<Result<Outp
     Some(match task {
         "forecast" => with_race(input, |race| forecast(race, context)),
         "forecast_draws" => with_race(input, |race| draws(race, input, context)),
+        "forecast_terms" => terms(input),
         "forecast_accuracy" => with_record(input, |record| accuracy(record, input)),
         "forecast_value" => with_record(input, |record| value(record, input)),
         _ => return None,
     })
+}
+
+/// A sample's own lags, and the overlap that it seems to have. If it cannot be fitted there are
+/// neither, and its windows will say why.
+fn terms(input: &Input) -> Result<Output> {
+    let Ok(sample) = input.sample() else { return Ok(Output::new()) };
+    let overlap = diagnostics::overlap(&sample);
+    Ok(Output::new().counts("own_lags", [sample.own_lags()]).counts("overlap", overlap))
 }
 
 fn positions(input: &Input, name: &str) -> Result<Vec<usize>> {
@@ -27,11 +38,19 @@ fn positions(input: &Input, name: &str) -> Result<Vec<usize>> {
 /// `from` and `to` are the rows of the first and the last period forecast.
 fn model(request: &Input, input: &Input) -> Result<Model> {
     let pooled = |pool| Ok(Rule::Combination(pool, positions(input, "members")?));
+    let predictors = positions(input, "predictors")?;
     let rule = match input.text("rule")? {
         "mean" => pooled(Pool::Mean),
         "median" => pooled(Pool::Median),
         "trimmed" => pooled(Pool::Trimmed),
         "discounted" => pooled(Pool::Discounted(input.number("discount")?)),
+        "selected" => pooled(Pool::Selected),
+        "net" => input.number("alpha").map(Shrinkage::Net).map(Rule::Shrunk),
+        "pls" => input.count("components").map(Shrinkage::Directions).map(Rule::Shrunk),
+        "subsets" => {
+            let (size, most) = (input.count("size")?, input.count("most")?);
+            Ok(Rule::Shrunk(Shrinkage::subsets(predictors.len(), size, most, request.seed()?)))
+        }
         "components" => input.count("components").map(Rule::Components),
         "benchmark" => Ok(Rule::Benchmark),
         _ => Ok(Rule::Regression(
@@ -41,7 +60,7 @@ fn model(request: &Input, input: &Input) -> Result<Model> {
     }?;
     Ok(Model {
         rule,
-        predictors: positions(input, "predictors")?,
+        predictors,
         first: input.count("first")?.saturating_sub(1),
         origins: input.count("from")?.saturating_sub(2)..input.count("to")?.saturating_sub(1),
         holdout: input.count_or("holdout", 0)?,
@@ -52,14 +71,22 @@ fn with_race(input: &Input, task: impl FnOnce(&Race) -> Result<Output>) -> Resul
     let schedule = Schedule {
         horizon: input.count("horizon")?,
         width: input.optional("window", Input::count)?,
-        first_response: input.choice("benchmark", &[("window", false), ("rapach_zhou", true)])?,
+        first_response: input.text("benchmark")? == "rapach_zhou",
+    };
+    let benchmark = match input.text("benchmark")? {
+        "zero" => Benchmark::Zero,
+        "last" => Benchmark::Last,
+        "given" => Benchmark::Given(input.numbers("benchmark_values")?),
+        _ => Benchmark::Controls,
     };
     let ends = positions(input, "first")?.into_iter().zip(positions(input, "last")?);
     let spans = ends.map(|(first, last)| first..last.saturating_add(1)).collect();
     let models =
         input.lists("models")?.iter().map(|spec| model(input, spec)).collect::<Result<_>>()?;
     let positive = input.flag("positive")?;
-    input.with_data(|data| task(&Race { data: data.clone(), spans, schedule, positive, models }))
+    input.with_data(|data| {
+        task(&Race { data: data.clone(), spans, schedule, benchmark, positive, models })
+    })
 }
 
 fn forecast(race: &Race, context: Context) -> Result<Output> {
@@ -73,9 +100,9 @@ fn forecast(race: &Race, context: Context) -> Result<Output> {
                 .with("messages", error.to_string()));
         }
     };
-    let record = |[actual, forecast, benchmark]: &[Vec<f64>; 3]| {
+    let record = |Forecasts { series: [actual, forecast, benchmark], kept }: &Forecasts| {
         let output = Output::new().numbers("actual", actual).numbers("forecast", forecast);
-        output.numbers("benchmark", benchmark)
+        output.numbers("benchmark", benchmark).with("kept", kept.clone())
     };
     let motions = race.motions()?;
     Ok(Output::new()

@@ -4,6 +4,7 @@
 //! list with the element `error`, for R to raise.
 
 mod calendar;
+mod comparisons;
 mod fits;
 mod forecasts;
 mod input;
@@ -31,6 +32,7 @@ type Module = fn(&str, &Input, Context) -> Option<Result<Output>>;
 const MODULES: &[Module] = &[
     fits::answer,
     calendar::answer,
+    comparisons::answer,
     forecasts::answer,
     series::answer,
     simulations::answer,

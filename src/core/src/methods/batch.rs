@@ -3,9 +3,12 @@
 use crate::model::single::{Figures, Single};
 use crate::numeric::distributions::Reference;
 use crate::numeric::lanes::{Lanes, Real, kernel};
+use crate::numeric::running::Running;
 use crate::{Data, Evidence};
 use std::any::Any;
+use std::array::from_fn;
 use std::cell::RefCell;
+use std::ops::Range;
 
 /// A test in each lane.
 pub enum Test {
@@ -36,15 +39,49 @@ pub struct Batch<'a> {
     pub ordinary: Lanes,
     /// What one method leaves for the next: an estimate and a test often share their likelihood.
     pub(super) left: RefCell<Option<Box<dyn Any>>>,
+    /// The response and the predictor of which `data` may be a window, and its first row in them.
+    whole: ([&'a [Lanes]; 2], usize),
+    /// The moments of a moving window, and those of its parts.
+    window: Option<Running<'a, Lanes>>,
+    parts: RefCell<Vec<Running<'a, Lanes>>>,
 }
 
 impl<'a> Batch<'a> {
     /// Fits the samples.
     pub fn new(data: Data<'a, Lanes>) -> Self {
-        let fit = Single::of_lanes(&data);
-        let ordinary =
-            Lanes(std::array::from_fn(|lane| if fit.is_ordinary(lane) { 0.0 } else { f64::NAN }));
-        Self { fit, ordinary, data, left: RefCell::new(None) }
+        let (fit, whole) = (Single::of_lanes(&data), ([data.response, data.predictors[0]], 0));
+        let (left, parts) = Default::default();
+        Self { fit, ordinary: fit.ordinary(), data, left, whole, window: None, parts }
+    }
+
+    /// Moves to some rows of the samples, at a cost that does not grow with their number. Neither
+    /// end may be before the last call's.
+    pub fn cover(&mut self, rows: Range<usize>) {
+        let [y, x] = self.whole.0;
+        let window = self.window.get_or_insert_with(|| Running::new(vec![x, &x[1..], &y[1..]]));
+        window.follow(rows.start..rows.end - 1);
+        let (means, products) = (&window.means[..3], &window.products[..6]);
+        kernel!({
+            let (means, products) = (from_fn(|j| means[j]), from_fn(|j| products[j]));
+            self.fit = Single::new(rows.len() - 1, means, products);
+        });
+        (self.ordinary, self.whole.1) = (self.fit.ordinary(), rows.start);
+        (self.data.response, self.data.predictors[0]) = (&y[rows.clone()], &x[rows]);
+        self.left.take();
+    }
+
+    /// The least-squares slope in some of the regression's rows, or NaN if the predictor barely
+    /// varies there. Each `part` keeps running sums, and may only move forwards.
+    pub fn slope_within(&self, part: usize, rows: Range<usize>) -> Lanes {
+        let (([y, x], start), mut parts) = (self.whole, self.parts.borrow_mut());
+        while parts.len() <= part {
+            parts.push(Running::new(vec![x, &y[1..]]));
+        }
+        parts[part].follow(start + rows.start..start + rows.end);
+        let (squares, product) = (parts[part].products[0], parts[part].products[1]);
+        kernel!(
+            (self.fit.squares[0] * 1e-8 - squares).if_negative(product / squares, f64::NAN.into())
+        )
     }
 }
 
@@ -61,6 +98,12 @@ pub trait Lanewise {
     /// Whether it has a standard error.
     fn has_error(&self) -> bool {
         true
+    }
+
+    /// The slope and the predictor's root, which are all that a forecast needs.
+    fn line(&self, batch: &Batch) -> [Lanes; 2] {
+        let figures = self.figures(batch);
+        [figures.slope, figures.ar[0]]
     }
 
     /// Tests a value of the slope.

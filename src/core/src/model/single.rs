@@ -34,7 +34,7 @@ pub struct Single<T = f64> {
 impl<T: Real> Single<T> {
     /// `products` is the lower triangle of the centred cross-products, by row.
     #[inline(always)]
-    fn new(rows: usize, means: [T; 3], products: [T; 6]) -> Self {
+    pub(crate) fn new(rows: usize, means: [T; 3], products: [T; 6]) -> Self {
         let [lagged, across, current, with_lagged, with_current, total] = products;
         let inverse = T::from(1.0) / lagged;
         let (slope, root) = (with_lagged * inverse, across * inverse);
@@ -66,7 +66,7 @@ impl Single {
 }
 
 impl Single<Lanes> {
-    /// Fits the sample in each lane, as it stands. Nothing is checked: see [`Self::is_ordinary`].
+    /// Fits the sample in each lane, as it stands. Nothing is checked: see [`Self::ordinary`].
     pub fn of_lanes(data: &Data<Lanes>) -> Self {
         kernel!({
             let (columns, zero) = (data.system(1, 1), Lanes::default());
@@ -96,15 +96,22 @@ impl Single<Lanes> {
         })
     }
 
-    /// Whether a lane's sample is far from any that a fit refuses, and needs no change of units.
-    pub fn is_ordinary(&self, lane: usize) -> bool {
-        let varies = |j: usize| {
-            let variance = self.squares[j].0[lane] / self.n;
-            (1e-20..1e20).contains(&variance) && self.means[j].0[lane].powi(2) < 1e8 * variance
-        };
-        let left =
-            |part: &Lanes, j: usize| part.0[lane] > 1e3 * NEGLIGIBLE * self.squares[j].0[lane];
-        (0..3).all(varies) && left(&self.vv, 1) && left(&self.ee, 2)
+    /// Zero where a lane's sample is far from any that a fit refuses, and needs no change of units.
+    /// Elsewhere it is NaN.
+    pub fn ordinary(&self) -> Lanes {
+        kernel!({
+            let (mut found, unusual) = (Lanes::default(), Lanes::from(f64::NAN));
+            for (&squares, &mean) in self.squares.iter().zip(&self.means) {
+                let variance = squares * self.n.recip();
+                found = ((variance - 1e20).larger(Lanes::from(1e-20) - variance))
+                    .larger(mean * mean - variance * 1e8)
+                    .if_negative(found, unusual);
+            }
+            for (left, squares) in [(self.vv, self.squares[1]), (self.ee, self.squares[2])] {
+                found = (squares * (1e3 * NEGLIGIBLE) - left).if_negative(found, unusual);
+            }
+            found
+        })
     }
 }
 

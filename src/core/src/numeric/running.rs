@@ -1,6 +1,6 @@
 //! Moments that follow a window from one origin to the next, and the regression that they imply.
 
-use super::lanes::{Real, row_by_row};
+use super::lanes::{Real, kernel, row_by_row};
 use super::matrix::NEGLIGIBLE;
 use super::sweep::{eliminate, row, slopes};
 use crate::{Error, Variable};
@@ -72,6 +72,11 @@ impl<'a, N: Real> Running<'a, N> {
         }
     }
 
+    /// The same, as a kernel of its own.
+    pub fn follow(&mut self, rows: Range<usize>) {
+        kernel!(N, self.cover(rows))
+    }
+
     /// Adds a row that the window has just gained, or with `side = -1` removes one just lost.
     #[inline(always)]
     fn update(&mut self, at: usize, side: f64) {
@@ -102,14 +107,23 @@ impl<'a, N: Real> Running<'a, N> {
         self.means[j] * self.means[j] * (1e-26 * self.rows.len() as f64)
     }
 
-    /// Why a column has no slope of its own in the sample.
-    pub fn fault(&self, j: usize) -> Error {
+    /// Why column `j`, which holds this `predictor`, has no slope of its own in the sample.
+    pub fn fault(&self, j: usize, predictor: usize) -> Error {
         if self.squares(j).lane(0) > self.noise(j).lane(0) {
-            Error::Collinear(Variable::Predictor(j))
+            Error::Collinear(Variable::Predictor(predictor))
         } else {
-            Error::Constant(Variable::Predictor(j))
+            Error::Constant(Variable::Predictor(predictor))
         }
     }
+}
+
+/// The slopes of the last column on the others, with zero for one that has no variation of its own.
+pub fn slopes_on(columns: &[&[f64]]) -> Vec<f64> {
+    let (mut moments, mut solver) =
+        (Running::new(columns.to_vec()), Solver::new(columns.len() - 1));
+    moments.follow(0..columns[0].len());
+    solver.solve(&moments.products, |j| moments.noise(j));
+    solver.slopes
 }
 
 /// Least squares on a window's cross-products.
@@ -130,6 +144,12 @@ impl<N: Real> Solver<N> {
     #[inline(always)]
     pub fn solve(&mut self, products: &[N], noise: impl Fn(usize) -> N) -> Option<usize> {
         let k = self.slopes.len();
+        // Most models have one regressor, and the loops would take longer than its arithmetic.
+        if k == 1 {
+            let inverse = products[0].reciprocal_above(noise(0));
+            self.slopes[0] = products[1] * inverse;
+            return (N::COUNT == 1 && inverse.lane(0) == 0.0).then_some(0);
+        }
         for (own, &given) in self.lower.iter_mut().zip(products) {
             row_by_row::<N>();
             *own = given;

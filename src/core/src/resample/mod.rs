@@ -1,9 +1,11 @@
 //! Bootstraps. A bootstrap is a [`NullModel`] and a statistic, and [`Draws`] is the one loop that
 //! joins them: it owns the streams, the threads, the progress, the failed draws and the p-value.
 
+pub mod benchmark;
 pub mod blocks;
 mod draws;
 pub mod inversion;
+pub mod losses;
 pub mod motion;
 pub mod spanning;
 pub mod unpredictable;

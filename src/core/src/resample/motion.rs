@@ -3,21 +3,23 @@
 use crate::numeric::lanes::{Real, kernel, mean, row_by_row, sum_pairs};
 use crate::numeric::least_squares::{Regression, residuals};
 use crate::numeric::moments::Moments;
+use crate::numeric::running::slopes_on;
+use crate::numeric::serial::echo;
 
 /// How a predictor moves when the response is unpredictable.
 ///
-/// `x[t]` is regressed on `x[t-1]` and `y[t]`, which under the null is a pure innovation. A
-/// predictor built from a lagged price echoes `y[t-1]` instead, so that joins the regression when
-/// its t-ratio exceeds 3 in size.
+/// `x[t]` is regressed on `x[t-1]` and the response's shock `u[t]`. A predictor built from a lagged
+/// price echoes `u[t-1]` instead, and a persistent response may feed the predictor. So `u[t-1]` and
+/// then `y[t-1]` join the regression if they pass the test of an [`echo`].
 #[derive(Clone, Copy, Debug)]
 pub struct Motion {
     /// The coefficient of `x[t-1]`, not yet capped.
     pub root: f64,
     /// Its Eicker-White standard error.
     pub error: f64,
-    /// The coefficients of `y[t]` and `y[t-1]`, or zero for one left out.
-    pub loadings: [f64; 2],
-    /// The correlation of the predictor's innovation with `y[t]`, or with `y[t-1]` if that is
+    /// The coefficients of `u[t]`, `u[t-1]` and `y[t-1]`, or zero for one left out.
+    pub loadings: [f64; 3],
+    /// The correlation of the predictor's innovation with `u[t]`, or with `u[t-1]` if that is
     /// stronger.
     pub correlation: f64,
     /// The Eicker-White variance of the predictive slope over the classical one.
@@ -25,23 +27,34 @@ pub struct Motion {
 }
 
 impl Motion {
-    /// From a predictor and the centred responses in the same rows.
-    pub(super) fn of(x: &[f64], u: &[f64]) -> Self {
+    /// From a predictor, the shocks in the same rows and, if it has a memory, the response.
+    pub(super) fn of(x: &[f64], u: &[f64], y: Option<&[f64]>) -> Self {
         let n = x.len() - 1;
         let (x0, x1, now, before) = (&x[..n], &x[1..], &u[1..], &u[..n]);
-        let fitted = |others: &[&[f64]]| {
-            let columns = [&[x0], others, &[x1]].concat();
-            let fit = Regression::on(&columns).ok().filter(|fit| fit.df > 0.0)?;
-            let echo = fit.slopes.get(2).copied();
-            if echo.is_some_and(|echo| echo * echo <= 9.0 * fit.covariance()[(2, 2)]) {
-                return None;
-            }
-            let loadings = [1, 2].map(|j| fit.slopes.get(j).copied().unwrap_or(0.0));
-            Some((fit.slopes[0], robust_error(&columns, &fit), loadings))
+        let fitted = |regressors: &[&[f64]]| {
+            Regression::on(&[regressors, &[x1]].concat()).ok().filter(|fit| fit.df > 0.0)
         };
-        let (root, error, loadings) = (fitted(&[now, before]).or_else(|| fitted(&[now])))
-            .or_else(|| fitted(&[]))
-            .unwrap_or_default();
+        let (mut columns, mut places) = (vec![x0], Vec::new());
+        for (place, term) in [Some(now), Some(before), y.map(|y| &y[..n])].into_iter().enumerate() {
+            let Some(term) = term else { continue };
+            let unexplained = |series| {
+                let all = [&columns[..], &[series]].concat();
+                residuals(&all, &slopes_on(&all))
+            };
+            let echoes = || {
+                let own = unexplained(term);
+                echo(&unexplained(x1), &own, &own).is_some()
+            };
+            if (place == 0 || echoes()) && fitted(&[&columns[..], &[term]].concat()).is_some() {
+                columns.push(term);
+                places.push(place);
+            }
+        }
+        let (mut root, mut error, mut loadings) = (0.0, 0.0, [0.0; 3]);
+        if let Some(fit) = fitted(&columns) {
+            (root, error) = (fit.slopes[0], robust_error(&[&columns[..], &[x1]].concat(), &fit));
+            places.iter().enumerate().for_each(|(j, &place)| loadings[place] = fit.slopes[j + 1]);
+        }
         let moments = Moments::of(&[&residuals(&[x0, x1], &[root]), now, before]);
         let [own, late] = [[0.0, 1.0, 0.0], [0.0, 0.0, 1.0]]
             .map(|response| moments.correlation(&[1.0], &response));

@@ -1,12 +1,14 @@
-//! Samples like the user's in which nothing is predictable.
+//! Samples like the user's in which nothing beats the benchmark.
 //!
 //! Every predictor gets the same random numbers, which keeps the dependence among them.
 
 use super::NullModel;
+use super::benchmark::{Benchmark, Equation};
 use super::motion::Motion;
 use crate::numeric::lanes::{LANES, Lanes, Real, dot, kernel, mean, row_by_row};
 use crate::numeric::least_squares::{Regression, residuals};
 use crate::numeric::random::{Stream, normal};
+use crate::numeric::running::slopes_on;
 use crate::{Data, Error, Result, Seed, limits};
 use rand::{Rng, RngExt};
 use std::ops::Range;
@@ -14,7 +16,7 @@ use std::ops::Range;
 /// How samples are drawn.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Bootstrap {
-    /// A random sign for each centred response. Each predictor is rebuilt from its [`Motion`]: the
+    /// A random sign for each of the response's shocks. Each predictor is rebuilt from its [`Motion`]: the
     /// part of its innovation that the response explains follows the new signs, and the rest stays.
     /// Too low a root makes the test reject too often, so it is raised by two standard errors, up to
     /// one. MSE-F and ENC-NEW are compared after scaling for volatility that moves with a predictor.
@@ -27,15 +29,18 @@ pub enum Bootstrap {
     FixedRegressor,
 }
 
-/// `x[t] = drift + root x[t-1] + loadings . (u[t], u[t-1]) + rest[t]` over some rows.
+/// `x[t] = drift + root x[t-1] + loadings . (u[t], u[t-1], y[t-1]) + rest[t]` over some rows, where
+/// `x` and `y` are measured from their paths.
 struct Recursion {
     rows: Range<usize>,
     root: f64,
     drift: f64,
-    loadings: [f64; 2],
+    loadings: [f64; 3],
     start: f64,
     /// For the rows after the first.
     rest: Vec<f64>,
+    /// What is added to the draws. It is empty if they need no level.
+    path: Vec<f64>,
 }
 
 /// What the draws are made from.
@@ -43,54 +48,76 @@ pub struct Unpredictable<'a> {
     data: &'a Data<'a>,
     spans: &'a [Range<usize>],
     kind: Bootstrap,
-    level: f64,
-    /// The response's error in each row, zero where it is missing.
-    errors: Vec<f64>,
+    equation: Equation,
+    /// The response's shock in each period, zero where it is not known.
+    shocks: Vec<f64>,
+    /// The response less its path, if it has a memory that can feed the predictors.
+    memory: Option<Vec<f64>>,
     /// The rows that every predictor has.
     common: Range<usize>,
     /// For each predictor, nothing if it is kept as it is.
     recursions: Vec<Option<Recursion>>,
+    /// How each predictor moves over its own span.
+    pub motions: Vec<Motion>,
 }
 
-/// The mean response, and the deviations from it.
-fn centred(response: &[f64]) -> (f64, Vec<f64>) {
-    let level = mean(&response[1..]);
-    (level, response.iter().map(|y| if y.is_finite() { y - level } else { 0.0 }).collect())
-}
-
-/// How each predictor moves over its own span.
-pub fn motions(data: &Data, spans: &[Range<usize>]) -> Vec<Motion> {
-    let errors = centred(data.response).1;
-    let own =
-        |(x, rows): (&&[f64], &Range<usize>)| Motion::of(&x[rows.clone()], &errors[rows.clone()]);
-    data.predictors.iter().zip(spans).map(own).collect()
+/// A series in some rows, less its path: the fit of a constant and the fixed terms.
+fn off_path(data: &Data, series: &[f64], rows: Range<usize>) -> Vec<f64> {
+    // The first row's fixed terms may be missing, and then the second's stand in.
+    let known = |x: &&[f64]| rows.clone().map(|t| x[t.max(usize::from(x[0].is_nan()))]).collect();
+    let fixed: Vec<Vec<f64>> = data.fixed.iter().map(known).collect();
+    let columns: Vec<&[f64]> = fixed.iter().map(Vec::as_slice).chain([&series[rows]]).collect();
+    residuals(&columns, &if fixed.is_empty() { Vec::new() } else { slopes_on(&columns) })
 }
 
 impl<'a> Unpredictable<'a> {
-    /// Fits the model to predictors that are each known over a span of rows.
-    pub fn new(data: &'a Data<'a>, spans: &'a [Range<usize>], kind: Bootstrap) -> Result<Self> {
-        let (motions, (level, errors)) = (motions(data, spans), centred(data.response));
+    /// Fits the model to predictors that are each known over a span of rows, for a benchmark that
+    /// forecasts so many periods.
+    pub fn new(
+        data: &'a Data<'a>,
+        spans: &'a [Range<usize>],
+        (benchmark, horizon): (Benchmark, usize),
+        kind: Bootstrap,
+    ) -> Result<Self> {
+        let equation = Equation::new(data, benchmark, horizon);
         let overlap = |a: Range<usize>, b: &Range<usize>| a.start.max(b.start)..a.end.min(b.end);
-        let common = spans.iter().fold(0..errors.len(), overlap);
+        let common = spans.iter().fold(0..data.rows(), overlap);
         if kind != Bootstrap::NullRoot && common.len() < 10 {
             return Err(Error::unsupported(
                 "This bootstrap needs ten rows in which every predictor is known. Use \
                  `bootstrap = \"null_root\"`.",
             ));
         }
-        let mut world = Self { data, spans, kind, level, errors, common, recursions: Vec::new() };
+        let memory = (!equation.lags.is_empty() && data.specification.overlap == 1).then(|| {
+            let missing = usize::from(!data.response[0].is_finite());
+            [vec![0.0; missing], off_path(data, data.response, missing..data.rows())].concat()
+        });
+        let (shocks, recursions, motions) = (equation.shocks(), Vec::new(), Vec::new());
+        let mut world =
+            Self { data, spans, kind, equation, shocks, memory, common, recursions, motions };
+        (world.motions, world.recursions) = (0..spans.len()).map(|j| world.recursion(j)).unzip();
         if kind == Bootstrap::FixedRegressor {
             world.take_out_predictors();
         }
-        world.recursions = motions.iter().enumerate().map(|(j, m)| world.recursion(j, m)).collect();
         Ok(world)
+    }
+
+    /// The sample's shocks.
+    pub fn shocks(&self) -> &[f64] {
+        &self.shocks
+    }
+
+    /// The sample in each lane of a block, and its shocks.
+    pub fn split<'b>(&'b self, block: &'b [Lanes]) -> (Data<'b, Lanes>, &'b [Lanes]) {
+        let (values, shocks) = block.split_at(block.len() - self.shocks.len());
+        (self.data.with_values(values), shocks)
     }
 
     /// Where every predictor is known, the errors become the residuals on all that are independent,
     /// up to one for every two rows.
     fn take_out_predictors(&mut self) {
         let Range { start, end } = self.common;
-        let (mut columns, mut slopes) = (vec![&self.data.response[start + 1..end]], Vec::new());
+        let (mut columns, mut slopes) = (vec![&self.equation.errors[start + 1..end]], Vec::new());
         for x in &self.data.predictors {
             if slopes.len() >= (self.common.len() / 2).min(limits::PREDICTORS.most as usize) {
                 break;
@@ -101,32 +128,46 @@ impl<'a> Unpredictable<'a> {
                 Err(_) => drop(columns.remove(slopes.len())),
             }
         }
-        self.errors[start + 1..end].copy_from_slice(&residuals(&columns, &slopes));
+        let errors = residuals(&columns, &slopes);
+        self.equation.errors[start + 1..end].copy_from_slice(&errors);
+        self.shocks = self.equation.shocks();
     }
 
-    fn recursion(&self, j: usize, motion: &Motion) -> Option<Recursion> {
-        let rows = self.spans[j].clone();
-        let (x, u) = (&self.data.predictors[j][rows.clone()], &self.errors[rows.clone()]);
-        let (x0, x1) = (&x[..x.len() - 1], &x[1..]);
-        let (root, loadings) = match self.kind {
-            Bootstrap::FixedRegressor => return None,
+    fn tested(&self) -> usize {
+        self.spans.len() - self.data.specification.controls
+    }
+
+    /// The controls are drawn before the response, so it cannot feed them.
+    fn recursion(&self, j: usize) -> (Motion, Option<Recursion>) {
+        let (rows, given) = (self.spans[j].clone(), self.data.predictors[j]);
+        let (x, u) = (off_path(self.data, given, rows.clone()), &self.shocks[rows.clone()]);
+        let y = self.memory.as_ref().filter(|_| j < self.tested()).map(|y| &y[rows.clone()]);
+        let (motion, n) = (Motion::of(&x, u, y), x.len() - 1);
+        let (x0, x1) = (&x[..n], &x[1..]);
+        let dynamics = match self.kind {
+            Bootstrap::FixedRegressor => None,
             Bootstrap::NullRoot => {
-                ((motion.root + 2.0 * motion.error).clamp(-1.0, 1.0), motion.loadings)
+                Some(((motion.root + 2.0 * motion.error).clamp(-1.0, 1.0), motion.loadings))
             }
-            Bootstrap::Kilian => (Regression::on(&[x0, x1]).ok()?.slopes[0], [0.0; 2]),
+            Bootstrap::Kilian => {
+                Regression::on(&[x0, x1]).ok().map(|fit| (fit.slopes[0], [0.0; 3]))
+            }
         };
-        let columns = [x0, &u[1..], &u[..x0.len()], x1];
-        let rest = residuals(&columns, &[root, loadings[0], loadings[1]]);
-        let centre = if self.kind == Bootstrap::Kilian { 0.0 } else { mean(x) };
+        let Some((root, loadings)) = dynamics else { return (motion, None) };
+        let columns = [x0, &u[1..], &u[..n], &y.unwrap_or(u)[..n], x1];
+        let rest = residuals(&columns, &[&[root][..], &loadings].concat());
         let whole = residuals(&[x0, x1], &[root]);
         // The errors' mean is not known, and the draws supply their own. So only the share of the
         // drift that the errors do not explain is kept: all of it, if there are no loadings.
         let share = (dot(&rest, &rest) / dot(&whole, &whole)).min(1.0);
-        let drift = share * (mean(x1) - centre - root * (mean(x0) - centre));
-        Some(Recursion { rows, root, drift, loadings, start: x[0] - centre, rest })
+        let drift = share * (mean(x1) - root * mean(x0));
+        let placed = j >= self.tested() || !self.data.fixed.is_empty();
+        let path =
+            given[rows.clone()].iter().zip(&x).filter(|_| placed).map(|(a, b)| a - b).collect();
+        (motion, Some(Recursion { rows, root, drift, loadings, start: x[0], rest, path }))
     }
 
-    fn multiply(&self, stream: &mut Stream, errors: &mut [Lanes], predictors: &mut [Lanes]) {
+    fn multiply(&self, stream: &mut Stream, shocks: &mut [Lanes]) {
         let mut factor = || match self.kind {
             Bootstrap::FixedRegressor => Lanes(std::array::from_fn(|_| normal(stream))),
             _ => {
@@ -134,63 +175,90 @@ impl<'a> Unpredictable<'a> {
                 <Lanes>::from_fn(|lane| 1.0 - 2.0 * (bits >> (63 - lane) & 1) as f64)
             }
         };
-        kernel!({
-            for (error, &u) in errors.iter_mut().zip(&self.errors) {
-                *error = factor() * u;
-            }
-            for (x, recursion) in predictors.chunks_mut(errors.len()).zip(&self.recursions) {
-                let Some(r) = recursion else { continue };
-                x[r.rows.start] = <Lanes>::from(r.start);
-                for (t, &v) in (r.rows.start + 1..).zip(&r.rest) {
-                    row_by_row::<Lanes>();
-                    let loaded = errors[t] * r.loadings[0] + errors[t - 1] * r.loadings[1];
-                    x[t] = x[t - 1] * r.root + (loaded + (v + r.drift));
-                }
-            }
+        kernel!(for (shock, &u) in shocks.iter_mut().zip(&self.shocks) {
+            *shock = factor() * u;
         });
     }
 
-    fn resample(&self, stream: &mut Stream, errors: &mut [Lanes], predictors: &mut [Lanes]) {
+    /// The row at which the predictors start, and then the row of each period's residuals.
+    fn resample(&self, stream: &mut Stream, shocks: &mut [Lanes]) -> Vec<[usize; LANES]> {
         let Range { start, end } = self.common;
-        let mut pick = |from: usize| -> [usize; LANES] {
+        let pick = |at: usize| -> [usize; LANES] {
+            let from = start + usize::from(at > 0);
             std::array::from_fn(|_| stream.random_range(from as u32..end as u32) as usize)
         };
-        let first = pick(start);
-        let picks: Vec<_> = errors.iter().map(|_| pick(start + 1)).collect();
-        for (error, rows) in errors.iter_mut().zip(&picks) {
-            *error = <Lanes>::from_fn(|lane| self.errors[rows[lane]]);
+        let picks: Vec<_> = (0..=shocks.len()).map(pick).collect();
+        for (shock, rows) in shocks.iter_mut().zip(&picks[1..]) {
+            *shock = <Lanes>::from_fn(|lane| self.shocks[rows[lane]]);
         }
-        for (j, x) in predictors.chunks_mut(errors.len()).enumerate() {
-            let Some(r) = &self.recursions[j] else { continue };
-            x[r.rows.start] = <Lanes>::from_fn(|lane| self.data.predictors[j][first[lane]]);
-            for t in r.rows.start + 1..r.rows.end {
-                let v = <Lanes>::from_fn(|lane| r.rest[picks[t][lane] - r.rows.start - 1]);
+        picks
+    }
+
+    /// Draws one predictor, from the `picks` if there are any.
+    fn predictor(
+        &self,
+        j: usize,
+        x: &mut [Lanes],
+        [u, y]: [&[Lanes]; 2],
+        picks: &[[usize; LANES]],
+    ) {
+        let given = self.data.predictors[j];
+        let Some(r) = &self.recursions[j] else {
+            return x.iter_mut().zip(given).for_each(|(drawn, &x)| *drawn = x.into());
+        };
+        let first = r.rows.start;
+        if let Some(starts) = picks.first() {
+            let path =
+                |t: usize| r.path.get(t - first).map_or(given[first] - r.start, |&path| path);
+            x[first] = <Lanes>::from_fn(|lane| given[starts[lane]] - path(starts[lane]));
+            for t in first + 1..r.rows.end {
+                let v = <Lanes>::from_fn(|lane| r.rest[picks[t + 1][lane] - first - 1]);
                 x[t] = x[t - 1] * r.root + v + r.drift;
             }
+        } else {
+            let feeding = self.memory.as_ref().filter(|_| r.loadings[2] != 0.0);
+            kernel!({
+                x[first] = <Lanes>::from(r.start);
+                for (t, &v) in (first + 1..).zip(&r.rest) {
+                    row_by_row::<Lanes>();
+                    let mut loaded = u[t] * r.loadings[0] + u[t - 1] * r.loadings[1];
+                    if let Some(memory) = feeding {
+                        // A missing first response is on its path.
+                        let own = self.data.response[t - 1];
+                        let moved = y[t - 1] - if own.is_finite() { own } else { y[0].0[0] };
+                        loaded += (moved + memory[t - 1]) * r.loadings[2];
+                    }
+                    x[t] = x[t - 1] * r.root + (loaded + (v + r.drift));
+                }
+            });
         }
+        x[first..].iter_mut().zip(&r.path).for_each(|(x, &path)| *x = *x + path);
     }
 }
 
 impl NullModel for Unpredictable<'_> {
-    /// The response, and then each predictor over its span.
+    /// The response, each predictor over its span, and then the shocks.
     type Block = Vec<Lanes>;
 
     fn blank(&self) -> Vec<Lanes> {
-        vec![Lanes::default(); self.errors.len() * (self.spans.len() + 1)]
+        vec![Lanes::default(); self.data.rows() * (self.spans.len() + 1) + self.shocks.len()]
     }
 
     fn draw(&self, seed: Seed, values: &mut Vec<Lanes>) {
-        let (response, predictors) = values.split_at_mut(self.errors.len());
-        let mut stream = seed.stream();
-        if self.kind == Bootstrap::Kilian {
-            self.resample(&mut stream, response, predictors);
-        } else {
-            self.multiply(&mut stream, response, predictors);
+        let (rows, mut stream, mut picks) = (self.data.rows(), seed.stream(), Vec::new());
+        let (values, shocks) = values.split_at_mut(rows * (self.spans.len() + 1));
+        let (y, predictors) = values.split_at_mut(rows);
+        let (tested, controls) = predictors.split_at_mut(rows * self.tested());
+        match self.kind {
+            Bootstrap::Kilian => picks = self.resample(&mut stream, shocks),
+            _ => self.multiply(&mut stream, shocks),
         }
-        let columns = predictors.chunks_mut(response.len()).zip(&self.data.predictors);
-        for ((drawn, given), _) in columns.zip(&self.recursions).filter(|(_, r)| r.is_none()) {
-            drawn.iter_mut().zip(*given).for_each(|(drawn, &x)| *drawn = <Lanes>::from(x));
+        for (j, w) in (self.tested()..).zip(controls.chunks_mut(rows)) {
+            self.predictor(j, w, [shocks, &[]], &picks);
         }
-        response.iter_mut().for_each(|y| *y = *y + self.level);
+        self.equation.rebuild(y, shocks, &controls.chunks(rows).collect::<Vec<_>>());
+        for (j, x) in tested.chunks_mut(rows).enumerate() {
+            self.predictor(j, x, [shocks, y], &picks);
+        }
     }
 }

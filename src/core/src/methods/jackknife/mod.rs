@@ -74,6 +74,15 @@ impl Lanewise for Jackknife {
         Figures { slope, variance, reference: Reference::Normal, ..least_squares }
     }
 
+    fn line(&self, batch: &Batch) -> [Lanes; 2] {
+        let mut slope = Lanes::default();
+        for (part, (rows, weight)) in weighted_rows(batch.fit.n as usize, self.groups).enumerate() {
+            let own = if part == 0 { batch.fit.slope } else { batch.slope_within(part - 1, rows) };
+            kernel!(slope += own * weight);
+        }
+        [slope, batch.fit.root]
+    }
+
     fn least_rows(&self) -> usize {
         self.groups.saturating_mul(3).saturating_add(1)
     }

@@ -1,10 +1,11 @@
-//! Bootstrap tests: each draw repeats the whole race on a sample in which nothing is predictable.
+//! Bootstrap tests: each draw repeats the whole race on a sample in which nothing beats the
+//! benchmark.
 
 use super::accuracy::statistic;
 use super::{Race, Rule, Statistic};
 use crate::numeric::lanes::{LANES, Lanes, Real};
 use crate::resample::motion::{Motion, variance_ratio};
-use crate::resample::unpredictable::{Bootstrap, Unpredictable, motions};
+use crate::resample::unpredictable::{Bootstrap, Unpredictable};
 use crate::resample::{Draws, Plan, p_value};
 use crate::{Context, Data, Error, Result, Workers, limits};
 use std::ops::Range;
@@ -26,7 +27,13 @@ pub struct Tails {
 impl Race<'_> {
     /// How each predictor moves over its own span.
     pub fn motions(&self) -> Result<Vec<Motion>> {
-        self.check().map(|()| motions(&self.data, &self.spans))
+        self.check()?;
+        Ok(self.world(Bootstrap::NullRoot)?.motions)
+    }
+
+    /// The model in which the benchmark is the best forecast.
+    pub(super) fn world(&self, kind: Bootstrap) -> Result<Unpredictable<'_>> {
+        Unpredictable::new(&self.data, &self.spans, (self.benchmark, self.schedule.horizon), kind)
     }
 
     /// Compares the draws with the `observed` statistics, which are in the order of [`Tails`].
@@ -48,20 +55,20 @@ impl Race<'_> {
             return Err(Error::Argument("Each model needs its observed statistics.".into()));
         }
         let (mut observed, seed) = (observed.to_vec(), context.seed);
+        let model = self.world(kind)?;
         if kind == Bootstrap::NullRoot {
-            self.studentise(&self.data, statistics, &mut observed);
+            self.studentise(&self.data, model.shocks(), statistics, &mut observed);
         }
         let statistic = |block: &Vec<Lanes>, found: &mut [Lanes], workers: &Workers| {
-            let data = self.data.with_values(block);
+            let (data, shocks) = model.split(block);
             self.repeat(&data, statistics, found, Context { seed, workers })?;
             if kind == Bootstrap::NullRoot {
-                self.studentise(&data, statistics, found);
+                self.studentise(&data, shocks, statistics, found);
             }
             // A t-ratio that a draw lacks, because its model never left the benchmark, stands for zero.
             found.iter_mut().for_each(|all| *all = all.each(|x| if x.is_nan() { 0.0 } else { x }));
             Ok(())
         };
-        let model = Unpredictable::new(&self.data, &self.spans, kind)?;
         let drawn =
             Draws::of(&model, plan, Context { seed: seed.branch(BRANCH), ..context }, || {
                 statistic
@@ -91,7 +98,7 @@ impl Race<'_> {
         context: Context,
     ) -> Result<()> {
         let mut slots = found.iter_mut();
-        let failures = self.run(data, context, |model, record| {
+        let failures = self.run(data, context, |model, record, _| {
             for (&which, slot) in statistics.iter().zip(&mut slots) {
                 *slot = match model.rule {
                     Rule::Benchmark => f64::NEG_INFINITY.into(),
@@ -108,12 +115,13 @@ impl Race<'_> {
     /// mean [`variance_ratio`] of the predictors behind it.
     fn studentise<N: Real>(
         &self,
-        Data { response, predictors, .. }: &Data<N>,
+        Data { predictors, .. }: &Data<N>,
+        shocks: &[N],
         statistics: &[Statistic],
         values: &mut [N],
     ) {
         let of_predictor = |(x, rows): (&&[N], &Range<usize>)| {
-            variance_ratio(&x[rows.start..rows.end - 1], &response[rows.start + 1..rows.end])
+            variance_ratio(&x[rows.start..rows.end - 1], &shocks[rows.start + 1..rows.end])
         };
         let of_predictors: Vec<N> = predictors.iter().zip(&self.spans).map(of_predictor).collect();
         let mut of_models: Vec<N> = Vec::with_capacity(self.models.len());

@@ -1,7 +1,8 @@
 //! Combinations of forecasts (Rapach and Zhou, 2013).
 
-use super::{Course, Path};
+use super::{Course, Path, Shrinkage, shrinkage};
 use crate::numeric::lanes::{Real, kernel, row_by_row};
+use crate::{Result, Workers};
 
 /// How forecasts are combined.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -15,6 +16,8 @@ pub enum Pool {
     /// Weights inverse to each one's past squared errors, discounted by this factor a period. An
     /// error counts once its whole horizon has passed.
     Discounted(f64),
+    /// The mean of those that the elastic net keeps, when past outcomes are regressed on them.
+    Selected,
 }
 
 /// The comparisons of Batcher's merge exchange, which sort `count` values whatever they are.
@@ -45,7 +48,7 @@ pub(super) fn forecasts<N: Real>(course: &Course<N>, members: &[&[N]], pool: Poo
     kernel!(N, {
         for (at, origin) in course.origins.clone().enumerate() {
             let forecast = match pool {
-                Pool::Mean => total(members, at) * (1.0 / count as f64),
+                Pool::Mean | Pool::Selected => total(members, at) * (1.0 / count as f64),
                 Pool::Trimmed => trimmed(members, at),
                 Pool::Median => median(members, at, &network, &mut work),
                 Pool::Discounted(_) if at < horizon => N::from(f64::NAN),
@@ -63,6 +66,26 @@ pub(super) fn forecasts<N: Real>(course: &Course<N>, members: &[&[N]], pool: Poo
         }
     });
     path
+}
+
+/// The members stand in for the predictors, in windows that start with their first forecast.
+pub(super) fn selected<N: Real>(
+    course: &Course<N>,
+    members: &[&[N]],
+    workers: &Workers,
+) -> Result<Path<N>> {
+    let (first, horizon) = (course.origins.start, course.schedule.horizon);
+    let by_row = |member: &&[N]| {
+        let mut series = [&vec![N::default(); first], *member].concat();
+        series.resize(course.data.rows(), N::default());
+        series
+    };
+    let members: Vec<Vec<N>> = members.iter().map(by_row).collect();
+    let mut own = Course { first, origins: first + horizon..course.origins.end, ..course.clone() };
+    own.data.predictors.splice(..0, members.iter().map(Vec::as_slice));
+    let mut path = shrinkage::forecasts(&own, &Shrinkage::Selection, workers)?;
+    path.free.splice(..0, vec![N::from(f64::NAN); horizon]);
+    Ok(path)
 }
 
 #[inline(always)]

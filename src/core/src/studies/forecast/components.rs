@@ -1,10 +1,11 @@
 //! Forecasts from the predictors' principal components (Rapach and Zhou, 2013).
 //!
 //! At each origin the predictors are standardised over the window's rows up to that origin, and the
-//! response is regressed on the scores of the leading eigenvectors of their correlations. The
-//! sample gets an eigendecomposition at every origin. A draw gets one at its first, and then
+//! response is regressed on the controls and the scores of the correlations' leading eigenvectors.
+//! The sample gets an eigendecomposition at every origin. A draw gets one at its first, and then
 //! follows the eigenvectors by orthogonal iteration, at a small fraction of the cost.
 
+use super::window::Window;
 use super::{Course, Path, Stop};
 use crate::numeric::lanes::{Real, inner, kernel, row_by_row};
 use crate::numeric::running::{Running, Solver, patience};
@@ -108,9 +109,9 @@ pub(super) fn forecasts<N: Real>(
     count: usize,
     workers: &Workers,
 ) -> Result<Path<N>, Stop> {
-    let k = course.data.predictors.len();
+    let k = course.tested();
     let (mut known, mut pairs) =
-        (Running::new(course.data.predictors.clone()), Running::new(course.pairs()));
+        (Running::new(course.data.predictors[..k].to_vec()), Window::new(course));
     let (mut axes, mut solver) = (Axes::new(k, count), Solver::new(count));
     let (mut work, mut scores) = (vec![N::default(); k], vec![N::default(); row(count + 1)]);
     let mut path = Path::new(course, &[]);
@@ -119,13 +120,12 @@ pub(super) fn forecasts<N: Real>(
             if origin % patience(k) == 0 {
                 workers.checkpoint()?;
             }
-            let window = course.window(origin);
-            known.cover(window.start..origin + 1);
-            pairs.cover(window);
+            known.follow(course.window(origin).start..origin + 1);
+            pairs.follow(course, origin);
             for j in 0..k {
                 let scale: N = known.squares(j).reciprocal_above(known.noise(j));
                 if N::COUNT == 1 && scale.lane(0) == 0.0 {
-                    return Err(Stop::at(origin, known.fault(j)));
+                    return Err(Stop::at(origin, known.fault(j, j)));
                 }
                 axes.scales[j] = scale.sqrt();
             }
@@ -139,11 +139,11 @@ pub(super) fn forecasts<N: Real>(
             }
             axes.weigh();
             for (c, weights) in axes.weights.iter().enumerate() {
-                multiply(&pairs.products, weights, &mut work);
+                multiply(pairs.products(), weights, &mut work);
                 for other in 0..=c {
                     scores[row(c) + other] = inner(&work, &axes.weights[other]);
                 }
-                scores[row(count) + c] = inner(weights, &pairs.products[row(k)..]);
+                scores[row(count) + c] = inner(weights, &pairs.products()[row(k)..]);
             }
             // A score's sum of squares is near its eigenvalue, and those average one.
             if solver.solve(&scores, |_| N::from(1e-10)).is_some() {
@@ -151,13 +151,9 @@ pub(super) fn forecasts<N: Real>(
                                    `components`.";
                 return Err(Stop::at(origin, Error::Argument(message.into())));
             }
-            for (j, deviation) in work.iter_mut().enumerate() {
-                row_by_row::<N>();
-                *deviation = course.data.predictors[j][origin] - pairs.means[j];
-            }
-            let mut forecast = pairs.means[k];
+            let mut forecast = pairs.base;
             for (weights, &slope) in axes.weights.iter().zip(&solver.slopes) {
-                forecast += slope * inner(weights, &work);
+                forecast += slope * inner(weights, &pairs.deviations);
             }
             path.push([forecast; 2]);
         }

@@ -1,17 +1,21 @@
-//! Out-of-sample forecasts against the historical mean (Goyal and Welch, 2008).
+//! Out-of-sample forecasts against a benchmark (Goyal and Welch, 2008).
 //!
-//! At horizon `h` the target `Y[s] = y[s+1] + ... + y[s+h]` is paired with `x[s]`. At origin `t`
-//! only rows up to `t` are known, so the last usable pair is `s = t - h`. A [`Race`] runs several
-//! [`Model`]s through their origins, on the sample or on bootstrap draws.
+//! At horizon `h` the target `Y[s] = y[s+1] + ... + y[s+h]` is paired with `x[s]`; a response that
+//! already spans `h` periods is the target as it stands. At origin `t` only periods up to `t` are
+//! known, so the last usable pair is `s = t - h`. A [`Race`] runs several [`Model`]s through their
+//! origins, on the sample or on bootstrap draws.
 
 mod accuracy;
 mod bootstrap;
+mod check;
 mod combination;
 mod components;
+mod corrected;
 mod investor;
-
 mod race;
 mod regression;
+mod shrinkage;
+mod window;
 
 #[cfg(test)]
 mod tests;
@@ -20,16 +24,18 @@ pub use accuracy::{Accuracy, Record, Statistic};
 pub use bootstrap::Tails;
 pub use combination::Pool;
 pub use investor::{Investor, Performance};
+pub use race::Forecasts;
+pub use shrinkage::Shrinkage;
 
 use crate::numeric::lanes::{LANES, Real};
+use crate::resample::benchmark::Benchmark;
 use crate::{Data, Error, Method};
-
 use std::ops::Range;
 
 /// What is forecast, and from which rows.
 #[derive(Clone, Copy, Debug)]
 pub struct Schedule {
-    /// The number of responses summed in each target.
+    /// The number of periods that each target spans.
     pub horizon: usize,
     /// The most pairs that a window may have. Without it windows expand.
     pub width: Option<usize>,
@@ -54,6 +60,8 @@ pub enum Rule {
     Regression(Method, Vec<f64>),
     /// Least squares on this many principal components of its predictors.
     Components(usize),
+    /// A regression on all its predictors, with smaller slopes than least squares gives.
+    Shrunk(Shrinkage),
     /// A combination of the unrestricted forecasts of these earlier models. Its benchmark is the
     /// mean of theirs.
     Combination(Pool, Vec<usize>),
@@ -66,9 +74,9 @@ pub enum Rule {
 pub struct Model {
     /// How it forecasts.
     pub rule: Rule,
-    /// Which of the race's predictors it uses.
+    /// Which of the race's tested predictors it uses. Every model has the controls.
     pub predictors: Vec<usize>,
-    /// The first row of its data.
+    /// The first pair that it may use.
     pub first: usize,
     /// The origins at which it is judged.
     pub origins: Range<usize>,
@@ -85,6 +93,8 @@ pub struct Race<'a> {
     pub spans: Vec<Range<usize>>,
     /// The horizon and the windows.
     pub schedule: Schedule,
+    /// What the forecasts are judged against.
+    pub benchmark: Benchmark<'a>,
     /// Whether a negative forecast is set to zero. The benchmark never is.
     pub positive: bool,
     /// The entrants.
@@ -115,8 +125,11 @@ impl From<Error> for Stop {
 }
 
 /// One model's view of the data. Every series is indexed by row.
+#[derive(Clone)]
 struct Course<'a, N> {
     data: Data<'a, N>,
+    /// The own lags and the fixed terms that go with each row's target.
+    conditioning: Vec<&'a [N]>,
     schedule: Schedule,
     first: usize,
     /// The origins, with those of the holdout.
@@ -125,15 +138,43 @@ struct Course<'a, N> {
     benchmark: &'a [N],
 }
 
-impl<'a, N> Course<'a, N> {
+impl<N: Real> Course<'_, N> {
     #[inline]
     fn window(&self, origin: usize) -> Range<usize> {
         self.schedule.window(self.first, origin)
     }
 
-    /// The predictors, then the targets.
-    fn pairs(&self) -> Vec<&'a [N]> {
-        self.data.predictors.iter().copied().chain([self.targets]).collect()
+    /// The number of predictors that are not controls.
+    fn tested(&self) -> usize {
+        self.data.predictors.len() - self.data.specification.controls
+    }
+
+    /// The number of regressors.
+    fn columns(&self) -> usize {
+        self.data.predictors.len() + self.conditioning.len()
+    }
+
+    /// Lends a copy with each number changed, for work that is compiled for one type only.
+    fn as_type<M, T>(&self, change: impl Fn(&N) -> M, borrow: impl FnOnce(&Course<M>) -> T) -> T {
+        let copy = |series: &[N]| series.iter().map(&change).collect::<Vec<M>>();
+        let series = [self.data.response].into_iter().chain(self.data.predictors.iter().copied());
+        let mut values = Vec::with_capacity(self.data.rows() * (self.data.predictors.len() + 1));
+        series.for_each(|series| values.extend(series.iter().map(&change)));
+        let conditioning: Vec<Vec<M>> = self.conditioning.iter().map(|x| copy(x)).collect();
+        borrow(&Course {
+            data: self.data.with_values(&values),
+            conditioning: conditioning.iter().map(Vec::as_slice).collect(),
+            schedule: self.schedule,
+            first: self.first,
+            origins: self.origins.clone(),
+            targets: &copy(self.targets),
+            benchmark: &copy(self.benchmark),
+        })
+    }
+
+    /// Lends the sample in one lane.
+    fn in_lane<T>(&self, lane: usize, borrow: impl FnOnce(&Course<f64>) -> T) -> T {
+        self.as_type(|value| value.lane(lane), borrow)
     }
 }
 
@@ -144,13 +185,15 @@ struct Path<N> {
     restricted: Option<Vec<N>>,
     /// For each lane, the windows that failed.
     failures: [usize; LANES],
+    /// For a sample's model that selects, whether it kept each predictor, origin after origin.
+    kept: Vec<bool>,
 }
 
 impl<N: Real> Path<N> {
     fn new(course: &Course<N>, signs: &[f64]) -> Self {
         let room = || Vec::with_capacity(course.origins.len());
         let restricted = signs.iter().any(|&sign| sign != 0.0).then(room);
-        Self { free: room(), restricted, failures: [0; LANES] }
+        Self { free: room(), restricted, failures: [0; LANES], kept: Vec::new() }
     }
 
     #[inline(always)]

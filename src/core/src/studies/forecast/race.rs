@@ -1,29 +1,41 @@
 //! Running every model of a race, and its benchmark.
 
-use super::regression::{least_squares, refit_cost, refitted};
-use super::{Course, Model, Path, Pool, Race, Record, Rule, Stop};
-use super::{combination, components};
+use super::regression::least_squares;
+use super::window::Window;
+use super::{Course, Model, Path, Pool, Race, Record, Rule, Shrinkage, Stop};
+use super::{combination, components, corrected, shrinkage};
 use crate::numeric::lanes::{LANES, Real};
 use crate::numeric::least_squares::running_sums;
-use crate::{Context, Data, Error, Method, Timing, Variable, limits, standardised_series};
+use crate::resample::benchmark::{Benchmark, conditioning};
+use crate::{Context, Data, Error, Method, Timing};
 use std::collections::BTreeMap;
 
+/// One model's results, at the origins where it is judged.
+#[derive(Clone, Debug)]
+pub struct Forecasts {
+    /// The targets, the model's forecasts and the benchmark's.
+    pub series: [Vec<f64>; 3],
+    /// If the model selects, whether it kept each predictor or member, origin after origin.
+    pub kept: Vec<bool>,
+}
+
 impl Model {
-    fn first_origin(&self) -> usize {
+    pub(super) fn first_origin(&self) -> usize {
         self.origins.start - self.holdout
     }
 }
 
 impl Race<'_> {
-    /// For each model, the targets, its forecasts and the benchmark's, at the origins where it is
-    /// judged. A window that fails stops the race, since leaving it out would flatter the model.
-    pub fn forecasts(&self, context: Context) -> Result<Vec<[Vec<f64>; 3]>, Stop> {
+    /// Runs every model. A window that fails stops the race, since leaving it out would flatter
+    /// the model.
+    pub fn forecasts(&self, context: Context) -> Result<Vec<Forecasts>, Stop> {
         self.check()?;
         let mut found = Vec::with_capacity(self.models.len());
-        self.run(&self.data, context, |_, record| {
-            found.push([record.actual, record.forecast, record.benchmark].map(<[f64]>::to_vec));
+        self.run(&self.data, context, |_, record, kept| {
+            let series = [record.actual, record.forecast, record.benchmark].map(<[f64]>::to_vec);
+            found.push(Forecasts { series, kept: kept.to_vec() });
         })?;
-        if found.iter().flatten().flatten().all(|value| value.abs() < 1e75) {
+        if found.iter().flat_map(|own| &own.series).flatten().all(|value| value.abs() < 1e75) {
             return Ok(found);
         }
         Err(Error::numerical("The forecasts are too large to be held. Change the units.").into())
@@ -32,45 +44,72 @@ impl Race<'_> {
     /// Roughly the nanoseconds that one bootstrap draw takes.
     pub fn draw_cost(&self) -> f64 {
         let rows = self.data.response.len();
-        let each = |model: &Model| match (&model.rule, model.predictors.len()) {
-            (Rule::Regression(method, _), k) if !self.updates(method) => {
-                model.origins.len() as f64 * refit_cost(method, rows, k)
+        let each = |model: &Model| {
+            let (origins, k) = (model.origins.len() as f64, model.predictors.len() + self.given());
+            match &model.rule {
+                Rule::Regression(method, _) if !self.updates(method) => {
+                    origins * corrected::cost(method, &self.data.only(&model.predictors))
+                }
+                Rule::Shrunk(shrinkage) => origins * shrinkage.cost(k),
+                Rule::Combination(Pool::Selected, members) => {
+                    origins * Shrinkage::Selection.cost(members.len())
+                }
+                _ => (rows * (5 + k * k / 2 + k.pow(3) / 50)) as f64,
             }
-            (_, k) => (rows * (5 + k * k / 2 + k.pow(3) / 50)) as f64,
         };
         self.models.iter().map(each).sum()
     }
 
-    /// Whether a method's forecasts follow from running moments.
-    fn updates(&self, method: &Method) -> bool {
+    /// The number of responses that are summed in each target.
+    pub(super) fn summed(&self) -> usize {
+        self.schedule.horizon / self.data.specification.overlap
+    }
+
+    /// The number of controls, own lags and fixed terms.
+    pub(super) fn given(&self) -> usize {
+        self.data.specification.controls + self.data.specification.own_lags + self.data.fixed.len()
+    }
+
+    /// Whether a method is least squares on the targets.
+    pub(super) fn updates(&self, method: &Method) -> bool {
         method.is_least_squares() && self.data.specification.timing == Timing::Predictive
     }
 
-    /// Hands each model's record to `visit`, and counts the failed windows of each lane.
+    /// Hands each model's record and what it kept to `visit`, and counts the failed windows of each lane.
     pub(super) fn run<N: Real>(
         &self,
         data: &Data<N>,
         context: Context,
-        mut visit: impl FnMut(&Model, Record<N>),
+        mut visit: impl FnMut(&Model, Record<N>, &[bool]),
     ) -> Result<[usize; LANES], Stop> {
-        let (sums, horizon) = (sums(data.response, self.schedule.horizon), self.schedule.horizon);
+        let (sums, horizon) = (sums(data.response, self.summed()), self.schedule.horizon);
         let (mut benchmarks, mut failures) = (BTreeMap::new(), [0; LANES]);
-        let refits =
-            |m: &&Model| matches!(&m.rule, Rule::Regression(method, _) if !self.updates(method));
-        context.workers.expect(N::COUNT * self.models.iter().filter(refits).count());
+        let slow = |model: &&Model| match &model.rule {
+            Rule::Regression(method, _) => !self.updates(method),
+            rule => matches!(rule, Rule::Shrunk(_) | Rule::Combination(Pool::Selected, _)),
+        };
+        context.workers.expect(N::COUNT * self.models.iter().filter(slow).count());
+        let conditioning = conditioning(data);
+        let controls = Course {
+            data: data.only(&[]),
+            conditioning: conditioning.iter().map(Vec::as_slice).collect(),
+            schedule: self.schedule,
+            first: 0,
+            origins: 0..0,
+            targets: &sums[1..],
+            benchmark: &[],
+        };
         let mut free: Vec<Vec<N>> = Vec::with_capacity(self.models.len());
         for (at, model) in self.models.iter().enumerate() {
             let benchmark = benchmarks
                 .entry(self.firsts(model))
-                .or_insert_with_key(|firsts| self.benchmark(&sums, firsts));
+                .or_insert_with_key(|firsts| self.benchmark(&controls, &sums, firsts));
             let course = Course {
                 data: data.only(&model.predictors),
-                schedule: self.schedule,
                 first: model.first,
                 origins: model.first_origin()..model.origins.end,
-                targets: &sums[1..],
-
                 benchmark,
+                ..controls.clone()
             };
             let mut path = self
                 .path(model, &course, &free, context)
@@ -82,7 +121,7 @@ impl Race<'_> {
             let forecast = &path.restricted.as_ref().unwrap_or(&path.free)[model.holdout..];
             let [actual, benchmark] =
                 [course.targets, course.benchmark].map(|values| &values[model.origins.clone()]);
-            visit(model, Record { actual, forecast, benchmark, horizon, kept: None });
+            visit(model, Record { actual, forecast, benchmark, horizon, kept: None }, &path.kept);
             failures.iter_mut().zip(path.failures).for_each(|(sum, more)| *sum += more);
             free.push(path.free);
         }
@@ -100,14 +139,20 @@ impl Race<'_> {
             Rule::Regression(method, signs) if self.updates(method) => {
                 least_squares(course, signs, context.workers)
             }
-            Rule::Regression(method, signs) => refitted(course, (method, signs), context),
+            Rule::Regression(method, signs) => {
+                corrected::forecasts(course, (method, signs), context)
+            }
+            Rule::Shrunk(rule) => Ok(shrinkage::forecasts(course, rule, context.workers)?),
             Rule::Components(count) => components::forecasts(course, *count, context.workers),
             Rule::Combination(pool, members) => {
                 let aligned = |&m: &usize| {
                     &earlier[m][model.first_origin() - self.models[m].first_origin()..]
                 };
                 let members: Vec<&[N]> = members.iter().map(aligned).collect();
-                Ok(combination::forecasts(course, &members, *pool))
+                Ok(match pool {
+                    Pool::Selected => combination::selected(course, &members, context.workers)?,
+                    _ => combination::forecasts(course, &members, *pool),
+                })
             }
             Rule::Benchmark => {
                 let free = course.benchmark[course.origins.clone()].to_vec();
@@ -116,7 +161,7 @@ impl Race<'_> {
         }
     }
 
-    /// The first rows of the histories whose means make up a model's benchmark.
+    /// The first rows of the histories whose forecasts make up a model's benchmark.
     fn firsts(&self, model: &Model) -> Vec<usize> {
         let Rule::Combination(_, members) = &model.rule else { return vec![model.first] };
         let mut firsts: Vec<usize> = members.iter().map(|&m| self.models[m].first).collect();
@@ -126,8 +171,34 @@ impl Race<'_> {
         firsts
     }
 
+    /// The benchmark's forecast at each origin.
+    fn benchmark<N: Real>(&self, controls: &Course<N>, sums: &[N], firsts: &[usize]) -> Vec<N> {
+        let (mut found, horizon) = (vec![N::default(); sums.len() - 1], self.schedule.horizon);
+        match self.benchmark {
+            Benchmark::Zero => {}
+            Benchmark::Last => {
+                found.iter_mut().skip(horizon).zip(&sums[1..]).for_each(|(a, b)| *a = *b)
+            }
+            Benchmark::Given(values) => {
+                found.iter_mut().zip(values).for_each(|(a, b)| *a = N::from(*b))
+            }
+            Benchmark::Controls if self.given() == 0 => return self.means(sums, firsts),
+            Benchmark::Controls => {
+                for &first in firsts {
+                    let course = Course { first, ..controls.clone() };
+                    let mut window = Window::new(&course);
+                    for (origin, forecast) in found.iter_mut().enumerate().skip(first + horizon) {
+                        window.follow(&course, origin);
+                        *forecast += window.base * (firsts.len() as f64).recip();
+                    }
+                }
+            }
+        }
+        found
+    }
+
     /// By origin, the mean target of the window, averaged over histories.
-    fn benchmark<N: Real>(&self, sums: &[N], firsts: &[usize]) -> Vec<N> {
+    fn means<N: Real>(&self, sums: &[N], firsts: &[usize]) -> Vec<N> {
         let mut means = vec![N::default(); sums.len() - 1];
         for &first in firsts {
             let (mut total, mut held) = (N::default(), first + 1..first + 1);
@@ -148,77 +219,6 @@ impl Race<'_> {
             }
         }
         means
-    }
-
-    /// Refuses a race whose rows, models or data do not fit together.
-    pub(super) fn check(&self) -> crate::Result<()> {
-        let (rows, schedule) = (self.data.response.len(), self.schedule);
-        limits::kept(limits::KEPT.cause, rows as f64 * self.models.len() as f64)?;
-        if self.data.specification.timing == Timing::Dynamic && !self.data.predictors.is_empty() {
-            return Err(Error::unsupported(
-                "A dynamic regression needs the regressors of the period forecast, which are not \
-                 known at the origin. Use `y ~ 1`, or a predictive method such as \"arm\".",
-            ));
-        }
-        let spanned = self.spans.len() == self.data.predictors.len()
-            && self.spans.iter().all(|span| span.len() > 2 && span.end <= rows)
-            && self.data.predictors.iter().all(|x| x.len() == rows);
-        let timed = (1..rows).contains(&schedule.horizon) && schedule.width != Some(0);
-        if !(spanned && timed && (0..self.models.len()).all(|at| self.fits(at))) {
-            return Err(Error::Argument("The models do not fit the rows of the sample.".into()));
-        }
-        self.data.only(&[]).span()?;
-        check_scale(Variable::Response, &self.data.response[1..])?;
-        for (j, (x, rows)) in self.data.predictors.iter().zip(&self.spans).enumerate() {
-            check_scale(Variable::Predictor(j), &x[rows.clone()])?;
-        }
-        self.models.iter().try_for_each(|model| self.check_method(model))
-    }
-
-    fn check_method(&self, model: &Model) -> crate::Result<()> {
-        limits::PREDICTORS.check(model.predictors.len() as f64)?;
-        let Rule::Regression(method, _) = &model.rule else { return Ok(()) };
-        method.check(&self.data)?;
-        method.check_forecasts()?;
-        if method.horizon() == self.schedule.horizon {
-            return Ok(());
-        }
-        Err(Error::unsupported("The method's horizon must be that of the forecasts."))
-    }
-
-    fn fits(&self, at: usize) -> bool {
-        let (model, horizon) = (&self.models[at], self.schedule.horizon);
-        let Model { origins, first, predictors, holdout, .. } = model;
-        let timed = !origins.is_empty()
-            && first.saturating_add(horizon).saturating_add(*holdout) <= origins.start
-            && origins.end <= self.data.response.len() - horizon;
-        let known = |&j: &usize| {
-            self.spans.get(j).is_some_and(|span| span.start <= *first && origins.end <= span.end)
-        };
-        let ruled = || match &model.rule {
-            Rule::Regression(_, signs) => signs.len() == predictors.len().max(1),
-            Rule::Components(count) => (1..=predictors.len()).contains(count),
-            Rule::Combination(pool, members) => {
-                let covers = |&m: &usize| {
-                    m < at
-                        && self.models[m].first_origin() <= model.first_origin()
-                        && self.models[m].origins.end >= origins.end
-                };
-                let trained = !matches!(pool, Pool::Discounted(_)) || *holdout >= horizon;
-                let least = if *pool == Pool::Trimmed { 3 } else { 1 };
-                trained && members.len() >= least && members.iter().all(covers)
-            }
-            Rule::Benchmark => true,
-        };
-        timed && predictors.iter().all(known) && ruled()
-    }
-}
-
-/// Refuses a series that is constant, or whose squares could not be held.
-fn check_scale(variable: Variable, values: &[f64]) -> crate::Result<()> {
-    match standardised_series(variable, values) {
-        Err(Error::TooFewRows { .. } | Error::Limit(_)) => Ok(()),
-        checked => checked.map(drop),
     }
 }
 

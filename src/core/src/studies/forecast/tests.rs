@@ -8,7 +8,7 @@ use crate::numeric::least_squares::Regression;
 use crate::numeric::random::normal;
 use crate::numeric::running;
 use crate::resample::NullModel;
-use crate::resample::unpredictable::{Bootstrap, Unpredictable};
+use crate::resample::unpredictable::Bootstrap;
 use crate::{Context, Options, Seed, Timing, Workers};
 
 const ROWS: usize = 120;
@@ -43,10 +43,13 @@ fn race<'a>(response: &'a [f64], predictors: &'a [&'a [f64]], schedule: Schedule
     let mut models: Vec<Model> = (0..4).map(|j| single("ols", j)).collect();
     models.extend(pools.map(|pool| model(Rule::Combination(pool, vec![0, 1, 2, 3]), &[])));
     models.push(model(Rule::Regression(method("ols").unwrap(), vec![0.0; 4]), &[0, 1, 2, 3]));
-    models.push(single(if horizon == 1 { "arm" } else { "ols" }, 0));
+    let arm = Method::new("arm", &usual(Options::default().with("by_default", 1.0))).unwrap();
+    models.push(model(Rule::Regression(arm, vec![1.0]), &[0]));
+    models.push(model(Rule::Combination(Pool::Selected, vec![0, 1, 2, 3]), &[]));
+    models.push(model(Rule::Shrunk(Shrinkage::Net(0.5)), &[0, 1, 2, 3]));
     models.push(model(Rule::Components(1), &[0, 1, 2, 3]));
     let (data, spans) = (Data::new(Timing::Predictive, response, predictors), vec![0..ROWS; 4]);
-    Race { data, spans, schedule, positive: true, models }
+    Race { data, spans, schedule, benchmark: Benchmark::Controls, positive: true, models }
 }
 
 #[test]
@@ -62,17 +65,17 @@ fn each_draw_is_the_race_run_on_its_own_sample() {
     for (kind, horizon, width) in cases {
         let schedule = Schedule { horizon, width, first_response: width.is_none() };
         let whole = race(&columns[0], &predictors, schedule);
-        let model = Unpredictable::new(&whole.data, &whole.spans, kind).unwrap();
-        let (mut values, mut found) = (model.blank(), vec![Lanes::default(); 45]);
+        let model = whole.world(kind).unwrap();
+        let (mut values, mut found) = (model.blank(), vec![Lanes::default(); 53]);
         model.draw(Seed(2), &mut values);
-        whole
-            .repeat(&whole.data.with_values(&values), &Statistic::ALL, &mut found, context)
-            .unwrap();
+        whole.repeat(&model.split(&values).0, &Statistic::ALL, &mut found, context).unwrap();
         for lane in 0..LANES {
             let own: Vec<f64> = values.iter().map(|value| value.0[lane]).collect();
             let own: Vec<&[f64]> = own.chunks(ROWS).collect();
-            let rows = race(own[0], &own[1..], schedule).forecasts(context).unwrap();
-            for (at, [actual, forecast, benchmark]) in rows.iter().enumerate() {
+            let rows = race(own[0], &own[1..5], schedule).forecasts(context).unwrap();
+            for (at, Forecasts { series: [actual, forecast, benchmark], .. }) in
+                rows.iter().enumerate()
+            {
                 let record = Record { actual, forecast, benchmark, horizon, kept: None };
                 // The last model's components are followed, not recomputed.
                 let tolerance = if at + 1 == rows.len() { 0.01 } else { 1e-8 };
@@ -94,7 +97,7 @@ fn p_values_do_not_depend_on_the_threads() {
     let race = race(&columns[0], &predictors, schedule);
     let [alone, together] = [1, 3].map(|threads| {
         let context = Context { seed: Seed(3), workers: &Workers::new(threads, &|_| false) };
-        race.bootstrap(Bootstrap::NullRoot, (&[Statistic::MseF], &[0.1; 11]), 99, context).unwrap()
+        race.bootstrap(Bootstrap::NullRoot, (&[Statistic::MseF], &[0.1; 13]), 99, context).unwrap()
     });
     assert_eq!(alone, together);
     assert!(alone.own.iter().zip(&alone.family).all(|(own, family)| own <= family));
