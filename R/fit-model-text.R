@@ -2,12 +2,14 @@
 
 # The regression as it is fitted, with the date of each term.
 model_text <- function(sample, method = list()) {
+  plain <- length(method) + length(sample[["roles"]]) + length(sample[["own_lags"]]) == 0
+  if (plain && !sample$dynamic) {
+    lagged <- listed(paste0(plain_name(names(sample$x)), "[t-1]"))
+    return(paste0(plain_name(sample$response), "[t] on ", lagged))
+  }
   lagged <- lagged_labels(sample, method)
   tested <- seq_along(lagged) <= length(lagged) - control_count(sample)
   text <- sprintf("%s on %s", response_label(sample, method), listed(lagged[tested]))
-  if (is.null(sample[["roles"]]) && all(tested) && is.null(sample[["own_lags"]])) {
-    return(text)
-  }
   controls <- c(if (!sample$dynamic) lagged[!tested], fixed_labels(sample), own_lags_label(sample))
   none <- isTRUE(sample$roles$chosen) && sample$own_lags == 0
   paste0(

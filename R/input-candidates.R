@@ -12,7 +12,8 @@ candidate_sample <- function(formula, data, subset, index, dynamic, call, causal
   x <- frame$variables[match(text, names(frame$variables))]
   ready <- vapply(x, is_ready, NA) & lengths(x) == frame$size
   # A factor that only `.` brings in is a candidate that fails, and no control.
-  examined <- !ready & (text %in% input$names | !text %in% names(frame$variables))
+  examined <- !ready
+  examined[!ready] <- text[!ready] %in% input$names | !text[!ready] %in% names(frame$variables)
   roles <- if (any(examined) || !is.null(input$marks)) {
     formula_roles(input, terms, frame, dynamic, call, examined)
   }

@@ -153,7 +153,8 @@ bound_note <- function(found, bound = NULL) {
 several_caution <- function(case) {
   result <- case$result
   root <- result[["root_ls"]] %||% result[["root"]]
-  if (length(case$sample$x) > 1 && any(result[["nobs"]] * (1 - abs(root %||% NA)) < 12, na.rm = TRUE)) {
+  near_one <- any(result[["nobs"]] * (1 - abs(root %||% NA)) < 12, na.rm = TRUE)
+  if (length(case$sample$x) > 1 && near_one) {
     test_caution(case, "size", c(
       "With several predictors and a unit root, the bootstrap likelihood ratio test at 5% rejected",
       "a true null up to 9% of the time in simulations."
