@@ -239,7 +239,7 @@ impl Tally {
     }
 
     /// Counts one slope's tests, and keeps them if the slope and its standard error are given.
-    #[inline]
+    #[inline(always)]
     fn note(&mut self, term: usize, tests: Tests, kept: Option<[f64; 2]>) {
         let (at_null, at_truth) = tests;
         let bins = self.binner.bins(at_null);

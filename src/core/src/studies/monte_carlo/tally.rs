@@ -101,19 +101,21 @@ pub(super) fn p_values(evidence: Evidence) -> [f64; 3] {
     if statistic > 0.0 { [2.0 * near, near, 1.0 - near] } else { [2.0 * near, 1.0 - near, near] }
 }
 
+fn of_p_values(evidence: Evidence) -> [Option<usize>; 3] {
+    let bin = |p: f64| (!p.is_nan()).then(|| ((p * BINS as f64 - 1e-9) as usize).min(BINS - 1));
+    p_values(evidence).map(bin)
+}
+
 /// Finds the bins of p-values, where it can without the p-values themselves.
 #[derive(Default)]
 pub(super) struct Binner(Option<(Reference, Arc<Criticals>)>);
 
 impl Binner {
     /// For each alternative, the first bin `b` for which the p-value is at most `(b + 1) / BINS`.
-    #[inline]
+    #[inline(always)]
     pub(super) fn bins(&mut self, evidence: Evidence) -> [Option<usize>; 3] {
         let Evidence::Signed(statistic, reference) = evidence else {
-            return Alternative::ALL.map(|alternative| {
-                let p = evidence.p_value(alternative);
-                (!p.is_nan()).then(|| ((p * BINS as f64 - 1e-9) as usize).min(BINS - 1))
-            });
+            return of_p_values(evidence);
         };
         let (_, criticals) = match &mut self.0 {
             Some(last) if last.0 == reference => last,
@@ -121,7 +123,8 @@ impl Binner {
         };
         let both = criticals.above(statistic.abs());
         let (near, far) = (both / 2, BINS - 1 - both / 2);
-        if statistic > 0.0 { [both, near, far] } else { [both, far, near] }.map(Some)
+        let (greater, less) = if statistic > 0.0 { (near, far) } else { (far, near) };
+        [Some(both), Some(greater), Some(less)]
     }
 }
 
