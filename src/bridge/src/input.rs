@@ -83,8 +83,10 @@ impl Input {
     /// saved before that existed, comes from this request's `defaults`.
     pub fn method_of(&self, spec: &Self) -> Result<Method> {
         let name = spec.text("name")?;
-        let Ok(defaults) = self.list("defaults")?.list(name) else { return Err(malformed("name")) };
-        Method::new(name, &defaults.added_to(spec.options()))
+        Method::new(name, &spec.options()).or_else(|error| {
+            let defaults = self.list("defaults")?.list(name).map_err(|_| error)?;
+            Method::new(name, &defaults.added_to(spec.options()))
+        })
     }
 
     /// The element `method`.

@@ -2,6 +2,7 @@
 
 use super::specification::{Role, Specification, Timing};
 use crate::numeric::autoregression::lag_columns;
+use crate::numeric::lanes::mean;
 use crate::numeric::least_squares::Columns;
 use crate::{Error, Result, Variable};
 use std::ops::Range;
@@ -152,8 +153,8 @@ impl<'a> Data<'a> {
 }
 
 pub(super) fn check_finite(variable: Variable, values: &[f64], offset: usize) -> Result<()> {
-    // The fold has no early exit, so it is kernel.
-    if values.iter().fold(true, |all, value| all & value.is_finite()) {
+    // A finite mean settles it in one quick pass.
+    if mean(values).is_finite() || values.iter().all(|value| value.is_finite()) {
         return Ok(());
     }
     let row = values.iter().position(|value| !value.is_finite()).unwrap_or(0) + offset;

@@ -90,6 +90,7 @@ impl<T: Real> Window<T> {
         let (matrix, w) = (&mut self.matrix[..row(k + 1)], &mut self.w[..k + 2]);
         for a in 0..k + 1 {
             for b in 0..a + 1 {
+                row_by_row::<T>();
                 matrix[row(a) + b] = squares[row(a) + b] - totals[a] * totals[b] * share;
             }
         }
