@@ -164,7 +164,8 @@ logLik.predreg_fit <- function(object, ...) {
   }
   if (is.null(object$loglik)) {
     abort(
-      "unsupported", "This estimate does not maximise a likelihood. Use reml_fit().",
+      "unsupported", "This estimate does not maximise a likelihood. Use reml_fit()",
+      if (overlap_of(object$sample) > 1) " on a response with no overlap", ".",
       call = sys.call()
     )
   }

@@ -102,6 +102,13 @@ test_that("with terms, errors match the curvature and intervals end where the te
   }
 })
 
+test_that("each fixed term costs one row, and an overlap leaves no likelihood", {
+  data <- make_data(60, 0.6)
+  expect_equal(nobs(reml_fit(y ~ x | season(3), data[1:7, ])), 6)
+  expect_error(reml_fit(y ~ x | season(3), data[1:6, ]), "at least 7")
+  expect_error(logLik(reml_fit(trailing(y, 3) ~ x, data)), "no overlap")
+})
+
 test_that("the variants with no theory for a term refuse it by name", {
   data <- with_terms(make_data(60, diag(c(0.6, 0.4))))
   refusals <- list(

@@ -38,7 +38,8 @@ impl<'a> Reduction<'a> {
         let lags = columns.len();
         columns.extend(sample.conditioning(order).into_iter().take(sample.own_lags()));
         let given = Projection::of(&columns);
-        sample.require(needed + given.rank())?;
+        // The sample allows for the terms themselves, but not for their lags.
+        sample.require(needed + given.rank().saturating_sub(sample.own_lags() + terms.rank()))?;
         let moments = if order == 1 && given.rank() == 0 {
             sample.moments().clone()
         } else {
