@@ -17,10 +17,11 @@ mod serial;
 mod sums;
 mod system;
 
-use super::{Options, Procedure, Registration, method};
+use super::{Batch, Lanewise, Options, Procedure, Registration, method};
 use crate::model::least_squares::{one_period, over_horizon};
+use crate::model::single::Figures;
 use crate::numeric::distributions::Reference;
-use crate::numeric::lanes::{Real, kernel, row_by_row};
+use crate::numeric::lanes::{Lanes, Real, kernel, row_by_row};
 use crate::numeric::matrix::values;
 use crate::numeric::order::Order;
 use crate::resample::wild::Bootstrap;
@@ -66,6 +67,27 @@ struct Ivx {
     serial: Option<Order>,
 }
 
+impl Ivx {
+    /// Whether it is the chi-square test of one period.
+    fn is_plain(&self) -> bool {
+        self.model.horizon == 1 && self.serial.is_none() && self.bootstrap.is_none()
+    }
+}
+
+impl Lanewise for Ivx {
+    fn figures(&self, batch: &Batch) -> Figures<Lanes> {
+        let mut work = Work::given(&[], batch.data.rows() - 1, vec![0.0], self.model);
+        let [slope, variance] =
+            work.sums(&batch.data).map_or([f64::NAN.into(); 2], |sums| sums.of_one());
+        Figures {
+            slope,
+            variance,
+            reference: Reference::Normal,
+            ..Figures::least_squares(&batch.fit)
+        }
+    }
+}
+
 impl Procedure for Ivx {
     fn run<'a>(&self, sample: &'a Sample, context: Context<'a>) -> Result<Fit<'a>> {
         if let Some(order) = self.serial {
@@ -92,7 +114,11 @@ impl Procedure for Ivx {
     }
 
     fn interleaves(&self) -> bool {
-        self.model.horizon == 1 && self.serial.is_none() && self.bootstrap.is_none()
+        self.is_plain()
+    }
+
+    fn lanewise(&self) -> Option<&dyn Lanewise> {
+        self.is_plain().then_some(self)
     }
 
     /// The joint test of the question's `null` over several responses, each of which is a unit.

@@ -20,6 +20,12 @@ pub(super) struct Sums<T> {
 }
 
 impl<T: Real> Sums<T> {
+    /// The slope of a single predictor and its variance, in every lane.
+    pub fn of_one(&self) -> [T; 2] {
+        let across = self.across[0];
+        [self.across[1] / across, self.meat.get(0, 0) / (across * across)]
+    }
+
     /// One lane's slopes and their covariance.
     pub fn solve<K: Dim>(&self, k: K, lane: usize) -> Option<(Vector<K>, Square<K>)>
     where
@@ -54,15 +60,19 @@ pub(super) struct Work<T> {
 impl<T: Real> Work<T> {
     /// Predictors that are the sample's `own` keep their zero. Rebuilt ones start at theirs.
     pub fn new(sample: &Sample, model: Model, own: bool) -> Self {
-        let (k, blank) = (sample.predictors(), || vec![T::default(); sample.rows() - 1]);
         let shift = |unit: &crate::Unit| f64::from(own) * unit.centre / unit.scale;
-        let shifts = sample.units()[1..=k].iter().map(shift).collect();
+        let shifts = sample.units()[1..=sample.predictors()].iter().map(shift).collect();
+        Self::given(&sample.conditioning(1), sample.rows() - 1, shifts, model)
+    }
+
+    /// The same for `n` regression rows with these conditioning terms, and a shift for each predictor.
+    pub fn given(terms: &[&[f64]], n: usize, shifts: Vec<f64>, model: Model) -> Self {
+        let (k, blank) = (shifts.len(), || vec![T::default(); n]);
         let series = (0..k).map(|_| blank()).collect();
-        let terms = sample.conditioning(1);
         let summed: Vec<_> = terms.iter().map(|term| running_sums(term, model.horizon)).collect();
         let summed: Columns = summed.iter().map(AsRef::as_ref).collect();
-        let given = [Projection::of(&terms), Projection::of(&summed)];
-        let leverage = if model.robust { given[0].leverage(sample.rows() - 1) } else { Vec::new() };
+        let given = [Projection::of(terms), Projection::of(&summed)];
+        let leverage = if model.robust { given[0].leverage(n) } else { Vec::new() };
         let reduced = if given[0].rank() > 0 { vec![blank(); k + 1] } else { Vec::new() };
         Self { model, shifts, given, leverage, reduced, errors: blank(), series, spare: Vec::new() }
     }

@@ -178,12 +178,14 @@ mod tests {
             ("jackknife", Options::default()),
             ("campbell_yogo", Options::default()),
             ("lewellen", Options::default()),
+            ("ivx", Options::default()),
+            ("ivx", text("se", "robust")),
         ];
         let methods = methods.map(|(name, options)| Method::new(name, &usual(options)).unwrap());
         for design in designs() {
             let mut study = Study::new(design, &methods, &[0.02]).unwrap();
             // Some methods need more rows than the shortest design has.
-            let expected = if study.design.rows() > 5 { methods.len() } else { 12 };
+            let expected = if study.design.rows() > 5 { methods.len() } else { 14 };
             assert!(study.is_batched());
             assert_eq!(study.entries.iter().filter(|one| one.in_lanes).count(), expected);
             let run = |study: &Study| study.run(3..304, 200, Seed(4), &Workers::serial()).unwrap();
