@@ -11,7 +11,8 @@ method_cautions <- function(case) {
 data_cautions <- function(case) {
   c(
     volatility_caution(case), overlap_caution(case) %||% serial_caution(case),
-    dynamics_caution(case), lagged_caution(case), dummy_caution(case), trend_caution(case)
+    dynamics_caution(case), lagged_caution(case), dummy_caution(case), trend_caution(case),
+    leverage_caution(case)
   )
 }
 
@@ -207,6 +208,35 @@ dummy_caution <- function(case) {
       "For a dummy at the response's date, write now(%s) or put it after a bar.",
       if (case$each) "x" else names[1]
     ))
+  }
+}
+
+# The row that has over half of a predictor's variation, unless a dummy takes it out.
+dominant_row <- function(x, sample) {
+  used <- if (sample$dynamic) seq_along(x)[-1] else seq_along(x)[-length(x)]
+  squares <- (x[used] - mean(x[used]))^2
+  row <- used[which.max(squares)]
+  alone <- function(term) sum(term == term[row + !sample$dynamic], na.rm = TRUE) == 1
+  dummies <- Filter(is_two_valued, sample[["fixed"]])
+  dominant <- length(used) >= 30 && isTRUE(max(squares) > sum(squares) / 2)
+  if (dominant && !any(vapply(dummies, alone, NA))) row else NA_integer_
+}
+
+leverage_caution <- function(case) {
+  sample <- case$sample
+  rows <- vapply(sample$x[seq_along(tested_names(sample))], dominant_row, 0L, sample)
+  rows <- rows[!is.na(rows)]
+  if (length(rows)) {
+    caution("leverage", "sample", c(
+      "One period has over half of the variation in",
+      if (case$each) {
+        "the predictor."
+      } else {
+        where <- vapply(rows, describe_row, "", time = sample$time)
+        paste0(listed(paste0(plain_name(names(rows)), ", at ", where)), ".")
+      },
+      "The slope rests largely on that period, and no standard error or small p-value is reliable."
+    ), "Compare the predictor's logarithm, or a sample without that period.")
   }
 }
 

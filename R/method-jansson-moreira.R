@@ -13,6 +13,7 @@
 #' it began, whatever the slope, and one more row can change it greatly. Such a sample has the flag
 #' `"round_trip"`, and a note. A rounded predictor, such as a rate in quarter points, often comes
 #' back exactly. In that tail it counts as ending at least two steps from its first value.
+#' An extreme first or last value can also make the p-value tiny, and draws a note.
 #'
 #' @section Published tables:
 #' ```{r, echo = FALSE, results = "asis"}
@@ -47,12 +48,24 @@ jansson_moreira_test <- function(formula, data, null = 0,
   )
 }
 
-register_method(
-  "jansson_moreira", "Conditional test (Jansson-Moreira)",
-  cautions = function(case) {
+conditional_cautions <- function(case) {
+  x <- case$sample$x[[1]]
+  far <- !case$study && any(abs(x[c(1, length(x))] - mean(x)) > 3 * stats::sd(x))
+  c(
+    if (isTRUE(far)) {
+      test_caution(case, "ends", c(
+        "The predictor's first or last value is over three standard deviations from its mean. This",
+        "test leans on those two values, so its p-value can be tiny whatever the slope."
+      ))
+    },
     test_caution(case, "size", c(
       "Jansson and Moreira's test can reject too often when volatility is uneven or the predictor",
       "starts far from its mean."
     ), safer_choice(case))
-  }
+  )
+}
+
+register_method(
+  "jansson_moreira", "Conditional test (Jansson-Moreira)",
+  cautions = conditional_cautions
 )

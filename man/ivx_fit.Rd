@@ -52,6 +52,10 @@ coefficients are per period. As in the paper, the variance uses the residuals of
 on its own lag \emph{without} an intercept. So adding a constant to a predictor leaves the slopes as
 they are but moves their standard errors a little.
 
+At a long horizon, the instrument of a predictor that is not very persistent can be almost
+unrelated to its sums. The slope and its standard error are then both huge, and can change sign
+or size with one more row. The two-sided p-value hardly moves.
+
 The robust covariance squares each row's residual from a fit without that row (as \code{"HC3"} does),
 and weights it by the centred instruments. The formula of Demetrescu et al. (2023) subtracts one
 estimate from another, and so can come out near zero when volatility falls over the sample. This

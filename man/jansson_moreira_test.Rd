@@ -53,6 +53,7 @@ at least this close to its first value. So it is small whenever the predictor co
 it began, whatever the slope, and one more row can change it greatly. Such a sample has the flag
 \code{"round_trip"}, and a note. A rounded predictor, such as a rate in quarter points, often comes
 back exactly. In that tail it counts as ending at least two steps from its first value.
+An extreme first or last value can also make the p-value tiny, and draws a note.
 }
 \section{Published tables}{
 Chen and Deo (2008) tabulate this test. Its sizes reproduce, but some of their powers are higher than ours, by as much as 0.55 against 0.18. A program for the test's original simulations computes the conditional density from frequencies up to 11.5 only, which blurs what is conditioned on. Doing the same accounts for some of the differences, and the rest are unexplained.\tabular{lrrr}{

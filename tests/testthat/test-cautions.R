@@ -149,3 +149,13 @@ test_that("a method's caution goes wherever its numbers do", {
   both <- predreg_table(ivx_fit(y ~ x1, data), ivx_fit(y ~ x1, data, se = "robust"), test = "ivx")
   expect_match(both$note[1], "For [(]1[)], two-sided.*For [(]2[)], two-sided.*errors: robust")
 })
+
+test_that("a period that has most of a predictor's variation is named, unless it has a dummy", {
+  data <- transform(make_data(80, 0.5), year = 1901:1980, crash = seq_len(80) == 41)
+  noted <- function(formula) printed(summary(ols_fit(formula, data)))
+  expect_no_match(noted(y ~ x), "One period")
+  data$x[40] <- 30
+  expect_match(noted(y ~ x), "One period has over half of the variation in x, at 1940")
+  expect_match(noted(y ~ x | trend()), "One period")
+  expect_no_match(noted(y ~ x | crash), "One period")
+})

@@ -106,3 +106,10 @@ test_that("the conditional test holds its size for a rate in quarter points", {
     expect_lt(mean(p_values <= level), level + 4 * sqrt(level * (1 - level) / 300))
   }
 })
+
+test_that("the conditional test notes a predictor whose last value is extreme", {
+  data <- make_data(100, 0.5)
+  expect_no_match(printed(jansson_moreira_test(y ~ x, data)), "first or last value")
+  data$x[100] <- 20
+  expect_match(printed(jansson_moreira_test(y ~ x, data)), "first or last value")
+})
