@@ -10,7 +10,7 @@ run_each = @status=0; for script in $(1); do \
   echo "== $$script"; Rscript "$$script" || { echo "$$script failed"; status=1; }; \
 done; exit $$status
 
-.PHONY: demo test lint check cross bench replicate study sweep docs dist install clean
+.PHONY: demo test lint check cross bench replicate study sweep docs readme dist install clean
 
 demo: install
 	@Rscript tools/demo.R
@@ -57,6 +57,10 @@ sweep: install
 docs: install
 	@tools/requirements.sh check
 	Rscript -e 'roxygen2::roxygenise(load_code = "installed")'
+
+readme: install
+	@tools/requirements.sh check
+	Rscript -e 'knitr::knit("README.Rmd", quiet = TRUE)'
 
 dist:
 	@tools/requirements.sh check
