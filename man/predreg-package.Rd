@@ -7,31 +7,70 @@
 \title{predreg: predictive regressions without small-sample bias}
 \description{
 When a return is regressed on a persistent lagged predictor, the least-squares slope is biased
-and its t-test rejects far too often. This package gives better estimates and honest tests.
+and its t-test rejects far too often. This package gives better estimates, and tests that reject
+a true null about as often as they should. It does the lagging for you: \code{y ~ x} means \code{y[t]} on
+\code{x[t-1]}. Start with \code{vignette("predreg")}.
 }
-\details{
+\section{The functions that most users need}{
+\tabular{ll}{
+   Function \tab What it gives \cr
+   \code{\link[=predreg]{predreg()}} \tab the recommended estimate and test, and whether least squares can be trusted \cr
+   \code{\link[=predreg_test]{predreg_test()}} \tab that test alone, with its confidence interval \cr
+   \code{\link[=reml_fit]{reml_fit()}} \tab a slope with little bias, as a fit that works like one from \code{\link[=lm]{lm()}} \cr
+   \code{\link[=predreg_screen]{predreg_screen()}} \tab a regression on each of many predictors in turn \cr
+   \code{\link[=predreg_oos]{predreg_oos()}} \tab out-of-sample forecasts, and a test of whether they beat the mean \cr
+   \code{\link[=predreg_table]{predreg_table()}} \tab a table of results for a paper \cr
+}
+}
+
+\section{The other functions}{
 \tabular{ll}{
    To \tab Use \cr
-   Get one verdict \tab \code{\link[=predreg]{predreg()}} \cr
-   Estimate \tab \code{\link[=ols_fit]{ols_fit()}}, \code{\link[=arm_fit]{arm_fit()}}, \code{\link[=reml_fit]{reml_fit()}}, \code{\link[=plugin_fit]{plugin_fit()}}, \code{\link[=jackknife_fit]{jackknife_fit()}} \cr
-    \tab \code{\link[=ii_fit]{ii_fit()}}, \code{\link[=ivx_fit]{ivx_fit()}}, \code{\link[=quantile_fit]{quantile_fit()}}, \code{\link[=panel_fit]{panel_fit()}} \cr
-   Estimate with a lagged response \tab \code{\link[=cols_fit]{cols_fit()}}, \code{\link[=jols_fit]{jols_fit()}}, \code{\link[=small_sigma_bias]{small_sigma_bias()}} \cr
-   Test a slope \tab \code{\link[=reml_rlrt]{reml_rlrt()}}, \code{\link[=ivx_test]{ivx_test()}}, \code{\link[=cy_test]{cy_test()}}, \code{\link[=lewellen_test]{lewellen_test()}}, \code{\link[=wald_test]{wald_test()}} \cr
-    \tab \code{\link[=episodic_test]{episodic_test()}}, \code{\link[=hybrid_test]{hybrid_test()}}, \code{\link[=jansson_moreira_test]{jansson_moreira_test()}}, \code{\link[=reml_score]{reml_score()}} \cr
-   Study the predictor \tab \code{\link[=ar_order]{ar_order()}}, \code{\link[=ar_rlrt]{ar_rlrt()}} \cr
-   Simulate \tab \code{\link[=predreg_design]{predreg_design()}}, \code{\link[=predreg_mc]{predreg_mc()}}, \code{\link[=reml_power]{reml_power()}} \cr
-   Run many regressions \tab \code{\link[=predreg_screen]{predreg_screen()}}, \code{\link[=predreg_roll]{predreg_roll()}} \cr
-   Forecast out of sample \tab \code{\link[=predreg_oos]{predreg_oos()}}, \code{\link[=predreg_race]{predreg_race()}}, \code{\link[=predreg_compare]{predreg_compare()}} \cr
-   Read data \tab \code{\link[=read_goyal_welch]{read_goyal_welch()}}, \link{us_stocks} \cr
-   Report \tab \code{\link[=predreg_table]{predreg_table()}}, \code{\link[=plot.predreg_fit]{plot.predreg_fit()}}, \code{\link[=tidy.predreg_fit]{tidy.predreg_fit()}} \cr
+   Estimate by a particular method \tab \code{\link[=ols_fit]{ols_fit()}}, \code{\link[=arm_fit]{arm_fit()}}, \code{\link[=plugin_fit]{plugin_fit()}}, \code{\link[=jackknife_fit]{jackknife_fit()}} \cr
+    \tab \code{\link[=ii_fit]{ii_fit()}}, \code{\link[=ivx_fit]{ivx_fit()}} \cr
+   Estimate for quantiles, or a panel \tab \code{\link[=quantile_fit]{quantile_fit()}}, \code{\link[=panel_fit]{panel_fit()}} \cr
+   Correct the bias from a lagged response \tab \code{\link[=cols_fit]{cols_fit()}}, \code{\link[=jols_fit]{jols_fit()}}, \code{\link[=small_sigma_bias]{small_sigma_bias()}} \cr
+   Run a particular test \tab \code{\link[=reml_rlrt]{reml_rlrt()}}, \code{\link[=ivx_test]{ivx_test()}}, \code{\link[=cy_test]{cy_test()}}, \code{\link[=lewellen_test]{lewellen_test()}} \cr
+    \tab \code{\link[=hybrid_test]{hybrid_test()}}, \code{\link[=jansson_moreira_test]{jansson_moreira_test()}}, \code{\link[=reml_score]{reml_score()}}, \code{\link[=wald_test]{wald_test()}} \cr
+   See whether predictability comes and goes \tab \code{\link[=predreg_roll]{predreg_roll()}}, \code{\link[=episodic_test]{episodic_test()}} \cr
+   Study the predictor's persistence \tab \code{\link[=ar_order]{ar_order()}}, \code{\link[=ar_rlrt]{ar_rlrt()}} \cr
+   Compare many forecasts \tab \code{\link[=predreg_race]{predreg_race()}}, \code{\link[=predreg_compare]{predreg_compare()}} \cr
+   Simulate a method's bias, size and power \tab \code{\link[=predreg_design]{predreg_design()}}, \code{\link[=predreg_mc]{predreg_mc()}}, \code{\link[=reml_power]{reml_power()}} \cr
+   Get data \tab \code{\link[=read_goyal_welch]{read_goyal_welch()}}, \link{us_stocks} \cr
+   Plot a fit, or make it a data frame \tab \code{\link[=plot.predreg_fit]{plot.predreg_fit()}}, \code{\link[=tidy.predreg_fit]{tidy.predreg_fit()}} \cr
+}
 }
 
+\section{Other help pages}{
 
-\link{predreg_input} says how data are read, \link{predreg_fit} what a fit holds, \code{\link[=predreg_method]{predreg_method()}} how
-methods are named, and \code{\link[=predreg_limits]{predreg_limits()}} how large a call may be and how it uses threads and
-clusters. \link{predreg_ecosystem} covers other packages' functions, and \link{predreg_ivx} the ivx
-package. Start with \code{vignette("predreg")}; \code{citation("predreg")} lists the papers.
+\itemize{
+\item \link{predreg_formula}: controls, trends, lags of the response and overlapping returns.
+\item \link{predreg_input}: how dates and missing values are read.
+\item \link{predreg_fit}: what a fit holds.
+\item \code{\link[=predreg_method]{predreg_method()}}: the methods' names and options.
+\item \link{predreg_peers}: when to use another test than the recommended one.
+\item \link{predreg_ecosystem}: using fits with other packages; \link{predreg_ivx} for users of the ivx
+package.
+\item \code{\link[=predreg_limits]{predreg_limits()}}: the largest problems allowed, threads and clusters.
 }
+
+\code{citation("predreg")} lists the papers.
+}
+
+\section{Words used in these pages}{
+
+\itemize{
+\item The \strong{root} of a predictor is its autoregressive coefficient; with several lags or predictors,
+the largest eigenvalue of their autoregression. Near one the predictor is persistent, at one it
+has a unit root, and above one it is explosive.
+\item Its \strong{innovations} are the errors of that autoregression, and \strong{delta} is their correlation
+with the errors of the predictive regression. The bias is large when the root is near one and
+delta is far from zero.
+\item The \strong{size} of a test is how often it rejects a true null.
+\item A \strong{design} is a model with known parameters, from which samples are simulated.
+}
+}
+
 \author{
 \strong{Maintainer}: predreg developers \email{predreg@example.org}
 
