@@ -70,8 +70,8 @@ flag_caution <- function(flag, case) {
     )),
     on_bound = bound_flag_caution(case),
     yule_walker = caution(flag, "estimate", c(
-      "The least-squares dynamics are not stationary, so their bias was evaluated at the",
-      "Yule-Walker estimate."
+      "The predictors' autoregression, fitted by least squares, is not stationary. So its bias was",
+      "evaluated at the Yule-Walker estimate, which always is."
     )),
     trimmed = caution(flag, "estimate", c(
       "The corrected coefficient of the lagged response was trimmed to 0.99 in size, and the",
@@ -88,7 +88,7 @@ flag_caution <- function(flag, case) {
     )),
     overlapping = test_caution(
       case, flag, "The summed responses overlap, so these standard errors are too small.",
-      overlap_choice(case)
+      safer_choice(case)
     ),
     caution(flag, "estimate", paste0("The fit is flagged \"", flag, "\"."))
   )
@@ -143,7 +143,7 @@ volatility_caution <- function(case) {
   test_caution(
     case, "volatility",
     c("Volatility changes: robust standard errors are", size, "times the classical ones here."),
-    paste0("For robust ones use ", option_words(case, "se = \"robust\""), ".")
+    paste0("For robust errors use ", option_words(case, "se = \"robust\""), ".")
   )
 }
 

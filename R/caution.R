@@ -69,7 +69,7 @@ print_remarks <- function(remarks) {
 # What a rule may look at.
 # * `result` is a fit, a test's answer from the core, or the columns of many fits.
 # * `alternative` is the side of the method's p-value, or NULL if that is not shown.
-# * `study` says that the user chose the method from the vocabulary, and not by its function.
+# * `study` says that the user chose the method by its name, and not by its function.
 # * `each` says that the sample is one of many, whose predictor the display will name.
 # * `checks` are the sample's diagnostics, from diagnose().
 new_case <- function(method, sample, result = list(), alternative = NULL, study = FALSE,
@@ -113,22 +113,13 @@ option_words <- function(case, option) {
 
 # The remedy for a test that does not hold its size. `limit` says where it is one.
 safer_choice <- function(case, limit = NULL) {
-  test <- if (case$study) "the test \"rlrt_bootstrap\"" else "predreg_test()"
+  named <- "the bootstrap likelihood ratio test (\"rlrt_bootstrap\")"
+  test <- if (case$study) named else "predreg_test()"
   paste0("The safer choice", limit, " is ", test, "; see ?predreg_peers.")
 }
 
 ivx_bootstrap_choice <- function(case) {
-  paste0("The safer choice is ", bootstrap_words(case, "ivx_bootstrap", "ivx_test"), ".")
-}
-
-overlap_choice <- function(case) {
-  if (overlap_of(case$sample) > 1) safer_choice(case, NULL) else ivx_bootstrap_choice(case)
-}
-
-bootstrap_words <- function(case, method, exported) {
-  if (case$study) {
-    sprintf("the test \"%s\"", method)
-  } else {
-    sprintf("%s() with `calibration = \"bootstrap\"`", exported)
-  }
+  named <- "the bootstrap IVX test (\"ivx_bootstrap\")"
+  test <- if (case$study) named else "ivx_test() with `calibration = \"bootstrap\"`"
+  paste0("The safer choice is ", test, ".")
 }

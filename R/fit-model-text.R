@@ -13,7 +13,7 @@ model_text <- function(sample, method = list()) {
   controls <- c(if (!sample$dynamic) lagged[!tested], fixed_labels(sample), own_lags_label(sample))
   none <- isTRUE(sample$roles$chosen) && sample$own_lags == 0
   paste0(
-    text, if (length(controls)) "; controls ", toString(controls),
+    text, if (length(controls)) "; controlling for ", toString(controls),
     if (none) "; no own lags (by AIC)"
   )
 }

@@ -4,9 +4,9 @@
 #' @param which The panels, by name or number. `"fit"` shows the data with the least-squares and
 #'   corrected lines; with several slopes, the other regressors are held at their means.
 #'   `"innovations"` sets the residuals against the predictor's innovations, whose correlation
-#'   causes the bias. `"profile"` shows the restricted likelihood ratio for each value of the slope,
-#'   with its 5% critical value. By default a REML fit gets all three, a dynamic regression the
-#'   first, and other fits the first two.
+#'   causes the bias. `"profile"` shows the statistic of [reml_rlrt()] for each value of the slope,
+#'   with its 5% critical value. By default a REML fit gets all three, [cols_fit()] and [jols_fit()]
+#'   the first, and other fits the first two.
 #' @param term Which slope, by name or number.
 #' @param ... Passed to [plot()].
 #' @return `x`, invisibly.

@@ -5,8 +5,8 @@
 #' has a time index.
 #'
 #' A forecast is `NA` where a row that it needs is absent: earlier rows if the fit has several
-#' `lags`, and in a dynamic regression the next row, which holds the regressors of the period
-#' forecast. A long-horizon [ols_fit()] forecasts the sum of the next `horizon` responses; an
+#' `lags`, and for [cols_fit()] and [jols_fit()] the next row, which holds the regressors of the
+#' period forecast. A long-horizon [ols_fit()] forecasts the sum of the next `horizon` responses; an
 #' [ivx_fit()], whose slope is per period, forecasts the next one. An interval is for what is
 #' forecast, and assumes normal errors of the sample's average variance.
 #'
@@ -16,7 +16,7 @@
 #' would hold it.
 #'
 #' @param object A fit.
-#' @param newdata The predictors' values at each forecast origin.
+#' @param newdata The predictors' values at each date from which a forecast is made.
 #' @param interval Whether to add a confidence interval for the mean, or a prediction interval.
 #' @param level Its level.
 #' @param se.fit Whether to return standard errors too.

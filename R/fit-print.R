@@ -4,18 +4,21 @@
 #' beside the corrected ones, the predictors' persistence, and Breusch-Godfrey tests of the
 #' residuals.
 #'
-#' The usual tests are those of Kuo and Chen (2011): the first rows are dropped rather than padded,
-#' and the R-squared is centred. They take changing volatility for serial correlation, so each has a
-#' robust version. A remark is made if the robust test of order one or four rejects at 2.5%, for the
-#' response or for a predictor's autoregression. Another is made if a robust standard error of least
-#' squares is over 1.25 times the classical one, and another if a predictor seems lagged
-#' already: the response's correlation with the *next* row's innovation is above 0.3, twice that
-#' with its own, and four standard errors.
+#' These tests of serial correlation are computed as in Kuo and Chen (2011): the first rows are
+#' dropped rather than padded with zeros, and the R-squared is centred. They can mistake changing
+#' volatility for serial correlation, so each also has a robust version. A note is printed when:
+#'
+#' * the robust test of order one or four rejects at 2.5%, for the response or for a predictor's
+#'   autoregression;
+#' * a robust standard error of least squares is over 1.25 times the classical one;
+#' * a predictor seems to have been lagged already. The sign of that is a correlation of the
+#'   response with the predictor's innovation in the *next* row that exceeds 0.3, twice the
+#'   correlation in the same row, and four standard errors.
 #'
 #' The same cautions go with a method's p-values wherever they are printed: in tests, tables,
-#' screens, rolling windows and [predreg()]. A screen checks the data of the 20 predictors that it
-#' prints first, and rolling windows check the whole sample. With your own `vcov`, the cautions on
-#' the method's standard errors are left out.
+#' screens, rolling windows and [predreg()]. [predreg_screen()] checks the data of the 20 predictors
+#' with the smallest p-values, and rolling windows check the whole sample. With your own `vcov`, the
+#' cautions on the method's standard errors are left out.
 #'
 #' @param object,x A fit, or its summary.
 #' @param digits The significant digits to print.

@@ -7,9 +7,9 @@
 #' is the response one row earlier) and the fixed terms; see [predreg_formula].
 #'
 #' The intercept puts the line through the means: it is `mean(y) - b * mean(lagged x)`, and its
-#' variance treats that mean of `y` as uncorrelated with the slopes. Least squares, the augmented
-#' regression, COLS and JOLS are referred to Student's t. The others are referred to the normal, as
-#' in their papers, and their `df.residual()` is `Inf`.
+#' variance treats that mean of `y` as uncorrelated with the slopes. The p-values of [ols_fit()],
+#' [arm_fit()], [cols_fit()] and [jols_fit()] use Student's t. The others use the normal
+#' distribution, as in their papers, and their `df.residual()` is `Inf`.
 #'
 #' `confint()` of a [reml_fit()] with classical errors inverts the likelihood ratio, as it does for
 #' [glm()]. Every other interval comes from the standard error.
@@ -19,12 +19,15 @@
 #' regressors as they enter, already lagged.
 #'
 #' @section Robust standard errors:
-#' To first order each estimate is a sum of one score for each row, and `se = "robust"` is the
-#' sandwich of those scores. Where the estimate uses the predictors' autoregression, its scores are
-#' added to the regression's; for indirect inference, COLS and JOLS the least-squares
-#' covariance in their formula is replaced. Each score is divided by one less its row's leverage, so
-#' for [ols_fit()] this is the sandwich package's `"HC3"`. IVX has its own form. Robust errors allow
-#' for changing volatility, but not for a root near one: there use [reml_rlrt()] with the bootstrap.
+#' `se = "robust"` gives standard errors that allow for changing volatility (heteroskedasticity).
+#' They do not allow for a root near one: for that use [predreg_test()].
+#'
+#' They are White's sandwich formula, built from each row's contribution to the estimate, called its
+#' score. If the estimate uses the predictors' autoregression, a row's score includes its effect on
+#' that. For [ii_fit()], [cols_fit()] and [jols_fit()], the robust covariance of least squares
+#' replaces the classical one in their formulas. Each score is divided by one minus its row's
+#' leverage, so for [ols_fit()] this is the sandwich package's `"HC3"`. [ivx_fit()] has its own
+#' form.
 #'
 #' @section Fields:
 #' \describe{
@@ -37,14 +40,15 @@
 #'     its modulus. For an AR(1) it is the coefficient. Every table and printout means this by
 #'     "root".}
 #'   \item{`phi`, `phi_se`}{The slope of the response's error on each predictor's innovation.}
-#'   \item{`delta`}{Their correlation, from least-squares residuals.}
+#'   \item{`delta`}{The correlation of the response's error with each predictor's innovation, from
+#'     least-squares residuals.}
 #'   \item{`flags`}{Any of `"unit_root"` (a root on or above one), `"on_bound"` (a search stopped at
 #'     the edge of the stationary region), `"yule_walker"` (least squares was not stationary),
-#'     `"trimmed"` (COLS was held at 0.99) and `"overlapping"` (standard errors ignore the overlap
-#'     of summed responses, and are too small).}
+#'     `"trimmed"` ([cols_fit()] held the lagged response's coefficient at 0.99) and `"overlapping"`
+#'     (standard errors ignore the overlap of summed responses, and are too small).}
 #' }
-#' The fields about the predictors are `NULL` in a dynamic regression, and in a least-squares fit
-#' whose predictor has no innovation.
+#' The fields about the predictors are `NULL` in [cols_fit()] and [jols_fit()], and in a
+#' least-squares fit whose predictor is determined exactly by its own past, as a trend is.
 #'
 #' @param object,x,formula A fit.
 #' @param parm The coefficients wanted, by name or number.

@@ -8,7 +8,7 @@
 #' |---|---|---|
 #' | [ivx_test()], bootstrap | A root that may be above one | Low power near a unit root |
 #' | [episodic_test()] | Predictability that comes and goes | Lower power for a constant slope |
-#' | [quantile_fit()], bootstrap | A tail or the spread | Over-rejects on one side near a unit root |
+#' | [quantile_fit()], bootstrap | A tail or the spread | One side over-rejects at a unit root |
 #' | [hybrid_test()] | A quick verdict | Over-rejects if volatility changes |
 #' | [jansson_moreira_test()] | Comparing with papers | Low power; over-rejects after a far start |
 #'

@@ -39,8 +39,8 @@ ar_order <- function(x, rule = c("bic", "aic", "godfrey"), max_order = NULL, det
 #' Tests the root of an AR(1) with an intercept, or an intercept and a trend, and inverts the test
 #' for an interval. The root is taken to lie above -1 and at most at 1, with a stationary start.
 #'
-#' The chi-square approximation is close even near a unit root (Theorem 1). At `null = 1` the null
-#' is on the bound, and the two-sided test is conservative.
+#' The chi-square approximation is close even near a unit root (Chen and Deo's Theorem 1).
+#' `null = 1` is at the edge of the roots allowed, and there the two-sided test is conservative.
 #'
 #' @inheritParams ar_order
 #' @param null The root under the null.

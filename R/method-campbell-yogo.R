@@ -61,7 +61,10 @@ cy_test <- function(formula, data, order = 1, null = 0, conf.level = 0.9, subset
         "at this level only, so it has no p-value. The estimate is that of least squares."
       ),
       sprintf(
-        "The 95%% interval for the root is %.4f to %.4f (c from %.2f to %.2f), and delta is %.3f.",
+        paste(
+          "The 95%% interval for the root is %.4f to %.4f (as 1 + c/n, c from %.2f to %.2f). The",
+          "innovations' correlation (delta) is %.3f."
+        ),
         roots[1], roots[2], found[["c"]][1], found[["c"]][2], found$delta
       )
     )

@@ -91,7 +91,10 @@ iec_reading <- function(fit) {
   } else {
     "above 0.25, where Kiviet and Phillips find that COLS overcorrects"
   }
-  paste0("The indicator IEC is ", format(fit$iec, digits = 3), ", ", reading, ".")
+  paste0(
+    "The indicator IEC (n times the variance of the lagged response's least-squares coefficient) ",
+    "is ", format(fit$iec, digits = 3), ", ", reading, "."
+  )
 }
 
 dynamic_cautions <- function(case) {

@@ -1,8 +1,9 @@
 #' Was there predictability at any time?
 #'
-#' Computes the IVX statistic in many windows, and tests the most extreme one against the same
-#' extreme in each draw of a wild bootstrap. That allows for the search: among hundreds of windows,
-#' some will pass 1.96 by chance.
+#' Tests for predictability that may hold in only part of the sample. It computes the statistic of
+#' [ivx_test()] in many windows, and takes the most extreme. Among hundreds of windows some will
+#' pass 1.96 by chance, so the p-value comes from a bootstrap that repeats the whole search in
+#' samples with no predictability.
 #'
 #' The instrument is built once, from the whole sample. A window's variance has no small-sample
 #' term, so a window as long as the sample does not give the statistic of [ivx_test()]. A window in
@@ -12,7 +13,7 @@
 #' dates say where the evidence is, and are not an estimate of when an episode began and ended.
 #'
 #' The fixed-regressor bootstrap alone rejects far too often for a predictor such as a dividend
-#' yield, and the residual one alone under real volatility, so the default asks both.
+#' yield, and the residual one alone under real volatility, so by default both must reject.
 #' [ivx_test()] describes them.
 #'
 #' @inheritParams reml_rlrt
@@ -30,8 +31,8 @@
 #' @param ... For `plot()`, passed to [plot()]. Otherwise not used: an error.
 #' @return An `htest` object, whose statistic and `estimate` are those of the strongest window. It
 #'   also has `path`, a data frame with each window's first and last response (`from`, `to`), its
-#'   `statistic` and its slopes; `strongest`, that window's row of it; and `critical`, the size that
-#'   the extreme must exceed at `level`.
+#'   `statistic` and its slopes; `strongest`, that window's row of it; and `critical`, the value
+#'   that the most extreme statistic must exceed to reject at `level`.
 #' @references Demetrescu, M., Georgiev, I., Rodrigues, P. M. M. and Taylor, A. M. R. (2023).
 #'   Extensions to IVX methods of inference for return predictability. *Journal of Econometrics*,
 #'   237.

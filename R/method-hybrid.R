@@ -49,7 +49,10 @@ hybrid_test <- function(formula, data, alternative = c("greater", "less"), level
         "has no p-value. The estimate is that of least squares."
       ),
       sprintf(
-        "The predictor counts as %s (ADF %.2f with %d lags), and delta is %.3f.",
+        paste(
+          "The predictor counts as %s (augmented Dickey-Fuller statistic %.2f, with %d lags). The",
+          "innovations' correlation (delta) is %.3f."
+        ),
         if (found$persistent) "persistent" else "stationary", found$adf, found$lags, found$delta
       )
     )

@@ -1,8 +1,9 @@
 #' IVX estimation
 #'
-#' Instruments each predictor by a less persistent series built from its own changes. Its tests
-#' need no knowledge of whether the predictors are stationary, and it takes several predictors at
-#' any horizon. [ivx_test()] gives the joint test, and a bootstrap that is more accurate.
+#' Instruments each predictor by a less persistent series built from its own changes. Its tests are
+#' valid in large samples whether or not the predictors are stationary, and it takes several
+#' predictors at any horizon. [ivx_test()] gives the joint test, and a bootstrap that is more
+#' accurate.
 #'
 #' At a longer horizon, sums of the response are regressed on sums of the predictors, and the
 #' coefficients are per period. As in the paper, the variance uses the residuals of each predictor
@@ -63,8 +64,9 @@ ivx_fit <- function(formula, data, horizon = 1, subset = NULL, index = NULL,
 #' Tests some or all of the slopes of [ivx_fit()], for any number of predictors and at any horizon,
 #' with an interval from the same test. It puts no bound on the predictors' roots.
 #'
-#' The chi-square calibration is meant for two-sided tests. Near a unit root, with correlated
-#' innovations, its one-sided tests reject too often in the direction of the bias of least squares.
+#' `calibration` says where the p-value comes from. The chi-square distribution is meant for
+#' two-sided tests. Near a unit root, with correlated innovations, its one-sided tests reject too
+#' often in the direction of the bias of least squares.
 #'
 #' Demetrescu et al. (2023) give two wild bootstraps. Each draw multiplies every period's residuals
 #' by one random sign, and fits IVX again. The fixed-regressor bootstrap keeps the predictors. The
@@ -73,9 +75,10 @@ ivx_fit <- function(formula, data, horizon = 1, subset = NULL, index = NULL,
 #' t-ratios, so its interval is symmetric. Unlike the paper, the draws enlarge the residuals of rows
 #' with high leverage, such as October 1987 for stock variance, which least squares fits too well.
 #'
-#' Either alone can reject far too often, so the default asks both. That costs power, most of all in
-#' the tail away from the bias. It still rejects too often for a unit root whose volatility starts
-#' high and falls; `vignette("which-method")` has the figures, also at a long horizon.
+#' Either bootstrap alone can reject far too often, so by default both are run and the larger
+#' p-value is reported. That costs power, most of all on the side opposite to the bias of least
+#' squares. It still rejects too often for a unit root whose volatility starts high and falls;
+#' `vignette("which-method")` has the figures, also at a long horizon.
 #'
 #' @section Several responses:
 #' `cbind(y1, y2) ~ x` tests the same `null` for every response at once, allowing for the
@@ -86,11 +89,12 @@ ivx_fit <- function(formula, data, horizon = 1, subset = NULL, index = NULL,
 #'
 #' @inheritParams reml_rlrt
 #' @param draws The number of bootstrap draws.
+#' @param calibration Where the p-value comes from: the chi-square distribution or the bootstrap.
 #' @inheritParams ivx_fit
 #' @param formula A formula such as `returns ~ dividend`, or a fit. A fit brings its sample and its
 #'   `horizon` and `serial`, and its `se` if that is `"robust"`.
-#' @param null The slopes under the null, per period. One number applies to all. To test some and
-#'   leave the rest free, name them, as in `c(dp = 0)`, or give `NA` for the rest.
+#' @param null The slopes under the null, per period. One number applies to all. To test only some
+#'   slopes, name them, as in `c(dp = 0)`, or give `NA` for the rest.
 #' @param se The covariance in the statistic, `"classical"` or `"robust"`. The default is classical
 #'   for the chi-square calibration and robust for the bootstrap.
 #' @param bootstrap `"fixed"` and `"residual"` are the paper's. `"both"`, the package's own rule,

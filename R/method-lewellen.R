@@ -42,8 +42,8 @@ lewellen_test <- function(formula, data, rho = 0.9999, null = 0, conf.level = 0.
       found$slopes + stats::qnorm(level, lower.tail = fit$delta > 0) * fit$naive_se
     },
     notes = sprintf(
-      "The test assumes that the predictor's root is at most %s. With delta at %.3f it is valid %s",
-      format(rho), fit$delta, "on this side only."
+      "The test assumes that the predictor's root is at most %s. %s (delta) is %.3f, so %s",
+      format(rho), "The innovations' correlation", fit$delta, "it is valid on this side only."
     )
   )
 }

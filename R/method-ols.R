@@ -17,9 +17,11 @@
 #' when there is. For a persistent predictor Newey-West errors are too small in any sample, and
 #' Hansen-Hodrick ones unless it is about a hundred times the horizon. Printouts say so.
 #'
-#' `correct` subtracts the bias that one AR(1) predictor with root `a` gives when nothing is
-#' predictable, `-phi (h (1 + a) + 2 a (1 - a^h) / (1 - a)) / n`, as Boudoukh, Israel and Richardson
-#' (2022) do. It is evaluated at least squares, and the standard errors are left as they are.
+#' `correct = TRUE` subtracts the slope's bias, as Boudoukh, Israel and Richardson (2022) do. For
+#' one AR(1) predictor with root `a`, when nothing is predictable, the bias is
+#' `-phi (h (1 + a) + 2 a (1 - a^h) / (1 - a)) / n`, where `phi` is the slope of the response's
+#' error on the predictor's innovation. It is evaluated at the least-squares estimates, and the
+#' standard errors are left as they are.
 #'
 #' The covariances of the sandwich package work on this fit, and on no other.
 #'
@@ -78,18 +80,18 @@ ols_cautions <- function(case) {
       "Hodrick's errors test that nothing is predictable. Intervals built from them cover too",
       "rarely when something is, and the test rejects too often for a predictor like a dividend",
       "yield."
-    ), overlap_choice(case))
+    ), safer_choice(case))
   } else if (identical(errors, "Newey-West")) {
     # Bartlett weights leave out part of the overlap, however long the sample.
     test_caution(case, "kernel", c(
       "For overlapping sums and a persistent predictor Newey-West errors are too small, and their",
       "test rejects too often."
-    ), overlap_choice(case))
+    ), safer_choice(case))
   } else if (identical(errors, "Hansen-Hodrick") && isTRUE(whole < 100)) {
     test_caution(case, "kernel", c(
       "The sample is only", whole, "times as long as the horizon. Hansen-Hodrick errors are then",
       "too small, and their test rejects too often."
-    ), overlap_choice(case))
+    ), safer_choice(case))
   }
 }
 

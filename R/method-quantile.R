@@ -8,8 +8,9 @@
 #' have no effect, but they do not forecast. The regression is solved exactly.
 #' The intercept is the quantile at the instruments' means.
 #'
-#' The test is less accurate the more a predictor's innovation moves with being above the quantile.
-#' `summary()` shows that correlation, and Lee lowers `exponent` when it is large in size.
+#' The test is less accurate when a predictor's innovation is strongly correlated with whether the
+#' response is above its quantile. `summary()` shows that correlation. When it is far from zero, Lee
+#' uses a lower `exponent`.
 #'
 #' @inheritParams ivx_fit
 #' @param tau One or more quantiles, each between 0 and 1.

@@ -1,17 +1,19 @@
 #' Restricted maximum likelihood
 #'
-#' Maximises the likelihood of the data's differences from their means. The intercepts, which cause
-#' most of the bias, drop out of it.
+#' Estimates the slope and the predictor's autoregression together, with much less bias than least
+#' squares. Most of that bias comes from having to estimate the intercepts. Restricted maximum
+#' likelihood (REML) uses the likelihood of the data's differences from their means, from which the
+#' intercepts drop out.
 #'
-#' Roots are searched over the stationary region and its edge, so a root of one is allowed, and
-#' flagged. For one AR(1) predictor alone every local maximum is found exactly. Other models are
-#' searched, from several starts wherever there may be a second maximum, and give an error if none
-#' settles.
+#' The predictor's root (its autoregressive coefficient) may be anything up to and including one,
+#' and the printout says when it is one. For one AR(1) predictor alone every local maximum is found
+#' exactly. Other models are searched, from several starts wherever there may be a second maximum,
+#' and give an error if none settles.
 #'
-#' Standard errors come from the observed information. With a root on the bound there is none, and
-#' the root's least-squares variance is used. [confint()] inverts the likelihood ratio, which is
-#' more reliable; it is the same interval with and without `correct`, so an estimate whose
-#' corrected root is above one can lie outside it.
+#' Standard errors come from the observed information. That does not exist when the root is
+#' estimated at one, and then the root's least-squares variance is used. [confint()] inverts the
+#' likelihood ratio, which is more reliable; it is the same interval with and without `correct`, so
+#' an estimate whose corrected root is above one can lie outside it.
 #'
 #' @section Controls, fixed terms and own lags:
 #' See [predreg_formula] for how to write them. Controls join the predictors' VAR. Fixed terms drop
@@ -28,8 +30,8 @@
 #' terms are coded, but can be compared only between fits with the same fixed terms and own lags.
 #'
 #' @inheritParams arm_fit
-#' @param start Whether the predictors start in their stationary distribution, or one innovation
-#'   away from their mean.
+#' @param start What is assumed of the predictors' first values: that they are drawn from the
+#'   stationary distribution, or that they are one innovation away from the mean.
 #' @param correct Whether to remove the remaining bias, for one AR(1) predictor. The corrected root
 #'   can exceed one.
 #' @return A [predreg_fit], which also has a [logLik()].

@@ -1,15 +1,17 @@
 #' The restricted likelihood ratio test
 #'
-#' Tests the slopes of a predictive regression, with an interval found by inverting the test.
-#' It assumes that the predictors' roots are at most one.
+#' Tests the slopes of a predictive regression by comparing the likelihood of [reml_fit()] with and
+#' without the null. It assumes that the predictors' roots (their autoregressive coefficients) are
+#' at most one. **Most users should call [predreg_test()]**, which runs this test with the bootstrap
+#' and chooses the model's lags.
 #'
-#' The chi-square calibration is accurate for a two-sided test, a stationary predictor and constant
-#' volatility. Financial data have neither, so **use the bootstrap**, most simply through
-#' [predreg_test()], which also allows for serially correlated errors. The Bartlett correction
-#' (Theorem 3) is for one AR(1) predictor.
+#' `calibration` says where the p-value comes from. The chi-square distribution is accurate for a
+#' two-sided test, a stationary predictor and constant volatility. Financial data seldom have the
+#' last two, and the bootstrap needs none of them. The Bartlett correction (Chen and Deo's Theorem
+#' 3) rescales the chi-square for small samples, and is for one AR(1) predictor.
 #'
-#' The interval is the range of the nulls that are accepted. The likelihood can have two peaks, and
-#' the chi-square range then spans both.
+#' The confidence interval is the range of the slopes that the test does not reject. The likelihood
+#' can have two peaks, and the chi-square interval then spans both.
 #'
 #' @section The bootstrap:
 #' This calibration is the package's own; `vignette("which-method")` gives its size and power.
@@ -48,10 +50,11 @@
 #'   its `order`, `dynamics` and `start` unless they are given.
 #' @param start Whether the predictors start in their stationary distribution, or one innovation
 #'   away from their mean. The bootstrap allows for either.
-#' @param null The slopes under the null. One number applies to all. To test some and leave the rest
-#'   free, name them, as in `c(dp = 0)`, or give `NA` for the rest.
+#' @param null The slopes under the null. One number applies to all. To test only some slopes, name
+#'   them, as in `c(dp = 0)`, or give `NA` for the rest.
 #' @param alternative The side of the test, for one slope.
-#' @param calibration The distribution to which the statistic is referred.
+#' @param calibration Where the p-value comes from: the chi-square distribution, the same with
+#'   Bartlett's correction, or the bootstrap.
 #' @param draws The number of bootstrap draws. With the default, the interval is searched with 999,
 #'   unless it would then disagree with the p-value.
 #' @param conf.level The level of the interval, which is given when one slope is tested. `NULL` asks

@@ -135,7 +135,7 @@ explosive_caution <- function(result, fit) {
     caution("explosive", "sample", paste0(
       "The least-squares root is ", format(fit$root_ls, digits = 5), ", so the predictor may be ",
       "explosive. That undermines every bias correction, and every test with a root of at most one."
-    ), if (length(result[["bounds"]])) "Read the p-value that allows a larger root.")
+    ), if (length(result[["bounds"]])) "Read the p-value for a mildly explosive predictor.")
   }
 }
 
@@ -146,7 +146,8 @@ bound_caution <- function(result) {
   if (length(differs)) {
     caution("bound", "rlrt_bootstrap", c(
       "At", percent(size), "the verdict on", listed(plain_name(differs)), "rests on the bound on",
-      "the root, and one sample can hardly tell a root of one from a slightly larger one."
+      "the root: the two p-values disagree. One sample can hardly tell a root of one from a",
+      "slightly larger one."
     ))
   }
 }

@@ -81,7 +81,8 @@ verdict_cells <- function(x, digits) {
     other = if (length(bounds)) p_values(bounds$p.value[-seq_along(terms)]),
     "Least squares" = number(rows$estimate$ols)
   )
-  other <- paste("p, root <=", format(utils::tail(bounds$max_root, 1), digits = 5))
+  wider <- isTRUE(utils::tail(bounds$max_root, 1) > 1)
+  other <- if (wider) "p if mildly explosive" else "p if not explosive"
   dimnames(cells) <- list(plain_name(terms), sub("^other$", other, colnames(cells)))
   cells
 }
@@ -92,18 +93,25 @@ verdict_text <- function(x) {
     if (is.na(label)) {
       return(paste0("No ", role, " that we recommend is among these methods."))
     }
+    if (role == "estimate" && identical(label, x$recommended[["test"]])) {
+      return("Recommended estimate: the test's own.")
+    }
     # The model line has the order that was chosen.
     method <- x$methods[[label]]
-    if (identical(method[["order"]], "auto")) method$order <- 1
+    if (isTRUE(method[["order"]] %in% c("auto", x[["order"]]))) method$order <- 1
     if (identical(method[["draws"]], formals(predreg_test)$draws)) method$draws <- NULL
-    paste0("Recommended ", role, ": ", if (label == method$name) format(method) else label, ".")
+    words <- method_words(method)
+    paste0("Recommended ", role, ": ", words, if (label != method$name) paste0(", as ", label), ".")
   }
   test <- x$recommended[["test"]]
+  bounds <- vapply(unique(x[["bounds"]]$max_root), format, "", digits = 5)
   paste(collapse = " ", c(
     role("estimate"), role("test"), if (!is.na(test)) interval_note(x$methods[[test]], x$question),
-    if (length(x[["bounds"]])) {
-      bound <- format(x$bounds$max_root[1], digits = 5)
-      paste0("The interval and the first p-value assume a root of at most ", bound, ".")
+    if (length(bounds)) {
+      paste0(
+        "The interval and the first p-value assume that the predictor's autoregressive root is at ",
+        "most ", bounds[1], ", and the second p-value that it is at most ", bounds[2], "."
+      )
     }
   ))
 }
@@ -121,17 +129,19 @@ print_comparison <- function(x, digits, full) {
   cat("\n")
   paragraphs(paste0(
     interval_note(as_method("ols"), x$question),
-    paste(sprintf(" That of %s is at %s.", other$method, vapply(other$conf.level, percent, "")),
-      collapse = ""
-    ),
+    paste(collapse = "", sprintf(
+      " The interval in the row %s is at %s.", quoted(other$method),
+      vapply(other$conf.level, percent, "")
+    )),
     if ("lewellen" %in% kinds) " Lewellen's test can reject on one side only.",
     if (any(per_period)) " The slopes of IVX are per period, and the others are for the sum.",
     if (length(x[["written"]])) {
       paste0(" Only the recommended rows have the model above. The others fit ", x$written, ".")
     },
-    if (any(nzchar(worked$flags)) && !full) {
-      " ^ marks a root on or above one, or another flag; see summary()."
-    }
+    if (any(nzchar(worked$flags))) {
+      if (full) flags_key(worked$flags) else " ^ marks a caution, which summary() explains."
+    },
+    " ?predreg_method says what the rows' names stand for."
   ))
   failed <- unique(table[!is.na(table$error), c("method", "error")])
   for (error in unique(failed$error)) {
@@ -139,6 +149,19 @@ print_comparison <- function(x, digits, full) {
       paste0(toString(failed$method[failed$error == error]), ". ", error), "Not available: "
     )
   }
+}
+
+flags_key <- function(flags) {
+  meanings <- c(
+    unit_root = "the estimated root is on or above one",
+    on_bound = "the root was held at its bound of one",
+    yule_walker = "least squares' autoregression is not stationary",
+    trimmed = "the lagged response's coefficient was held at 0.99 in size",
+    round_trip = "the predictor ends almost where it began",
+    overlapping = "the standard error ignores the overlap"
+  )
+  shown <- intersect(unlist(strsplit(flags, ", ")), names(meanings))
+  paste(sprintf(" The flag %s means that %s.", quoted(shown), meanings[shown]), collapse = "")
 }
 
 diagnosis_text <- function(row, digits) {
@@ -166,10 +189,11 @@ diagnosis_text <- function(row, digits) {
     "Least squares ", if (isTRUE(row[["borderline"]])) "is borderline" else verdict, " for ",
     name, ". Its root is ", sprintf("%.4f", row$root),
     if (!is.na(row$root.low)) sprintf(" (95%% interval %.4f to %.4f)", row$root.low, row$root.high),
-    sprintf(" and its innovations' correlation with the response's (delta) is %.2f. ", row$delta),
-    "With this volatility and no predictability, its slope is biased by ",
+    sprintf(", and its innovations have a correlation of %.2f with the errors. ", row$delta),
+    "In simulated data like these with no predictability, the least-squares slope is biased by ",
     format(row$bias, digits = digits - 1), " and the ordinary 5% t-test rejects ",
-    sprintf("%.0f%% of the time (%.0f%% in the %s tail).", 100 * row$size,
+    sprintf(
+      "%.0f%% of the time (%.0f%% if one-sided, in the %s tail).", 100 * row$size,
       100 * max(row$size.greater, row$size.less), worst
     )
   )
@@ -188,7 +212,8 @@ print_methods <- function(rows, x, digits, full) {
     Lower = number(rows$conf.low), Upper = number(rows$conf.high),
     Statistic = if (full) sprintf("%.2f", rows$statistic),
     "p-value" = format_p(rows$p.value, drawn),
-    Root = if (full) sprintf("%.4f", rows$root), Flags = if (full) rows$flags,
+    Root = if (full) sprintf("%.4f", rows$root),
+    Flags = if (full && any(nzchar(rows$flags))) rows$flags,
     " " = if (!full) format(role)
   )
   rownames(table) <- paste0(rows$method, ifelse(nzchar(rows$flags) & !full, "^", ""))
@@ -198,20 +223,24 @@ print_methods <- function(rows, x, digits, full) {
 reasons_text <- function(x) {
   reasons <- c(
     reml_corrected = paste(
-      "removes most of the bias, with errors among the smallest in our study, unless the predictor",
-      "starts far from its long-run mean"
+      "removes most of the bias, with errors among the smallest in simulations, unless the",
+      "predictor starts far from its long-run mean"
     ),
     reml = "removes about half of the bias, and keeps the roots at most one",
     arm = "removes most of the bias",
-    rlrt_bootstrap = "held its size best in our study, at unit roots and with real volatility",
+    rlrt_bootstrap = paste(
+      "came closest to rejecting a true null at the stated rate, in simulations with unit roots",
+      "and changing volatility"
+    ),
     campbell_yogo = "allows a mildly explosive root",
     ivx_bootstrap = "needs no bound on the root, though it can reject too often",
     ivx = "needs no model for the dynamics, though it can reject too often",
-    rlrt = "has a two-sided size close to nominal when volatility is constant"
+    rlrt = "rejects at about the stated rate, if it is two-sided and volatility is constant"
   )
   labels <- unique(x$recommended[!is.na(x$recommended)])
   kinds <- vapply(x$methods[labels], `[[`, "", "name")
-  sprintf("We recommend %s because it %s.", labels, reasons[kinds])
+  titles <- vapply(x$methods[labels], method_title, "")
+  sprintf("%s, in the row %s, is recommended: it %s.", titles, quoted(labels), reasons[kinds])
 }
 
 #' @rdname predreg
@@ -231,7 +260,7 @@ verdict_figure <- function(x, term, call) {
   rows <- rows[rev(which(rows$term == name & is.na(rows$error))), ]
   if (nrow(rows) == 0) abort("argument", "No method gave an answer to plot.", call = call)
   other <- which(rows$conf.level != x$question$level)
-  labels <- rows$method
+  labels <- vapply(rows$method, function(label) row_title(x$methods[[label]], label), "")
   labels[other] <- paste0(labels[other], " (", percent(rows$conf.level[other]), ")")
   chosen <- rows$method %in% x$recommended
   marks <- lapply(unique(chosen), function(bold) {
@@ -247,6 +276,12 @@ verdict_figure <- function(x, term, call) {
     c(list(reference_line(x = x$question$null)), unlist(marks, FALSE)),
     paste0("Slope of ", plain_name(name), ", with its ", percent(x$question$level), " interval"),
     ylab = "", note = if (any(chosen)) "The recommended methods have thick lines",
-    rows = labels
+    rows = unname(labels)
   ))
+}
+
+# The label that the user gave a method, or else its title, without the authors if that is long.
+row_title <- function(method, label) {
+  title <- method_title(method)
+  if (label != method$name) label else if (nchar(title) > 40) sub(" [(].*", "", title) else title
 }

@@ -47,6 +47,8 @@ join_reports <- function(first, second) {
   first
 }
 
+horizon_remedy <- " At a long horizon use \"rlrt_bootstrap\" or \"ivx_bootstrap\"."
+
 # The test that `test` names, with the options of the method whose estimates it goes with, for
 # `one` model or for many.
 test_for <- function(test, method, call, one = TRUE) {
@@ -61,7 +63,7 @@ test_for <- function(test, method, call, one = TRUE) {
   if (!same("horizon") || !same("lags") || (is_dynamic(test) != is_dynamic(method))) {
     abort(
       "unsupported", "The test \"", format(test), "\" is not for the regression of \"",
-      format(method), "\".", if (!same("horizon")) " At a long horizon use \"ivx_bootstrap\".",
+      format(method), "\".", if (!same("horizon")) horizon_remedy,
       call = call
     )
   }
@@ -81,8 +83,7 @@ source_note <- function(what, test) {
       "persistent predictor."
     )
   } else {
-    label <- gsub("\"", "", format(test))
-    paste0(what, " come from the test ", label, ": ", method_title(test), ".")
+    paste0(what, " come from this test: ", method_words(test), ".")
   }
 }
 
@@ -102,6 +103,16 @@ reported_cautions <- function(about, table, sample = NULL) {
     },
     stored_cautions(about, about[["remarks"]])
   )
+}
+
+# The `cautions` on a report, where each that comes from a flag names the rows that have it, in the
+# words that `rows(holds)` gives.
+with_flagged_rows <- function(cautions, flags, rows) {
+  lapply(cautions, function(one) {
+    holds <- vapply(strsplit(flags, ", "), function(own) any(own %in% one[["of"]]), NA)
+    if (identical(one[["of"]], one$id) && any(holds)) one$of <- rows(holds)
+    one
+  })
 }
 
 # The core's answer as a data frame with `terms` rows for each fit, failed fits included.

@@ -3,8 +3,8 @@
 #' Fits a method on a sequence of windows, each ending one period after the last. A window in which
 #' the method fails is kept, with `NA` figures and its `error`.
 #'
-#' The intervals are pointwise: among many windows some will exclude a true null by chance. To ask
-#' whether there was predictability at any time, use [episodic_test()].
+#' Each interval is for its own window alone, so among many windows some will exclude a true null by
+#' chance. To ask whether there was predictability at any time, use [episodic_test()].
 #'
 #' @inheritParams predreg_screen
 #' @inheritParams predreg_input
@@ -95,12 +95,12 @@ print.predreg_roll <- function(x, digits = 3, rows = 10, ...) {
   columns <- c("time", "term", "estimate", "std.error", "p.value", "conf.low", "conf.high", "ols")
   print_rows(table[intersect(columns, names(table))], rows, digits)
   count <- function(holds) length(unique(table$time[which(holds)]))
-  flagged <- nzchar(table$flags, keepNA = TRUE)
+  flagged <- function(holds) sprintf("In %d of the windows", count(holds))
+  cautions <- reported_cautions(about, table, list(x = unique(table$term)))
   failed <- !is.na(table$error)
   print_remarks(c(
     interval_note(about$method, about$question),
-    if (count(flagged) > 0) paste(count(flagged), "windows have `flags`."),
-    caution_text(reported_cautions(about, table, list(x = unique(table$term)))),
+    caution_text(with_flagged_rows(cautions, table$flags, flagged)),
     if (any(failed)) paste(count(failed), "windows failed. The first:", table$error[failed][1])
   ))
   invisible(x)

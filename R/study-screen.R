@@ -1,8 +1,8 @@
 #' Screen many predictors
 #'
-#' Regresses the response on each predictor in turn, each over its own span, and adjusts the
-#' p-values for multiple testing. A predictor that cannot be used is reported, and does not stop the
-#' rest or count in the adjustment.
+#' Regresses the response on each predictor in turn, each over the periods for which it has data,
+#' and adjusts the p-values for multiple testing. A predictor that cannot be used is reported, and
+#' does not stop the rest or count in the adjustment.
 #'
 #' @inheritParams predreg_input
 #' @param formula The response and the candidates, as in `premium ~ dp + ep` or `premium ~ .`.
@@ -14,11 +14,12 @@
 #' @param null The slope under the null.
 #' @param alternative The side of the test.
 #' @param conf.level The level of the intervals, or `NULL` for none.
-#' @param test A test from the vocabulary, such as `"rlrt_bootstrap"`, the one that [predreg()]
-#'   recommends. It then gives the statistics, p-values and intervals, and `method` the estimates.
-#'   Given by name, it takes the method's `order`, `horizon` and robust `se`. At a long horizon
-#'   IVX's slope is per period and that of least squares is for the sum, so one can test only a null
-#'   of zero for the other, and gives no interval.
+#' @param test A test by its name in [predreg_method()], such as `"rlrt_bootstrap"`, the bootstrap
+#'   likelihood ratio test that we recommend. The statistics, p-values and intervals then come from
+#'   it, and the estimates from `method`. Given by name alone, it takes the method's `order`,
+#'   `horizon` and robust `se`. At a long horizon IVX's slope is per period, and the others' are for
+#'   the sum. If `test` and `method` differ in this way, only a null of zero can be tested, and
+#'   there is no interval.
 #' @param sign The side of each predictor's test: 1 for a positive slope, -1 for a negative one, and
 #'   0 for `alternative`. Give one for each, or name some, as in `c(dp = 1, tbl = -1)`.
 #' @param horizon The number of periods over which the response is summed, for a method that has
@@ -26,9 +27,11 @@
 #' @param ... Not used: an error.
 #' @return A data frame with a row for each predictor: `term`, `estimate`, `std.error`, `statistic`,
 #'   `p.value`, `p.adjusted`, `conf.low`, `conf.high`, the least-squares slope `ols`, the
-#'   predictor's largest `root`, `delta`, `nobs`, the span `from` and `to`, any `flags`, and the
-#'   `error` that stopped it. Then come the `r.squared` of least squares, the predictor's `mean` and
-#'   `sd`, and the `own_lags` if they were chosen. With several responses `response` comes first.
+#'   predictor's autoregressive `root`, its innovations' correlation with the errors (`delta`),
+#'   `nobs`, the first and last periods `from` and `to`, any `flags` (as in [predreg_fit]), and the
+#'   `error` that stopped it, if one did. Then come the `r.squared` of least squares, the
+#'   predictor's `mean` and `sd`, and the `own_lags` if they were chosen. With several responses
+#'   `response` comes first.
 #' @examples
 #' file <- system.file("extdata", "goyal_welch_sample.csv", package = "predreg")
 #' predreg_screen(premium ~ dp + ep + tbl + infl, read_goyal_welch(file), "arm")
@@ -288,18 +291,18 @@ print.predreg_screen <- function(x, digits = 3, rows = 20, ...) {
   if (nrow(table)) {
     print_rows(table[order(table$p.value), intersect(columns, names(table))], rows, digits)
   }
-  flagged <- unique(table$term[nzchar(table$flags)])
+  flagged <- function(holds) toString(plain_name(unique(table$term[holds])), width = 200)
   print_remarks(c(
     paste0(
       interval_note(test, about$question), signs_note(about[["sign"]], unique(x$term)),
-      " The adjustment is \"", about$adjust, "\"", if (length(models) > 1) ", over every row", "."
+      " `p.adjusted` is from p.adjust() with the method \"", about$adjust, "\"",
+      if (length(models) > 1) ", over every row", ". `ols` is the least-squares slope, `root` the ",
+      "predictor's autoregressive root, and `delta` its innovations' correlation with the errors."
     ),
-    screen_source(about), if (length(flagged)) {
-      paste0(toString(quoted(flagged), width = 200), ": see `flags`.")
-    },
-    caution_text(reported_cautions(about, table)),
+    screen_source(about),
+    caution_text(with_flagged_rows(reported_cautions(about, table), table$flags, flagged)),
     utils::head(sprintf("%s failed: %s", quoted(failed$term), failed$error), 5),
-    if (nrow(failed) > 5) paste(with_commas(nrow(failed) - 5), "more failed; see `error`.")
+    if (nrow(failed) > 5) paste(with_commas(nrow(failed) - 5), "more failed; `error` says why.")
   ))
   invisible(x)
 }
@@ -316,13 +319,12 @@ screen_source <- function(about) {
   method <- about$method
   test <- about[["test"]] %||% if (!gives_errors(method)) method
   if (is.null(test)) {
-    advised <- if (horizon_of(about) > 1) "ivx_bootstrap" else "rlrt_bootstrap"
-    advice <- paste0("For the recommended test use `test = \"", advised, "\"`.")
+    advice <- "For the recommended test use `test = \"rlrt_bootstrap\"`."
     return(paste(c(source_note("The p-values", NULL), advice[!is_dynamic(method)]), collapse = " "))
   }
   paste(collapse = " ", c(
     if (length(method_fact(test, "only_level"))) {
-      c(source_note("The intervals", test), "It has no p-value, and rejects what they exclude.")
+      c(source_note("The intervals", test), "It has no p-value, and rejects slopes outside them.")
     } else {
       source_note("The p-values", test)
     },

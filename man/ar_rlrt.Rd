@@ -34,8 +34,8 @@ Tests the root of an AR(1) with an intercept, or an intercept and a trend, and i
 for an interval. The root is taken to lie above -1 and at most at 1, with a stationary start.
 }
 \details{
-The chi-square approximation is close even near a unit root (Theorem 1). At \code{null = 1} the null
-is on the bound, and the two-sided test is conservative.
+The chi-square approximation is close even near a unit root (Chen and Deo's Theorem 1).
+\code{null = 1} is at the edge of the roots allowed, and there the two-sided test is conservative.
 }
 \examples{
 ar_rlrt(us_stocks$dividend, null = 0.98)

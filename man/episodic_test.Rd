@@ -46,8 +46,8 @@ runs the two with \code{draws} each, and reports the larger p-value. Its rebuilt
 keep any clear link to the previous period's response, as a yield built from the previous price
 has.}
 
-\item{null}{The slopes under the null. One number applies to all. To test some and leave the rest
-free, name them, as in \code{c(dp = 0)}, or give \code{NA} for the rest.}
+\item{null}{The slopes under the null. One number applies to all. To test only some slopes, name
+them, as in \code{c(dp = 0)}, or give \code{NA} for the rest.}
 
 \item{level}{The size of the test whose critical value is given and plotted.}
 
@@ -65,13 +65,14 @@ time, however they are written: \code{date <= 1990} and \code{date <= "1990-12"}
 \value{
 An \code{htest} object, whose statistic and \code{estimate} are those of the strongest window. It
 also has \code{path}, a data frame with each window's first and last response (\code{from}, \code{to}), its
-\code{statistic} and its slopes; \code{strongest}, that window's row of it; and \code{critical}, the size that
-the extreme must exceed at \code{level}.
+\code{statistic} and its slopes; \code{strongest}, that window's row of it; and \code{critical}, the value
+that the most extreme statistic must exceed to reject at \code{level}.
 }
 \description{
-Computes the IVX statistic in many windows, and tests the most extreme one against the same
-extreme in each draw of a wild bootstrap. That allows for the search: among hundreds of windows,
-some will pass 1.96 by chance.
+Tests for predictability that may hold in only part of the sample. It computes the statistic of
+\code{\link[=ivx_test]{ivx_test()}} in many windows, and takes the most extreme. Among hundreds of windows some will
+pass 1.96 by chance, so the p-value comes from a bootstrap that repeats the whole search in
+samples with no predictability.
 }
 \details{
 The instrument is built once, from the whole sample. A window's variance has no small-sample
@@ -82,7 +83,7 @@ The strongest window's slope was chosen for being extreme, and so overstates the
 dates say where the evidence is, and are not an estimate of when an episode began and ended.
 
 The fixed-regressor bootstrap alone rejects far too often for a predictor such as a dividend
-yield, and the residual one alone under real volatility, so the default asks both.
+yield, and the residual one alone under real volatility, so by default both must reject.
 \code{\link[=ivx_test]{ivx_test()}} describes them.
 }
 \section{Size}{

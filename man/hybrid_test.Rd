@@ -25,8 +25,8 @@ Variables not in it are taken from the formula's environment.}
 
 \item{level}{The size of the test: 0.1, 0.05, 0.025 or 0.01.}
 
-\item{null}{The slopes under the null. One number applies to all. To test some and leave the rest
-free, name them, as in \code{c(dp = 0)}, or give \code{NA} for the rest.}
+\item{null}{The slopes under the null. One number applies to all. To test only some slopes, name
+them, as in \code{c(dp = 0)}, or give \code{NA} for the rest.}
 
 \item{subset}{The rows to use, as in \code{\link[=lm]{lm()}}. They must be consecutive periods. Dates compare as
 time, however they are written: \code{date <= 1990} and \code{date <= "1990-12"} both end with that year.}

@@ -42,9 +42,10 @@ from zero to five.}
 A \link{predreg_fit}.
 }
 \description{
-Instruments each predictor by a less persistent series built from its own changes. Its tests
-need no knowledge of whether the predictors are stationary, and it takes several predictors at
-any horizon. \code{\link[=ivx_test]{ivx_test()}} gives the joint test, and a bootstrap that is more accurate.
+Instruments each predictor by a less persistent series built from its own changes. Its tests are
+valid in large samples whether or not the predictors are stationary, and it takes several
+predictors at any horizon. \code{\link[=ivx_test]{ivx_test()}} gives the joint test, and a bootstrap that is more
+accurate.
 }
 \details{
 At a longer horizon, sums of the response are regressed on sums of the predictors, and the

@@ -30,12 +30,12 @@ Variables not in it are taken from the formula's environment.}
 
 \item{horizon}{The number of periods over which the response is summed.}
 
-\item{null}{The slopes under the null, per period. One number applies to all. To test some and
-leave the rest free, name them, as in \code{c(dp = 0)}, or give \code{NA} for the rest.}
+\item{null}{The slopes under the null, per period. One number applies to all. To test only some
+slopes, name them, as in \code{c(dp = 0)}, or give \code{NA} for the rest.}
 
 \item{alternative}{The side of the test, for one slope.}
 
-\item{calibration}{The distribution to which the statistic is referred.}
+\item{calibration}{Where the p-value comes from: the chi-square distribution or the bootstrap.}
 
 \item{draws}{The number of bootstrap draws.}
 
@@ -71,8 +71,9 @@ Tests some or all of the slopes of \code{\link[=ivx_fit]{ivx_fit()}}, for any nu
 with an interval from the same test. It puts no bound on the predictors' roots.
 }
 \details{
-The chi-square calibration is meant for two-sided tests. Near a unit root, with correlated
-innovations, its one-sided tests reject too often in the direction of the bias of least squares.
+\code{calibration} says where the p-value comes from. The chi-square distribution is meant for
+two-sided tests. Near a unit root, with correlated innovations, its one-sided tests reject too
+often in the direction of the bias of least squares.
 
 Demetrescu et al. (2023) give two wild bootstraps. Each draw multiplies every period's residuals
 by one random sign, and fits IVX again. The fixed-regressor bootstrap keeps the predictors. The
@@ -81,9 +82,10 @@ are zero in the draws, which then serve for every null. The two-sided test compa
 t-ratios, so its interval is symmetric. Unlike the paper, the draws enlarge the residuals of rows
 with high leverage, such as October 1987 for stock variance, which least squares fits too well.
 
-Either alone can reject far too often, so the default asks both. That costs power, most of all in
-the tail away from the bias. It still rejects too often for a unit root whose volatility starts
-high and falls; \code{vignette("which-method")} has the figures, also at a long horizon.
+Either bootstrap alone can reject far too often, so by default both are run and the larger
+p-value is reported. That costs power, most of all on the side opposite to the bias of least
+squares. It still rejects too often for a unit root whose volatility starts high and falls;
+\code{vignette("which-method")} has the figures, also at a long horizon.
 }
 \section{Several responses}{
 

@@ -62,9 +62,11 @@ Hodrick's errors hold only when there is no predictability, so their intervals c
 when there is. For a persistent predictor Newey-West errors are too small in any sample, and
 Hansen-Hodrick ones unless it is about a hundred times the horizon. Printouts say so.
 
-\code{correct} subtracts the bias that one AR(1) predictor with root \code{a} gives when nothing is
-predictable, \verb{-phi (h (1 + a) + 2 a (1 - a^h) / (1 - a)) / n}, as Boudoukh, Israel and Richardson
-(2022) do. It is evaluated at least squares, and the standard errors are left as they are.
+\code{correct = TRUE} subtracts the slope's bias, as Boudoukh, Israel and Richardson (2022) do. For
+one AR(1) predictor with root \code{a}, when nothing is predictable, the bias is
+\verb{-phi (h (1 + a) + 2 a (1 - a^h) / (1 - a)) / n}, where \code{phi} is the slope of the response's
+error on the predictor's innovation. It is evaluated at the least-squares estimates, and the
+standard errors are left as they are.
 
 The covariances of the sandwich package work on this fit, and on no other.
 }

@@ -12,9 +12,9 @@
 \item{which}{The panels, by name or number. \code{"fit"} shows the data with the least-squares and
 corrected lines; with several slopes, the other regressors are held at their means.
 \code{"innovations"} sets the residuals against the predictor's innovations, whose correlation
-causes the bias. \code{"profile"} shows the restricted likelihood ratio for each value of the slope,
-with its 5\% critical value. By default a REML fit gets all three, a dynamic regression the
-first, and other fits the first two.}
+causes the bias. \code{"profile"} shows the statistic of \code{\link[=reml_rlrt]{reml_rlrt()}} for each value of the slope,
+with its 5\% critical value. By default a REML fit gets all three, \code{\link[=cols_fit]{cols_fit()}} and \code{\link[=jols_fit]{jols_fit()}}
+the first, and other fits the first two.}
 
 \item{term}{Which slope, by name or number.}
 

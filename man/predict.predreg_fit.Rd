@@ -17,7 +17,7 @@
 \arguments{
 \item{object}{A fit.}
 
-\item{newdata}{The predictors' values at each forecast origin.}
+\item{newdata}{The predictors' values at each date from which a forecast is made.}
 
 \item{interval}{Whether to add a confidence interval for the mean, or a prediction interval.}
 
@@ -39,8 +39,8 @@ has a time index.
 }
 \details{
 A forecast is \code{NA} where a row that it needs is absent: earlier rows if the fit has several
-\code{lags}, and in a dynamic regression the next row, which holds the regressors of the period
-forecast. A long-horizon \code{\link[=ols_fit]{ols_fit()}} forecasts the sum of the next \code{horizon} responses; an
+\code{lags}, and for \code{\link[=cols_fit]{cols_fit()}} and \code{\link[=jols_fit]{jols_fit()}} the next row, which holds the regressors of the
+period forecast. A long-horizon \code{\link[=ols_fit]{ols_fit()}} forecasts the sum of the next \code{horizon} responses; an
 \code{\link[=ivx_fit]{ivx_fit()}}, whose slope is per period, forecasts the next one. An interval is for what is
 forecast, and assumes normal errors of the sample's average variance.
 

@@ -76,28 +76,30 @@ on these data. \code{summary()} shows every other method beside them.
 }
 \details{
 \strong{The test} is \code{\link[=predreg_test]{predreg_test()}}. It chooses lags of the response unless the formula gives their
-number, and the predictor's order unless you do; the model line shows both. It assumes a root of
-at most one, so its p-value is also given for a root of up to \code{1 + 5/n}, and a remark says when
-the verdict rests on the bound. If the response seems to overlap and the formula does not say so
-(see \link{predreg_formula}), there is no verdict.
+number, and the predictor's order unless you do; the model line shows both. It assumes that the
+predictor's root (its autoregressive coefficient) is at most one. The column "p if mildly
+explosive" repeats it allowing a root of up to \code{1 + 5/n}, and a note says when the two p-values
+disagree. If the response seems to overlap and the formula does not say so (see
+\link{predreg_formula}), there is no verdict.
 
-\strong{The estimate} is from the same model, and obeys the same bound on the root. It is the first of
-bias-corrected REML, plain REML and the augmented regression whose root is within the bound and
-whose slope is inside the test's interval, or else the test's own. \code{vignette("which-method")}
-has the study behind these choices. The other methods fit the formula as it is written. Those
-with diagonal dynamics are never recommended for several predictors, and one that does not apply,
-or fails, is listed with its cause.
+\strong{The estimate} is from the same model, and obeys the same bound on the root. Three estimates
+are tried in turn: \code{\link[=reml_fit]{reml_fit()}} with and then without its bias correction, and \code{\link[=arm_fit]{arm_fit()}}. The
+first whose root is within the bound, and whose slope is inside the test's interval, is reported.
+If none is, the test's own estimate is. \code{vignette("which-method")} has the study behind these
+choices. The other methods fit the formula as it is written. Those that model each of several
+predictors on its own lag alone (\code{dynamics = "diagonal"}) are never recommended. A method that
+does not apply, or fails, is listed with its cause.
 
 \strong{The diagnosis} gives each predictor's root with its interval from \code{\link[=ar_rlrt]{ar_rlrt()}}, the correlation
-\code{delta} of its innovations with the response's, and the size of the ordinary t-test in samples
-with these data's volatility and no predictability. That is the larger from 2,000 samples each of
-\code{\link[=predreg_design]{predreg_design()}}'s \code{"flip"} and \code{"wild"} errors, whose signs do not depend on your seed. The
-problem counts as present when the test rejects over 7\% of the time in either tail at a nominal
-5\%, and is called borderline from 6\% to 8\%. It is always present if the errors overlap or are
-serially correlated, which the simulation leaves out.
+\code{delta} of its innovations with the response's, and how often the ordinary t-test rejects in
+simulated samples with these data's volatility and no predictability. The samples are made in two
+ways, 2,000 each (\code{"flip"} and \code{"wild"} in \code{\link[=predreg_design]{predreg_design()}}), and the higher rate is shown. It
+does not depend on your seed. Least squares "cannot be trusted" if a one-sided 5\% test rejects
+over 7\% of the time, and is "borderline" from 6\% to 8\%. It can never be trusted if the errors
+overlap or are serially correlated, which the simulation leaves out.
 
-After the same \code{\link[=set.seed]{set.seed()}}, the bootstrap's p-value is the one that \code{\link[=predreg_test]{predreg_test()}} gives.
-Indirect inference is exact at order one.
+After the same \code{\link[=set.seed]{set.seed()}}, the bootstrap's p-value is the one that \code{\link[=predreg_test]{predreg_test()}} gives. For
+an AR(1) predictor, \code{\link[=ii_fit]{ii_fit()}} is run with \code{paths = Inf}, which needs no random numbers.
 }
 \examples{
 set.seed(1)

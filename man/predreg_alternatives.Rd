@@ -19,8 +19,9 @@ of their own. Give their names to \code{\link[=predreg]{predreg()}}, \code{\link
 The method \code{"ivx_augmented"} fits a VAR without an intercept to the predictors, of order one to
 five by AIC. It takes from the response what the VAR's residuals explain, and then runs IVX. That
 removes much of the bias near a unit root. Its errors allow for changing volatility. Their
-published formula is a difference, so it is kept from falling below 0.8 of a variance that is a
-sum and allows for leverage. It takes lagged controls.
+published formula subtracts one term from another and can come out too small, so the variance is
+kept above 0.8 times a second estimate, which is a sum of squares and allows for leverage. It
+takes lagged controls.
 
 Having no intercept, the VAR takes a predictor whose mean is far from zero to have a root near
 one. So the slopes change when a constant is added to a predictor.

@@ -80,9 +80,9 @@ The coefficients are the intercept, the predictors, any lagged controls, the own
 is the response one row earlier) and the fixed terms; see \link{predreg_formula}.
 
 The intercept puts the line through the means: it is \verb{mean(y) - b * mean(lagged x)}, and its
-variance treats that mean of \code{y} as uncorrelated with the slopes. Least squares, the augmented
-regression, COLS and JOLS are referred to Student's t. The others are referred to the normal, as
-in their papers, and their \code{df.residual()} is \code{Inf}.
+variance treats that mean of \code{y} as uncorrelated with the slopes. The p-values of \code{\link[=ols_fit]{ols_fit()}},
+\code{\link[=arm_fit]{arm_fit()}}, \code{\link[=cols_fit]{cols_fit()}} and \code{\link[=jols_fit]{jols_fit()}} use Student's t. The others use the normal
+distribution, as in their papers, and their \code{df.residual()} is \code{Inf}.
 
 \code{confint()} of a \code{\link[=reml_fit]{reml_fit()}} with classical errors inverts the likelihood ratio, as it does for
 \code{\link[=glm]{glm()}}. Every other interval comes from the standard error.
@@ -93,12 +93,15 @@ regressors as they enter, already lagged.
 }
 \section{Robust standard errors}{
 
-To first order each estimate is a sum of one score for each row, and \code{se = "robust"} is the
-sandwich of those scores. Where the estimate uses the predictors' autoregression, its scores are
-added to the regression's; for indirect inference, COLS and JOLS the least-squares
-covariance in their formula is replaced. Each score is divided by one less its row's leverage, so
-for \code{\link[=ols_fit]{ols_fit()}} this is the sandwich package's \code{"HC3"}. IVX has its own form. Robust errors allow
-for changing volatility, but not for a root near one: there use \code{\link[=reml_rlrt]{reml_rlrt()}} with the bootstrap.
+\code{se = "robust"} gives standard errors that allow for changing volatility (heteroskedasticity).
+They do not allow for a root near one: for that use \code{\link[=predreg_test]{predreg_test()}}.
+
+They are White's sandwich formula, built from each row's contribution to the estimate, called its
+score. If the estimate uses the predictors' autoregression, a row's score includes its effect on
+that. For \code{\link[=ii_fit]{ii_fit()}}, \code{\link[=cols_fit]{cols_fit()}} and \code{\link[=jols_fit]{jols_fit()}}, the robust covariance of least squares
+replaces the classical one in their formulas. Each score is divided by one minus its row's
+leverage, so for \code{\link[=ols_fit]{ols_fit()}} this is the sandwich package's \code{"HC3"}. \code{\link[=ivx_fit]{ivx_fit()}} has its own
+form.
 }
 
 \section{Fields}{
@@ -113,14 +116,15 @@ least-squares estimate.}
 its modulus. For an AR(1) it is the coefficient. Every table and printout means this by
 "root".}
 \item{\code{phi}, \code{phi_se}}{The slope of the response's error on each predictor's innovation.}
-\item{\code{delta}}{Their correlation, from least-squares residuals.}
+\item{\code{delta}}{The correlation of the response's error with each predictor's innovation, from
+least-squares residuals.}
 \item{\code{flags}}{Any of \code{"unit_root"} (a root on or above one), \code{"on_bound"} (a search stopped at
 the edge of the stationary region), \code{"yule_walker"} (least squares was not stationary),
-\code{"trimmed"} (COLS was held at 0.99) and \code{"overlapping"} (standard errors ignore the overlap
-of summed responses, and are too small).}
+\code{"trimmed"} (\code{\link[=cols_fit]{cols_fit()}} held the lagged response's coefficient at 0.99) and \code{"overlapping"}
+(standard errors ignore the overlap of summed responses, and are too small).}
 }
-The fields about the predictors are \code{NULL} in a dynamic regression, and in a least-squares fit
-whose predictor has no innovation.
+The fields about the predictors are \code{NULL} in \code{\link[=cols_fit]{cols_fit()}} and \code{\link[=jols_fit]{jols_fit()}}, and in a
+least-squares fit whose predictor is determined exactly by its own past, as a trend is.
 }
 
 \examples{

@@ -13,7 +13,7 @@ power. The others answer different questions, or are there because a referee wil
    Test \tab Use it for \tab Its weakness \cr
    \code{\link[=ivx_test]{ivx_test()}}, bootstrap \tab A root that may be above one \tab Low power near a unit root \cr
    \code{\link[=episodic_test]{episodic_test()}} \tab Predictability that comes and goes \tab Lower power for a constant slope \cr
-   \code{\link[=quantile_fit]{quantile_fit()}}, bootstrap \tab A tail or the spread \tab Over-rejects on one side near a unit root \cr
+   \code{\link[=quantile_fit]{quantile_fit()}}, bootstrap \tab A tail or the spread \tab One side over-rejects at a unit root \cr
    \code{\link[=hybrid_test]{hybrid_test()}} \tab A quick verdict \tab Over-rejects if volatility changes \cr
    \code{\link[=jansson_moreira_test]{jansson_moreira_test()}} \tab Comparing with papers \tab Low power; over-rejects after a far start \cr
 }

@@ -64,8 +64,8 @@ Fits a method on a sequence of windows, each ending one period after the last. A
 the method fails is kept, with \code{NA} figures and its \code{error}.
 }
 \details{
-The intervals are pointwise: among many windows some will exclude a true null by chance. To ask
-whether there was predictability at any time, use \code{\link[=episodic_test]{episodic_test()}}.
+Each interval is for its own window alone, so among many windows some will exclude a true null by
+chance. To ask whether there was predictability at any time, use \code{\link[=episodic_test]{episodic_test()}}.
 }
 \examples{
 rolling <- predreg_roll(returns ~ dividend, us_stocks, "arm", window = 240)

@@ -46,11 +46,12 @@ time, however they are written: \code{date <= 1990} and \code{date <= "1990-12"}
 \code{c("year", "month")}. By default it is looked for; \code{FALSE} takes the rows as they stand, and
 \code{\link[=allow_gaps]{allow_gaps()}} accepts missing periods. See \link{predreg_input}.}
 
-\item{test}{A test from the vocabulary, such as \code{"rlrt_bootstrap"}, the one that \code{\link[=predreg]{predreg()}}
-recommends. It then gives the statistics, p-values and intervals, and \code{method} the estimates.
-Given by name, it takes the method's \code{order}, \code{horizon} and robust \code{se}. At a long horizon
-IVX's slope is per period and that of least squares is for the sum, so one can test only a null
-of zero for the other, and gives no interval.}
+\item{test}{A test by its name in \code{\link[=predreg_method]{predreg_method()}}, such as \code{"rlrt_bootstrap"}, the bootstrap
+likelihood ratio test that we recommend. The statistics, p-values and intervals then come from
+it, and the estimates from \code{method}. Given by name alone, it takes the method's \code{order},
+\code{horizon} and robust \code{se}. At a long horizon IVX's slope is per period, and the others' are for
+the sum. If \code{test} and \code{method} differ in this way, only a null of zero can be tested, and
+there is no interval.}
 
 \item{sign}{The side of each predictor's test: 1 for a positive slope, -1 for a negative one, and
 0 for \code{alternative}. Give one for each, or name some, as in \code{c(dp = 1, tbl = -1)}.}
@@ -63,14 +64,16 @@ that option, such as \code{"ols"}.}
 \value{
 A data frame with a row for each predictor: \code{term}, \code{estimate}, \code{std.error}, \code{statistic},
 \code{p.value}, \code{p.adjusted}, \code{conf.low}, \code{conf.high}, the least-squares slope \code{ols}, the
-predictor's largest \code{root}, \code{delta}, \code{nobs}, the span \code{from} and \code{to}, any \code{flags}, and the
-\code{error} that stopped it. Then come the \code{r.squared} of least squares, the predictor's \code{mean} and
-\code{sd}, and the \code{own_lags} if they were chosen. With several responses \code{response} comes first.
+predictor's autoregressive \code{root}, its innovations' correlation with the errors (\code{delta}),
+\code{nobs}, the first and last periods \code{from} and \code{to}, any \code{flags} (as in \link{predreg_fit}), and the
+\code{error} that stopped it, if one did. Then come the \code{r.squared} of least squares, the
+predictor's \code{mean} and \code{sd}, and the \code{own_lags} if they were chosen. With several responses
+\code{response} comes first.
 }
 \description{
-Regresses the response on each predictor in turn, each over its own span, and adjusts the
-p-values for multiple testing. A predictor that cannot be used is reported, and does not stop the
-rest or count in the adjustment.
+Regresses the response on each predictor in turn, each over the periods for which it has data,
+and adjusts the p-values for multiple testing. A predictor that cannot be used is reported, and
+does not stop the rest or count in the adjustment.
 }
 \examples{
 file <- system.file("extdata", "goyal_welch_sample.csv", package = "predreg")

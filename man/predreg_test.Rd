@@ -27,8 +27,8 @@ and its horizon.}
 \item{data}{A data frame, matrix, \code{ts}, \code{zoo} or \code{xts} object with one row for each period.
 Variables not in it are taken from the formula's environment.}
 
-\item{null}{The slopes under the null. One number applies to all. To test some and leave the rest
-free, name them, as in \code{c(dp = 0)}, or give \code{NA} for the rest.}
+\item{null}{The slopes under the null. One number applies to all. To test only some slopes, name
+them, as in \code{c(dp = 0)}, or give \code{NA} for the rest.}
 
 \item{alternative}{The side of the test, for one slope.}
 

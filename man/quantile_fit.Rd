@@ -79,8 +79,9 @@ root of \code{1 - 5 / n^exponent}.
 have no effect, but they do not forecast. The regression is solved exactly.
 The intercept is the quantile at the instruments' means.
 
-The test is less accurate the more a predictor's innovation moves with being above the quantile.
-\code{summary()} shows that correlation, and Lee lowers \code{exponent} when it is large in size.
+The test is less accurate when a predictor's innovation is strongly correlated with whether the
+response is above its quantile. \code{summary()} shows that correlation. When it is far from zero, Lee
+uses a lower \code{exponent}.
 }
 \section{Size}{
 Percent rejections of a true null by a one-sided 5\% test, on its worse side: the median and the worst over 50 simulated designs, whose names \code{vignette("which-method")} explains. Each has 2,000 samples, so by chance alone the worst for an exact test is near 6.3. The predictor's root is \code{1 - c/n}, with \code{n = 100} rows and innovations correlated at \code{delta = -0.95} unless stated. \code{predreg_test()} is told the model's lags. The last three rows are for constant volatility only.\tabular{lrrll}{

@@ -40,12 +40,13 @@ be used, they replace it with a warning.}
 \item{start}{Whether the predictors start in their stationary distribution, or one innovation
 away from their mean. The bootstrap allows for either.}
 
-\item{null}{The slopes under the null. One number applies to all. To test some and leave the rest
-free, name them, as in \code{c(dp = 0)}, or give \code{NA} for the rest.}
+\item{null}{The slopes under the null. One number applies to all. To test only some slopes, name
+them, as in \code{c(dp = 0)}, or give \code{NA} for the rest.}
 
 \item{alternative}{The side of the test, for one slope.}
 
-\item{calibration}{The distribution to which the statistic is referred.}
+\item{calibration}{Where the p-value comes from: the chi-square distribution, the same with
+Bartlett's correction, or the bootstrap.}
 
 \item{draws}{The number of bootstrap draws. With the default, the interval is searched with 999,
 unless it would then disagree with the p-value.}
@@ -72,17 +73,19 @@ sign of the estimate less the null. \code{null_on_bound} says whether the root e
 null is one, and for one predictor \code{null_ar} holds its AR coefficients there.
 }
 \description{
-Tests the slopes of a predictive regression, with an interval found by inverting the test.
-It assumes that the predictors' roots are at most one.
+Tests the slopes of a predictive regression by comparing the likelihood of \code{\link[=reml_fit]{reml_fit()}} with and
+without the null. It assumes that the predictors' roots (their autoregressive coefficients) are
+at most one. \strong{Most users should call \code{\link[=predreg_test]{predreg_test()}}}, which runs this test with the bootstrap
+and chooses the model's lags.
 }
 \details{
-The chi-square calibration is accurate for a two-sided test, a stationary predictor and constant
-volatility. Financial data have neither, so \strong{use the bootstrap}, most simply through
-\code{\link[=predreg_test]{predreg_test()}}, which also allows for serially correlated errors. The Bartlett correction
-(Theorem 3) is for one AR(1) predictor.
+\code{calibration} says where the p-value comes from. The chi-square distribution is accurate for a
+two-sided test, a stationary predictor and constant volatility. Financial data seldom have the
+last two, and the bootstrap needs none of them. The Bartlett correction (Chen and Deo's Theorem
+3) rescales the chi-square for small samples, and is for one AR(1) predictor.
 
-The interval is the range of the nulls that are accepted. The likelihood can have two peaks, and
-the chi-square range then spans both.
+The confidence interval is the range of the slopes that the test does not reject. The likelihood
+can have two peaks, and the chi-square interval then spans both.
 }
 \section{The bootstrap}{
 

@@ -41,18 +41,22 @@ beside the corrected ones, the predictors' persistence, and Breusch-Godfrey test
 residuals.
 }
 \details{
-The usual tests are those of Kuo and Chen (2011): the first rows are dropped rather than padded,
-and the R-squared is centred. They take changing volatility for serial correlation, so each has a
-robust version. A remark is made if the robust test of order one or four rejects at 2.5\%, for the
-response or for a predictor's autoregression. Another is made if a robust standard error of least
-squares is over 1.25 times the classical one, and another if a predictor seems lagged
-already: the response's correlation with the \emph{next} row's innovation is above 0.3, twice that
-with its own, and four standard errors.
+These tests of serial correlation are computed as in Kuo and Chen (2011): the first rows are
+dropped rather than padded with zeros, and the R-squared is centred. They can mistake changing
+volatility for serial correlation, so each also has a robust version. A note is printed when:
+\itemize{
+\item the robust test of order one or four rejects at 2.5\%, for the response or for a predictor's
+autoregression;
+\item a robust standard error of least squares is over 1.25 times the classical one;
+\item a predictor seems to have been lagged already. The sign of that is a correlation of the
+response with the predictor's innovation in the \emph{next} row that exceeds 0.3, twice the
+correlation in the same row, and four standard errors.
+}
 
 The same cautions go with a method's p-values wherever they are printed: in tests, tables,
-screens, rolling windows and \code{\link[=predreg]{predreg()}}. A screen checks the data of the 20 predictors that it
-prints first, and rolling windows check the whole sample. With your own \code{vcov}, the cautions on
-the method's standard errors are left out.
+screens, rolling windows and \code{\link[=predreg]{predreg()}}. \code{\link[=predreg_screen]{predreg_screen()}} checks the data of the 20 predictors
+with the smallest p-values, and rolling windows check the whole sample. With your own \code{vcov}, the
+cautions on the method's standard errors are left out.
 }
 \examples{
 summary(arm_fit(returns ~ dividend, us_stocks))

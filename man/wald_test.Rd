@@ -9,8 +9,8 @@ wald_test(fit, null = 0, ...)
 \arguments{
 \item{fit}{A \link{predreg_fit}.}
 
-\item{null}{The slopes under the null. One number applies to all. To test some and leave the rest
-free, name them, as in \code{c(dp = 0)}, or give \code{NA} for the rest.}
+\item{null}{The slopes under the null. One number applies to all. To test only some slopes, name
+them, as in \code{c(dp = 0)}, or give \code{NA} for the rest.}
 
 \item{...}{Not used: an error.}
 }

@@ -145,7 +145,7 @@ test_that("a method's caution goes wherever its numbers do", {
   expect_message(predict(ols_fit(y ~ x1, data, 4, "hodrick"), data, "confidence"), "too rarely")
   expect_match(wald_test(arm_fit(y ~ ., data, dynamics = "diagonal"))$notes, "Diagonal")
   weighted <- predreg(y ~ x1, data, "rlrt_bootstrap", weighting = "volatility")
-  expect_match(printed(weighted), "weighting = \"volatility\"")
+  expect_match(printed(weighted), "test (weighting: volatility)", fixed = TRUE)
   both <- predreg_table(ivx_fit(y ~ x1, data), ivx_fit(y ~ x1, data, se = "robust"), test = "ivx")
   expect_match(both$note[1], "For [(]1[)], two-sided.*For [(]2[)], two-sided.*errors: robust")
 })

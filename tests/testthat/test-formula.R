@@ -109,15 +109,17 @@ test_that("the model line shows each term's timing", {
   expect_equal(
     line(y ~ x + z | w + trend() + season() + crisis + now(z) + own_lags(2)),
     paste(
-      "y[t] on x[t-1] and z[t-1]; controls w[t-1], trend, 4 seasons, crisis[t], z[t],",
+      "y[t] on x[t-1] and z[t-1]; controlling for w[t-1], trend, 4 seasons, crisis[t], z[t],",
       "2 own lags (y[t-1] to y[t-2])"
     )
   )
   expect_equal(
     line(ahead(sum4, 4) ~ x | w + own_lags(1)),
-    "sum4[t to t+4] on x[t]; controls w[t], 1 own lag (sum4[t-4 to t])"
+    "sum4[t to t+4] on x[t]; controlling for w[t], 1 own lag (sum4[t-4 to t])"
   )
-  expect_equal(line(trailing(sum4, 4) ~ x | party), "sum4[t-4 to t] on x[t-4]; controls party[t]")
+  expect_equal(
+    line(trailing(sum4, 4) ~ x | party), "sum4[t-4 to t] on x[t-4]; controlling for party[t]"
+  )
   expect_equal(line(ahead(y) ~ x, horizon = 3), "sum of y[t to t+3] on x[t]")
 })
 

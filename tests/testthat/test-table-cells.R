@@ -105,7 +105,9 @@ test_that("a test is of the predictors before the bar, and the notes give each m
   expect_identical(is.na(tidy(fits[[2]], test = "ols")$p.value), c(TRUE, FALSE, TRUE, TRUE))
   text <- notes(fits, test = "ols")
   expect_match(text, "For (1), predictors are lagged one period.", fixed = TRUE)
-  expect_match(text, "(2), the regression is y[t to t+1] on x1[t]; controls x2[t]", fixed = TRUE)
+  expect_match(
+    text, "(2), the regression is y[t to t+1] on x1[t]; controlling for x2[t]", fixed = TRUE
+  )
   expect_match(text, "Controls are not tested")
 })
 
