@@ -1,8 +1,8 @@
 #' Published alternatives to the recommended test
 #'
 #' Three published methods answer the same questions as [predreg_test()], and a referee may ask for
-#' them. None holds its size as widely; the table below shows where each fails. Two have no function
-#' of their own. Give their names to [predreg()], [predreg_screen()], [predreg_roll()] or
+#' them. Each fails on some ordinary designs, as the tables below show. Two have no function of
+#' their own. Give their names to [predreg()], [predreg_screen()], [predreg_roll()] or
 #' [predreg_mc()].
 #'
 #' @section IVX-AR:
@@ -33,6 +33,12 @@
 #' That is the package's own step. The paper's second statistic, the gain in R-squared, is not
 #' reported.
 #'
+#' @section Size:
+#' ```{r, echo = FALSE, results = "asis"}
+#' source("data-raw/peer_tables.R", local = TRUE)
+#' alternative_sizes()
+#' ```
+#'
 #' @references Bauer, M. D. and Hamilton, J. D. (2018). Robust bond risk premia. *Review of
 #'   Financial Studies*, 31, 399-448.
 #'
@@ -47,10 +53,8 @@
 NULL
 
 # A standing caution on where one of these methods misses its size.
-alternative_caution <- function(case, ...) {
-  test_caution(
-    case, "size", c(...), "The safer choice is predreg_test(); see ?predreg_alternatives."
-  )
+alternative_caution <- function(case, ..., id = "size") {
+  test_caution(case, id, c(...), "The safer choice is predreg_test(); see ?predreg_alternatives.")
 }
 
 register_method(

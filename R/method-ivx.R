@@ -194,8 +194,8 @@ filter_note <- function(fit) {
 ivx_cautions <- function(case) {
   if (is_filtered(case$method)) {
     alternative_caution(
-      case, "IVX-AR can reject far too often when the errors are serially correlated and move with",
-      "the predictor's innovations."
+      case, "IVX-AR can reject far too often if the predictor's innovations move with the errors,",
+      "and either those are serially correlated or the test is one-sided."
     )
   } else if (!is.null(case$alternative)) {
     c(
@@ -203,7 +203,14 @@ ivx_cautions <- function(case) {
       test_caution(
         case, "size", "The IVX test can reject too often when volatility is uneven.",
         safer_choice(case)
-      )
+      ),
+      if (length(case$sample$x) > 2 || overlap_of(case$sample) > 1) {
+        alternative_caution(
+          case, "With many predictors and controls, or an overlap, the IVX test can reject too",
+          "often near a unit root.",
+          id = "terms"
+        )
+      }
     )
   }
 }

@@ -99,3 +99,30 @@ episode_rates <- function() {
   labels <- replace(test_labels, "tail_bootstrap", "`quantile_fit()`, `tau = 0.1`, bootstrap")
   markdown(data.frame(Test = labels[rates$method], round(rates[-1]), check.names = FALSE))
 }
+
+alternative_sizes <- function() {
+  rates <- study_results("alternatives.csv")
+  labels <- c(
+    recommended = "`predreg_test()`", ivx = "IVX", ivx_bootstrap = "IVX bootstrap",
+    ivx_ar = "IVX-AR", ivx_augmented = "Augmented IVX", ivx_system = "Two responses",
+    bauer_hamilton = "Bauer-Hamilton"
+  )
+  keys <- list(factor(rates$kind, unique(rates$kind)), factor(rates$method, names(labels), labels))
+  worst <- function(values) {
+    table <- round(tapply(values, keys, max))
+    table <- ifelse(is.na(table), "", table)[, colSums(!is.na(table)) > 0]
+    markdown(data.frame(Design = rownames(table), table, check.names = FALSE))
+  }
+  cat(
+    "Percent rejections of a true null by a two-sided 5% test, with ", rates$n[1], " rows. Each ",
+    "is the worst of four cases: a root of 1 or 0.9, and innovations correlated at 0 or -0.95. A ",
+    "case has ", rates$reps[1], " samples, so a rate near 5 has a standard error of ",
+    round(100 * sqrt(0.05 * 0.95 / rates$reps[1]), 1), ". \"AR\" is the errors' autocorrelation. ",
+    "IVX and its bootstrap have robust errors and `own_lags()`, and \"Two responses\" is ",
+    "`ivx_test(cbind(y1, y2) ~ x)`. A blank means that the method refuses the terms.\n",
+    sep = ""
+  )
+  worst(rates$two_sided)
+  cat("The same for a one-sided test, on its worse side.\n")
+  worst(pmax(rates$right, rates$left))
+}

@@ -72,6 +72,7 @@ test_that("with an overlap IVX averages the interleaved samples, and has no boot
   # Two more rows of the response line up with the same 121 rows of the predictor.
   fit <- ivx_fit(trailing(y, 3) ~ x, rbind(data, data.frame(y = 1:2, x = 3:4)))
   expect_same(slopes(fit), mean(each))
+  expect_match(printed(summary(fit)), "or an overlap, the IVX test can reject too often")
   expect_refusal(ivx_test(fit, calibration = "bootstrap"), "unsupported", "overlap")
 })
 
