@@ -1,8 +1,9 @@
 #' When to use another test than the recommended one
 #'
-#' To test a constant slope, use [predreg_test()]. Of the tests below, it alone keeps its size (the
-#' rate at which it rejects a true null) near 5% in all our simulations, and no other has much more
-#' power. The others answer different questions, or are there because a referee will ask.
+#' To test a constant slope, use [predreg_test()]. Of the tests below, only it and the IVX bootstrap
+#' keep their size (the rate at which they reject a true null) near 5% on these designs, and it has
+#' more power. The others answer different questions, or are there because a referee will ask. See
+#' also [predreg_alternatives].
 #'
 #' | Test | Use it for | Its weakness |
 #' |---|---|---|

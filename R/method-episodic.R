@@ -105,7 +105,11 @@ episodic_notes <- function(found, sample) {
 }
 
 episodic_caution <- function(case) {
-  wild_caution(case, "when volatility moves with the predictor", " for the whole sample")
+  lone_bootstrap_caution(case) %||% test_caution(
+    case, "size",
+    "The wild bootstrap test can reject too often when volatility moves with the predictor.",
+    safer_choice(case, " for the whole sample")
+  )
 }
 
 #' @rdname episodic_test

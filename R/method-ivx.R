@@ -77,8 +77,7 @@ ivx_fit <- function(formula, data, horizon = 1, subset = NULL, index = NULL,
 #'
 #' Either bootstrap alone can reject far too often, so by default both are run and the larger
 #' p-value is reported. That costs power, most of all on the side opposite to the bias of least
-#' squares. It still rejects too often for a unit root whose volatility starts high and falls;
-#' `vignette("which-method")` has the figures, also at a long horizon.
+#' squares. `vignette("which-method")` has the figures, also at a long horizon.
 #'
 #' @section Several responses:
 #' `cbind(y1, y2) ~ x` tests the same `null` for every response at once, allowing for the
@@ -215,17 +214,13 @@ ivx_cautions <- function(case) {
   }
 }
 
-# `where` the test with both bootstraps misses its size; `...` go to safer_choice().
-wild_caution <- function(case, where = "for a root near one if volatility starts high and falls",
-                         ...) {
-  if (case$method$bootstrap == "both") {
-    finding <- paste0("The wild bootstrap test can reject too often ", where, ".")
-    return(test_caution(case, "size", finding, safer_choice(case, ...)))
+lone_bootstrap_caution <- function(case) {
+  if (case$method$bootstrap != "both") {
+    test_caution(
+      case, "size", c("The", case$method$bootstrap, "bootstrap alone can reject far too often."),
+      "The safer choice is `bootstrap = \"both\"`; see ?predreg_peers."
+    )
   }
-  test_caution(
-    case, "size", c("The", case$method$bootstrap, "bootstrap alone can reject far too often."),
-    "The safer choice is `bootstrap = \"both\"`; see ?predreg_peers."
-  )
 }
 
 register_method(
@@ -236,5 +231,5 @@ register_method(
 register_method(
   "ivx_bootstrap", "Wild bootstrap IVX test", ivx_test, c("horizon", "se", "bootstrap", "draws"),
   own = list(se = c("robust", "classical")), rank = 14.5, random = TRUE, per_period = TRUE,
-  homoskedastic = FALSE, autoregression = FALSE, cautions = wild_caution
+  homoskedastic = FALSE, autoregression = FALSE, cautions = lone_bootstrap_caution
 )

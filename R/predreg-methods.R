@@ -233,7 +233,7 @@ reasons_text <- function(x) {
       "and changing volatility"
     ),
     campbell_yogo = "allows a mildly explosive root",
-    ivx_bootstrap = "needs no bound on the root, though it can reject too often",
+    ivx_bootstrap = "needs no bound on the root, though it has less power",
     ivx = "needs no model for the dynamics, though it can reject too often",
     rlrt = "rejects at about the stated rate, if it is two-sided and volatility is constant"
   )

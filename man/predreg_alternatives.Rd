@@ -5,8 +5,8 @@
 \title{Published alternatives to the recommended test}
 \description{
 Three published methods answer the same questions as \code{\link[=predreg_test]{predreg_test()}}, and a referee may ask for
-them. None holds its size as widely; the table below shows where each fails. Two have no function
-of their own. Give their names to \code{\link[=predreg]{predreg()}}, \code{\link[=predreg_screen]{predreg_screen()}}, \code{\link[=predreg_roll]{predreg_roll()}} or
+them. Each fails on some ordinary designs, as the tables below show. Two have no function of
+their own. Give their names to \code{\link[=predreg]{predreg()}}, \code{\link[=predreg_screen]{predreg_screen()}}, \code{\link[=predreg_roll]{predreg_roll()}} or
 \code{\link[=predreg_mc]{predreg_mc()}}.
 }
 \section{IVX-AR}{
@@ -41,6 +41,35 @@ it stationary. The paper rebuilds bond returns from simulated yields. Here there
 so an overlapping error is drawn as a sum of \code{h} shocks that move with the VARs' innovations.
 That is the package's own step. The paper's second statistic, the gain in R-squared, is not
 reported.
+}
+
+\section{Size}{
+Percent rejections of a true null by a two-sided 5\% test, with 200 rows. Each is the worst of four cases: a root of 1 or 0.9, and innovations correlated at 0 or -0.95. A case has 500 samples, so a rate near 5 has a standard error of 1. "AR" is the errors' autocorrelation. IVX and its bootstrap have robust errors and \code{own_lags()}, and "Two responses" is \code{ivx_test(cbind(y1, y2) ~ x)}. A blank means that the method refuses the terms.\tabular{llllllll}{
+   Design \tab \code{predreg_test()} \tab IVX \tab IVX bootstrap \tab IVX-AR \tab Augmented IVX \tab Two responses \tab Bauer-Hamilton \cr
+   plain \tab 5 \tab 6 \tab 4 \tab 8 \tab 6 \tab 7 \tab 14 \cr
+   mean of 10 sd \tab 5 \tab 6 \tab 4 \tab 7 \tab 66 \tab 6 \tab 10 \cr
+   one row of high leverage \tab 18 \tab 10 \tab 6 \tab 8 \tab 8 \tab 8 \tab 8 \cr
+   AR 0.3 \tab 5 \tab 5 \tab 4 \tab 6 \tab 68 \tab 41 \tab 42 \cr
+   AR 0.7 \tab 6 \tab 6 \tab 4 \tab 19 \tab 100 \tab 100 \tab 100 \cr
+   trend in both \tab 5 \tab 5 \tab 4 \tab  \tab  \tab 6 \tab  \cr
+   three controls \tab 7 \tab 12 \tab 6 \tab 14 \tab 8 \tab 9 \tab 8 \cr
+   overlap 12 \tab 4 \tab 7 \tab  \tab  \tab  \tab  \tab 11 \cr
+   overlap 12, three controls \tab 3 \tab 7 \tab  \tab  \tab  \tab  \tab 9 \cr
+}
+
+
+The same for a one-sided test, on its worse side.\tabular{lllllll}{
+   Design \tab \code{predreg_test()} \tab IVX \tab IVX bootstrap \tab IVX-AR \tab Augmented IVX \tab Bauer-Hamilton \cr
+   plain \tab 5 \tab 13 \tab 6 \tab 15 \tab 6 \tab 14 \cr
+   mean of 10 sd \tab 6 \tab 10 \tab 4 \tab 12 \tab 76 \tab 11 \cr
+   one row of high leverage \tab 27 \tab 9 \tab 5 \tab 12 \tab 7 \tab 15 \cr
+   AR 0.3 \tab 6 \tab 9 \tab 5 \tab 10 \tab 78 \tab 70 \cr
+   AR 0.7 \tab 6 \tab 10 \tab 5 \tab 26 \tab 100 \tab 100 \cr
+   trend in both \tab 6 \tab 7 \tab 4 \tab  \tab  \tab  \cr
+   three controls \tab 8 \tab 17 \tab 7 \tab 19 \tab 10 \tab 9 \cr
+   overlap 12 \tab 7 \tab 15 \tab  \tab  \tab  \tab 12 \cr
+   overlap 12, three controls \tab 5 \tab 13 \tab  \tab  \tab  \tab 9 \cr
+}
 }
 
 \examples{
