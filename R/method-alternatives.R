@@ -39,6 +39,10 @@
 #' alternative_sizes()
 #' ```
 #'
+#' The row of high leverage is one value of the predictor moved by 25 standard deviations. Near a
+#' unit root that misleads [predreg_test()] too, whose printout names such a period. The IVX
+#' bootstrap is then the safer test.
+#'
 #' @references Bauer, M. D. and Hamilton, J. D. (2018). Robust bond risk premia. *Review of
 #'   Financial Studies*, 31, 399-448.
 #'

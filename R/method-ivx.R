@@ -12,7 +12,8 @@
 #'
 #' At a long horizon, the instrument of a predictor that is not very persistent can be almost
 #' unrelated to its sums. The slope and its standard error are then both huge, and can change sign
-#' or size with one more row. The two-sided p-value hardly moves.
+#' or size with one more row. The two-sided p-value hardly moves. An extreme first value of a
+#' predictor weakens its instrument too, at any horizon.
 #'
 #' The robust covariance squares each row's residual from a fit without that row (as `"HC3"` does),
 #' and weights it by the centred instruments. The formula of Demetrescu et al. (2023) subtracts one

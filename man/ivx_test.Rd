@@ -84,8 +84,7 @@ with high leverage, such as October 1987 for stock variance, which least squares
 
 Either bootstrap alone can reject far too often, so by default both are run and the larger
 p-value is reported. That costs power, most of all on the side opposite to the bias of least
-squares. It still rejects too often for a unit root whose volatility starts high and falls;
-\code{vignette("which-method")} has the figures, also at a long horizon.
+squares. \code{vignette("which-method")} has the figures, also at a long horizon.
 }
 \section{Several responses}{
 
@@ -100,19 +99,19 @@ no \code{serial}, own lags or overlap. The result also has \code{vcov}, the cova
 Percent rejections of a true null by a one-sided 5\% test, on its worse side: the median and the worst over 50 simulated designs, whose names \code{vignette("which-method")} explains. Each has 2,000 samples, so by chance alone the worst for an exact test is near 6.3. The predictor's root is \code{1 - c/n}, with \code{n = 100} rows and innovations correlated at \code{delta = -0.95} unless stated. \code{predreg_test()} is told the model's lags. The last three rows are for constant volatility only.\tabular{lrrll}{
    Test \tab Median \tab Worst \tab In the design \tab Worst two-sided \cr
    \code{predreg_test()} \tab 4.8 \tab 6.2 \tab INF, quarterly sign flips \tab 6.0 \cr
-   \code{ivx_test()}, bootstrap \tab 3.6 \tab 6.6 \tab c = 0, early volatility \tab 5.1 \cr
-   ... residual bootstrap alone \tab 6.1 \tab 14.4 \tab c = 0, lagged price, n = 240 \tab 14.5 \cr
+   \code{ivx_test()}, bootstrap \tab 3.7 \tab 4.9 \tab c = 0, early volatility \tab 3.8 \cr
+   ... residual bootstrap alone \tab 5.6 \tab 14.5 \tab c = 0, lagged price, n = 240 \tab 7.0 \cr
    \code{hybrid_test()} \tab 9.1 \tab 36.5 \tab c = 0, lagged price, n = 240 \tab  \cr
    \code{jansson_moreira_test()} \tab 11.0 \tab 44.4 \tab DFY, quarterly sign flips \tab 59.0 \cr
-   \code{episodic_test()} \tab 3.6 \tab 9.6 \tab c = 20, level volatility, n = 200 \tab 7.6 \cr
-   ... with robust errors \tab 3.3 \tab 9.0 \tab c = 20, level volatility, n = 200 \tab 7.2 \cr
-   ... fixed bootstrap alone \tab 15.7 \tab 41.1 \tab c = 0, early volatility \tab 27.2 \cr
-   ... residual bootstrap alone \tab 4.7 \tab 20.1 \tab c = 20, level volatility, n = 200 \tab 23.6 \cr
+   \code{episodic_test()} \tab 3.5 \tab 8.2 \tab c = 20, level volatility, n = 200 \tab 6.6 \cr
+   ... with robust errors \tab 2.9 \tab 8.8 \tab c = 20, level volatility, n = 200 \tab 6.5 \cr
+   ... fixed bootstrap alone \tab 13.6 \tab 38.6 \tab c = 0, early volatility \tab 25.6 \cr
+   ... residual bootstrap alone \tab 4.4 \tab 19.2 \tab c = 20, level volatility, n = 200 \tab 24.0 \cr
    \code{quantile_fit()}, median \tab 11.6 \tab 37.8 \tab DFY, quarterly sign flips \tab 66.5 \cr
-   ... with robust errors \tab 8.6 \tab 23.5 \tab DFY, quarterly sign flips \tab 40.0 \cr
+   ... with robust errors \tab 6.0 \tab 14.4 \tab DFY, quarterly sign flips \tab 20.5 \cr
    ... bootstrap \tab 8.2 \tab 16.1 \tab c = 0, early volatility \tab 10.8 \cr
    \code{quantile_fit()}, \code{tau = 0.1} \tab 10.8 \tab 15.2 \tab c = 0 \tab 11.8 \cr
-   ... with robust errors \tab 10.1 \tab 14.8 \tab c = 0 \tab 11.1 \cr
+   ... with robust errors \tab 5.4 \tab 9.1 \tab c = 0, lagged price, n = 240 \tab 6.6 \cr
    ... bootstrap \tab 6.0 \tab 9.3 \tab c = 0 \tab 5.5 \cr
 }
 }

@@ -70,6 +70,11 @@ The same for a one-sided test, on its worse side.\tabular{lllllll}{
    overlap 12 \tab 7 \tab 15 \tab  \tab  \tab  \tab 12 \cr
    overlap 12, three controls \tab 5 \tab 13 \tab  \tab  \tab  \tab 9 \cr
 }
+
+
+The row of high leverage is one value of the predictor moved by 25 standard deviations. Near a
+unit root that misleads \code{\link[=predreg_test]{predreg_test()}} too, whose printout names such a period. The IVX
+bootstrap is then the safer test.
 }
 
 \examples{

@@ -4,9 +4,10 @@
 \alias{predreg_peers}
 \title{When to use another test than the recommended one}
 \description{
-To test a constant slope, use \code{\link[=predreg_test]{predreg_test()}}. Of the tests below, it alone keeps its size (the
-rate at which it rejects a true null) near 5\% in all our simulations, and no other has much more
-power. The others answer different questions, or are there because a referee will ask.
+To test a constant slope, use \code{\link[=predreg_test]{predreg_test()}}. Of the tests below, only it and the IVX bootstrap
+keep their size (the rate at which they reject a true null) near 5\% on these designs, and it has
+more power. The others answer different questions, or are there because a referee will ask. See
+also \link{predreg_alternatives}.
 }
 \details{
 \tabular{lll}{
@@ -30,19 +31,19 @@ only \code{"hybrid"} has an interval. \code{"quantile"} takes one \code{tau}, an
 Percent rejections of a true null by a one-sided 5\% test, on its worse side: the median and the worst over 50 simulated designs, whose names \code{vignette("which-method")} explains. Each has 2,000 samples, so by chance alone the worst for an exact test is near 6.3. The predictor's root is \code{1 - c/n}, with \code{n = 100} rows and innovations correlated at \code{delta = -0.95} unless stated. \code{predreg_test()} is told the model's lags. The last three rows are for constant volatility only.\tabular{lrrll}{
    Test \tab Median \tab Worst \tab In the design \tab Worst two-sided \cr
    \code{predreg_test()} \tab 4.8 \tab 6.2 \tab INF, quarterly sign flips \tab 6.0 \cr
-   \code{ivx_test()}, bootstrap \tab 3.6 \tab 6.6 \tab c = 0, early volatility \tab 5.1 \cr
-   ... residual bootstrap alone \tab 6.1 \tab 14.4 \tab c = 0, lagged price, n = 240 \tab 14.5 \cr
+   \code{ivx_test()}, bootstrap \tab 3.7 \tab 4.9 \tab c = 0, early volatility \tab 3.8 \cr
+   ... residual bootstrap alone \tab 5.6 \tab 14.5 \tab c = 0, lagged price, n = 240 \tab 7.0 \cr
    \code{hybrid_test()} \tab 9.1 \tab 36.5 \tab c = 0, lagged price, n = 240 \tab  \cr
    \code{jansson_moreira_test()} \tab 11.0 \tab 44.4 \tab DFY, quarterly sign flips \tab 59.0 \cr
-   \code{episodic_test()} \tab 3.6 \tab 9.6 \tab c = 20, level volatility, n = 200 \tab 7.6 \cr
-   ... with robust errors \tab 3.3 \tab 9.0 \tab c = 20, level volatility, n = 200 \tab 7.2 \cr
-   ... fixed bootstrap alone \tab 15.7 \tab 41.1 \tab c = 0, early volatility \tab 27.2 \cr
-   ... residual bootstrap alone \tab 4.7 \tab 20.1 \tab c = 20, level volatility, n = 200 \tab 23.6 \cr
+   \code{episodic_test()} \tab 3.5 \tab 8.2 \tab c = 20, level volatility, n = 200 \tab 6.6 \cr
+   ... with robust errors \tab 2.9 \tab 8.8 \tab c = 20, level volatility, n = 200 \tab 6.5 \cr
+   ... fixed bootstrap alone \tab 13.6 \tab 38.6 \tab c = 0, early volatility \tab 25.6 \cr
+   ... residual bootstrap alone \tab 4.4 \tab 19.2 \tab c = 20, level volatility, n = 200 \tab 24.0 \cr
    \code{quantile_fit()}, median \tab 11.6 \tab 37.8 \tab DFY, quarterly sign flips \tab 66.5 \cr
-   ... with robust errors \tab 8.6 \tab 23.5 \tab DFY, quarterly sign flips \tab 40.0 \cr
+   ... with robust errors \tab 6.0 \tab 14.4 \tab DFY, quarterly sign flips \tab 20.5 \cr
    ... bootstrap \tab 8.2 \tab 16.1 \tab c = 0, early volatility \tab 10.8 \cr
    \code{quantile_fit()}, \code{tau = 0.1} \tab 10.8 \tab 15.2 \tab c = 0 \tab 11.8 \cr
-   ... with robust errors \tab 10.1 \tab 14.8 \tab c = 0 \tab 11.1 \cr
+   ... with robust errors \tab 5.4 \tab 9.1 \tab c = 0, lagged price, n = 240 \tab 6.6 \cr
    ... bootstrap \tab 6.0 \tab 9.3 \tab c = 0 \tab 5.5 \cr
 }
 }
@@ -53,10 +54,10 @@ Percent rejections of a true null against a positive slope, when the root is \co
 negative \code{c}. The recommended test assumes a root of at most one unless \code{max_root} is raised.\tabular{lrrr}{
    Test \tab c = -1 \tab c = -2 \tab c = -5 \cr
    \code{predreg_test()} \tab 32 \tab 82 \tab 100 \cr
-   \code{ivx_test()}, bootstrap \tab 4 \tab 3 \tab 4 \cr
+   \code{ivx_test()}, bootstrap \tab 4 \tab 4 \tab 4 \cr
    \code{hybrid_test()} \tab 8 \tab 9 \tab 7 \cr
    \code{jansson_moreira_test()} \tab 5 \tab 5 \tab 5 \cr
-   \code{episodic_test()} \tab 4 \tab 2 \tab 3 \cr
+   \code{episodic_test()} \tab 4 \tab 3 \tab 3 \cr
    \code{quantile_fit()}, median, bootstrap \tab 21 \tab 26 \tab 10 \cr
 }
 }
@@ -68,10 +69,10 @@ slope is \code{b / n}, with \code{b} of 5, 7.5, 15 and 25 as \code{c} rises. A t
 often looks more powerful than it is.\tabular{lrrrrr}{
    Test \tab c = 0 \tab c = 5 \tab c = 20 \tab c = 70 \tab c = 5, delta = 0 \cr
    \code{predreg_test()} \tab 99 \tab 68 \tab 66 \tab 81 \tab 54 \cr
-   \code{ivx_test()}, bootstrap \tab 58 \tab 46 \tab 64 \tab 72 \tab 48 \cr
+   \code{ivx_test()}, bootstrap \tab 62 \tab 48 \tab 66 \tab 71 \tab 49 \cr
    \code{hybrid_test()} \tab 90 \tab 69 \tab 70 \tab 81 \tab 55 \cr
    \code{jansson_moreira_test()} \tab 47 \tab 11 \tab 6 \tab 5 \tab 49 \cr
-   \code{episodic_test()} \tab 9 \tab 12 \tab 19 \tab 26 \tab 12 \cr
+   \code{episodic_test()} \tab 9 \tab 12 \tab 18 \tab 23 \tab 12 \cr
    \code{quantile_fit()}, median, bootstrap \tab 48 \tab 45 \tab 63 \tab 71 \tab 29 \cr
 }
 
@@ -80,8 +81,8 @@ The next table is for two-sided tests when something other than a constant slope
 in 500 samples of 500 rows with a root of 0.9 and \code{delta = -0.5}.\tabular{lrrrr}{
    Test \tab Nothing \tab A slope in the middle fifth \tab A slope that changes sign halfway \tab The spread alone \cr
    \code{predreg_test()} \tab 5 \tab 43 \tab 12 \tab 5 \cr
-   \code{ivx_test()}, bootstrap \tab 3 \tab 38 \tab 10 \tab 2 \cr
-   \code{episodic_test()} \tab 3 \tab 66 \tab 50 \tab 4 \cr
+   \code{ivx_test()}, bootstrap \tab 3 \tab 38 \tab 10 \tab 4 \cr
+   \code{episodic_test()} \tab 3 \tab 66 \tab 51 \tab 4 \cr
    \code{quantile_fit()}, \code{tau = 0.1}, bootstrap \tab 4 \tab 17 \tab 5 \tab 88 \cr
 }
 }
