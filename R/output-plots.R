@@ -53,7 +53,8 @@ draw_figure <- function(panels, ...) {
     }
   )
   if (length(settings)) {
-    old <- graphics::par(settings)
+    old <- graphics::par(no.readonly = TRUE)[names(settings)]
+    graphics::par(settings)
     on.exit(graphics::par(old))
   }
   for (one in panels) draw_panel(one, ...)
