@@ -66,9 +66,11 @@ cat("| Work | Yardstick | One thread | Two |\n|---|---|---|---|\n")
 for (size in list(c(1000, 14), c(700, 100))) {
   data <- wide(size[1], size[2])
   report(
-    sprintf("`predreg_race()` with the elastic net, %d predictors of %s rows", size[2], prettyNum(size[1], ",")),
+    sprintf("the race's elastic net, %d predictors of %s rows", size[2], prettyNum(size[1], ",")),
     "a loop of `glmnet()`",
-    function() predreg_race(y ~ ., data, initial = 240, combine = NULL, shrink = "elastic_net", draws = 0),
+    function() {
+      predreg_race(y ~ ., data, initial = 240, combine = NULL, shrink = "elastic_net", draws = 0)
+    },
     glmnet_loop(data)
   )
 }
@@ -76,7 +78,7 @@ data <- wide(1000, 14)
 race <- function(method) function() predreg_race(y ~ ., data, method, initial = 240, draws = 99)
 for (method in c("arm", "reml", "jackknife")) {
   report(
-    sprintf("`predreg_race()` by `\"%s\"`, 14 predictors, 99 draws", method), "the same by `\"ols\"`",
+    sprintf("a race by `\"%s\"`, 14 predictors, 99 draws", method), "the same by `\"ols\"`",
     race(method), function(threads) seconds(race("ols"), threads)
   )
 }
