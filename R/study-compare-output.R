@@ -11,8 +11,8 @@ print_compared <- function(x, title, loss = x$loss) {
 print.predreg_confidence_set <- function(x, digits = 3, ...) {
   warn_unused(..., call = sys.call(), quiet = print_arguments)
   models <- x$models
-  print_compared(x, paste0(
-    "Model confidence set at ", percent(x$level), ": ", length(x$set), " of ", nrow(models), " models"
+  print_compared(x, sprintf(
+    "Model confidence set at %s: %d of %d models", percent(x$level), length(x$set), nrow(models)
   ))
   cells <- cbind(
     "Mean loss" = format(models$loss, digits = digits + 1), "p-value" = format_p(models$p.value),
@@ -103,7 +103,7 @@ plot.predreg_comparison <- function(x, ...) {
 
 confidence_set_figure <- function(x) {
   models <- x$models[rev(seq_len(nrow(x$models))), ]
-  points <- function(kept, ...) if (any(kept)) mark("points", models$p.value[kept], which(kept), ...)
+  points <- function(at, ...) if (any(at)) mark("points", models$p.value[at], which(at), ...)
   list(panel(
     0:1, c(0.5, nrow(models) + 0.5),
     list(

@@ -24,8 +24,8 @@
 #' Variances allow for `h - 1` lags, with Bartlett's weights only if equal ones give none. The
 #' t-ratios have the correction of Harvey, Leybourne and Newbold, as in `forecast::dm.test()`. The
 #' fluctuation test's null is simulated for this `P` and `h`. Encompassing uses the errors `ea` and
-#' `eb` whatever the `loss`, and estimates the other forecast's best weight in an average of the two.
-#' Direction is not defined for a forecast that never changes sign.
+#' `eb` whatever the `loss`, and estimates the other forecast's best weight in an average of the
+#' two. Direction is not defined for a forecast that never changes sign.
 #'
 #' **None of these tests is standard when one model nests the other**, as a regression nests its
 #' benchmark. For that, use the bootstrap p-values of the race itself.
@@ -37,8 +37,8 @@
 #'   of those models.
 #' @param actual For a table, the name of the column of outcomes, or the outcomes themselves.
 #' @param horizon For a table, the number of periods that each outcome spans.
-#' @param loss `"squared"` or `"absolute"` error, or a function of `actual` and `forecast` that gives
-#'   the loss in each period.
+#' @param loss `"squared"` or `"absolute"` error, or a function of `actual` and `forecast` that
+#'   gives the loss in each period.
 #' @param level That of the set, by default 0.9, or of the fluctuation test's band, by default 0.95.
 #' @param draws The number of bootstrap or simulated draws.
 #' @param block For the set, the mean length of a run. The default is the cube root of `P`, or twice
@@ -108,8 +108,9 @@ predreg_compare <- function(x, a = NULL, b = NULL, actual = "actual", horizon = 
 
 check_compared <- function(a, b, call) {
   chosen <- c(a, b)
-  named <- is.character(chosen) && !anyNA(chosen) && !anyDuplicated(chosen) && length(chosen) > 1
-  if (!is.null(chosen) && (!named || !is.null(b) && (length(a) != 1 || length(b) != 1))) {
+  named <- is.character(chosen) && length(unique(stats::na.omit(chosen))) == max(2, length(chosen))
+  paired <- is.null(b) || all(lengths(list(a, b)) == 1)
+  if (!is.null(chosen) && !(named && paired)) {
     abort(
       "argument", "`a` and `b` must name two different models, as in `predreg_compare(x, \"dp\", ",
       "\"tbl\")`. A table's outcomes go in `actual`.", call = call
@@ -164,26 +165,31 @@ raced_forecasts <- function(x, chosen, call) {
   )
 }
 
-tabled_forecasts <- function(x, chosen, actual, horizon, index, call) {
+# The outcomes on the chosen columns of a table, or on all its others.
+table_formula <- function(x, chosen, actual, call) {
   columns <- names(named_columns(x))
-  if (length(columns) == 0 || !all(nzchar(columns)) || is.object(x) && is.null(dim(x))) {
+  if (any(length(columns) == 0, !nzchar(columns), is.object(x) & is.null(dim(x)))) {
     abort(
       "argument", "`x` must be a race, or a table with a named column for each forecast.",
       call = call
     )
   }
-  outcomes <- is.numeric(actual) && NCOL(actual) == 1 && length(actual) > 1
-  if (!outcomes && !(is_string(actual) && actual %in% columns)) {
+  outcomes <- all(is.numeric(actual), NCOL(actual) == 1, length(actual) > 1)
+  if (!outcomes && !isTRUE(actual %in% columns)) {
     refuse("actual", "the name of the column of outcomes, or the outcomes", actual, call)
   }
   check_known_models(chosen, setdiff(columns, if (!outcomes) actual), call)
   response <- if (outcomes) make.unique(c(columns, "actual"))[length(columns) + 1] else actual
   env <- list2env(stats::setNames(list(actual), response), parent = baseenv())
   right <- if (length(chosen)) sum_of(lapply(chosen, as.symbol)) else quote(.)
-  formula <- stats::as.formula(call("~", as.symbol(response), right), env)
+  stats::as.formula(call("~", as.symbol(response), right), env)
+}
+
+tabled_forecasts <- function(x, chosen, actual, horizon, index, call) {
+  formula <- table_formula(x, chosen, actual, call)
   found <- candidate_sample(formula, x, NULL, index, FALSE, call, causal = TRUE)
   sample <- found$sample
-  series <- c(stats::setNames(list(sample$y), response), sample$x)
+  series <- c(stats::setNames(list(sample$y), sample$response), sample$x)
   whole <- which(Reduce(`&`, lapply(series, Negate(is.na))))
   check_compared_periods(length(whole), horizon, call)
   rows <- whole[1]:whole[length(whole)]
@@ -233,7 +239,9 @@ forecast_losses <- function(entries, loss, call) {
     )
   }
   values <- lapply(entries$forecasts, function(forecast) {
-    found <- tryCatch(loss(entries$actual, forecast), error = function(e) wrong(conditionMessage(e)))
+    found <- tryCatch(loss(entries$actual, forecast), error = function(error) {
+      wrong(conditionMessage(error))
+    })
     numbers <- is.numeric(found) || is.logical(found)
     if (!numbers || length(found) != length(forecast) || !all(is.finite(found))) wrong()
     as.double(found)
@@ -284,7 +292,7 @@ check_instruments <- function(instruments, periods, call) {
   }
   columns <- if (is.list(instruments)) as.list(instruments) else asplit(as.matrix(instruments), 2)
   usable <- function(x) {
-    (is.numeric(x) || is.logical(x)) && length(x) == periods && all(is.finite(x)) && any(x != x[1])
+    (is.numeric(x) || is.logical(x)) && all(length(x) == periods, is.finite(x), any(x != x[1]))
   }
   if (!length(columns) %in% seq_len(periods %/% 3) || !all(vapply(columns, usable, NA))) {
     abort(
@@ -311,10 +319,14 @@ comparison_cautions <- function(entries, paired) {
       )
     },
     if (paired && entries$horizon > 1) {
-      caution("direction", "sample", "The outcomes overlap, so the test of direction rejects too often.")
+      caution(
+        "direction", "sample", "The outcomes overlap, so the test of direction rejects too often."
+      )
     },
     if (length(entries$actual) < 20 * entries$horizon) {
-      caution("short", "sample", "With fewer than 20 whole horizons, these tests can reject too often.")
+      caution(
+        "short", "sample", "With fewer than 20 whole horizons, these tests can reject too often."
+      )
     }
   )
 }

@@ -5,7 +5,8 @@
 forecast_scopes <- c(
   clark_west = "clark_west", bootstrap = "bootstrap", explosive = "bootstrap",
   failures = "bootstrap", t_ratios = "bootstrap_t", short = "sample", look_ahead = "sample",
-  late = "sample", collinear = "sample", left_out = "sample", not_nested = "clark_west"
+  late = "sample", collinear = "sample", left_out = "sample", not_nested = "clark_west",
+  memory = "sample", overlap_controls = "bootstrap"
 )
 
 forecast_caution <- function(id, ...) caution(id, forecast_scopes[[id]], ...)
@@ -28,6 +29,8 @@ forecast_cautions <- function(plan, found, periods, failures = 0) {
       ))
     },
     if (plan$draws > 0) bootstrap_cautions(plan, explosive, failures),
+    if (plan$draws > 0) overlap_controls_caution(plan, biased),
+    memory_caution(plan, found$records[[1]]),
     if (periods < 5 * plan$horizon) {
       forecast_caution(
         "short",
@@ -41,6 +44,22 @@ forecast_cautions <- function(plan, found, periods, failures = 0) {
       ))
     }
   )
+}
+
+# The tests take the benchmark's errors to be unforecastable from their own past.
+memory_caution <- function(plan, record) {
+  errors <- record$actual - record$benchmark
+  errors <- errors - mean(errors)
+  lagged <- function(lag) sum(errors[-seq_len(lag)] * utils::head(errors, -lag)) / sum(errors^2)
+  # Own lags that are too few leave their trace further back.
+  lags <- plan$horizon + 0:min(length(own_lag_rows(plan$sample)), 3)
+  largest <- max(vapply(lags, lagged, 0))
+  if (plan$nested && isTRUE(largest > max(0.15, 3 * sqrt(plan$horizon / length(errors))))) {
+    forecast_caution("memory", c(
+      "The benchmark's errors are serially correlated, so a predictor can beat it merely by",
+      "standing in for the response's own past."
+    ), "Give the formula more `own_lags()`, and use the default `benchmark`.")
+  }
 }
 
 # The response's variance before the forecasts start, over its variance since.
@@ -93,6 +112,17 @@ bootstrap_cautions <- function(plan, explosive, failures) {
       ))
     }
   )
+}
+
+# The errors of such a response also hold the controls' news, which the draws cannot take apart.
+overlap_controls_caution <- function(plan, biased) {
+  biased <- intersect(biased, tested_names(plan$sample))
+  if (length(biased) && overlap_of(plan$sample) > 1 && control_count(plan$sample) > 0) {
+    forecast_caution("overlap_controls", c(
+      "The outcomes overlap, and", names_are(biased), "persistent, with innovations that move with",
+      "them. If the controls predict well, the bootstrap's p-values can then be too small."
+    ), "If you have the one-period response, give it with `horizon`.")
+  }
 }
 
 # Only MSE-F and ENC-NEW are scaled for volatility that moves with a predictor.

@@ -135,12 +135,14 @@ regression_model <- function(method, predictors, sign, first, from, to) {
 # The core's request.
 forecast_plan <- function(field, models, settings, history, call) {
   random <- function(m) isTRUE(m$sampled) || !is.null(m$method) && method_fact(m$method, "random")
+  values <- settings[["values"]]
   parts <- c("y", "x", "dynamic", "response", "controls", "fixed", "own_lags", "overlap", "roles")
   sample <- c(field$sample[intersect(parts, names(field$sample))], list(time = field$sample$time))
   c(settings[names(settings) != "values"], list(
     sample = sample, origins = field$sample$origins, models = models, horizon = field$horizon,
+    world_lags = field$world_lags,
     window = field$window, first = as.double(field$spans[1, ]), last = as.double(field$spans[2, ]),
-    benchmark_values = if (length(settings$values)) benchmark_values(settings$values, history, call),
+    benchmark_values = if (length(values)) benchmark_values(values, history, call),
     seed = if (settings$draws > 0 || any(vapply(models, random, NA))) draw_seed()
   ))
 }
@@ -219,8 +221,9 @@ forecast_history <- function(sample, models, data, formula) {
   values <- columns[[witness]] %||% get0(witness, environment(formula) %||% globalenv())
   each <- function(name) vapply(models, function(model) as.double(model[[name]] %||% NA), 0)
   list(
-    y = sample$y, overlap = sample[["overlap"]], response = sample$response, time = time_values(sample$time),
-    rows = sample$time$rows, size = max(NROW(values), sample$time$rows),
+    y = sample$y, overlap = sample[["overlap"]], response = sample$response,
+    time = time_values(sample$time), rows = sample$time$rows,
+    size = max(NROW(values), sample$time$rows),
     dated = !is.null(sample$time$kind), index = sample$time$name,
     frequency = yearly_periods(sample$time), columns = names(columns), witness = witness,
     values = if (!is.null(columns[[witness]])) unclass(values)[sample$time$rows],

@@ -1,15 +1,15 @@
 # A formula's terms as forecasts use them, and the benchmark.
 #
-# A field has the `sample`, the `spans` of its lagged columns, the `horizon` that a target spans, and
-# for each tested predictor its `reach`: the first row of its data that has every own lag, and the
-# last period that it can forecast.
+# A field has the `sample`, the `spans` of its lagged columns, the `horizon` that a target spans,
+# and for each tested predictor its `reach`: the first row of its data that has every own lag, and
+# the last period that it can forecast.
 
 # Under a marker a forecast is dated as the user's data date its outcome.
 forecast_field <- function(sample, spans, horizon, call) {
   if (overlap_of(sample) > 1 && horizon > 1) {
     abort(
-      "argument", role_words(sample, "overlap"), " already spans ", overlap_of(sample), " periods, ",
-      "so it cannot be summed again. Leave out `horizon`.", call = call
+      "argument", role_words(sample, "overlap"), " already spans ", overlap_of(sample),
+      " periods, so it cannot be summed again. Leave out `horizon`.", call = call
     )
   }
   check_foreseeable(sample, call)
@@ -44,7 +44,17 @@ scheduled <- function(field, schedule, call) {
     field$sample <- with_found_lags(sample, list(own_lags = found$own_lags %||% 0))
     field <- with_reach(field, own_lag_rows(field$sample))
   }
+  if (isTRUE(sample[["own_lags"]] > 0)) field$world_lags <- world_lags(field, call)
   c(field, schedule(field))
+}
+
+# The draws have the own lags that the whole sample asks for, if those are more. With an overlap
+# they have one, since several can be explosive when the errors are drawn apart from them.
+world_lags <- function(field, call) {
+  lags <- field$sample$own_lags
+  field$sample <- with_own_lags(field$sample, NA)
+  lags <- max(lags, sample_terms(field, length(field$sample$y), call)$own_lags)
+  if (overlap_of(field$sample) > 1) min(lags, 1) else lags
 }
 
 # What the core finds in the regression on the longest predictor, up to row `last`.
@@ -100,17 +110,22 @@ benchmark_kinds <- c("window", "rapach_zhou", "zero", "last")
 check_benchmark <- function(benchmark, data, field, call) {
   words <- is.character(benchmark) && all(benchmark %in% benchmark_kinds)
   column <- if (is_string(benchmark) && !words) named_columns(data)[[benchmark]]
-  if (is_number(benchmark) && benchmark == 0) benchmark <- "zero"
-  if (!is.character(benchmark) || !is.null(column)) {
-    against <- if (is.null(column)) "the given forecasts" else paste("the forecasts", benchmark)
-    values <- column %||% benchmark
-    if (!is.numeric(values)) refuse("benchmark", "a name, or a series of numbers", values, call)
-    return(list(benchmark = "given", against = against, nested = FALSE, values = values))
+  if (identical(benchmark, 0)) benchmark <- "zero"
+  if (is.character(benchmark) && is.null(column)) {
+    return(named_benchmark(if (words) benchmark[1] else benchmark, field, call))
   }
-  if (words && length(benchmark) > 1) benchmark <- benchmark[1]
-  kind <- check_choice(benchmark, benchmark_kinds, "benchmark", call)
+  against <- if (is.null(column)) "the given forecasts" else paste("the forecasts", benchmark)
+  values <- column %||% benchmark
+  if (!any(is.finite(if (is.numeric(values)) values))) {
+    refuse("benchmark", "a name, or a series of numbers", values, call)
+  }
+  list(benchmark = "given", against = against, nested = FALSE, values = values)
+}
+
+named_benchmark <- function(name, field, call) {
+  kind <- check_choice(name, benchmark_kinds, "benchmark", call)
   if (kind == "rapach_zhou" && field$given > 0) {
-    abort("argument", "`benchmark = \"rapach_zhou\"` is a mean, and takes no controls.", call = call)
+    abort("argument", "`benchmark = \"rapach_zhou\"` takes no controls.", call = call)
   }
   lags <- length(own_lag_rows(field$sample))
   list(

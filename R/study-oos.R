@@ -14,11 +14,11 @@
 #' [predreg_formula]); one that seems to and does not is refused. It enters a window only once it is
 #' complete, and its forecast has the date of its own row in `data`.
 #'
-#' No forecast uses anything dated after its origin. So a term such as `I(x > mean(x))` or `scale(y)`
-#' is refused, and so is a dummy at the response's date that the calendar does not give.
+#' No forecast uses anything dated after its origin. So a term such as `I(x > mean(x))` or
+#' `scale(y)` is refused, and so is a dummy at the response's date that the calendar does not give.
 #' `own_lags()` chooses its number from the rows before the first forecast. A control that does not
-#' vary in a window is ignored there. If the method fails in any window the call fails, since leaving
-#' that period out would flatter the comparison.
+#' vary in a window is ignored there. If the method fails in any window the call fails, since
+#' leaving that period out would flatter the comparison.
 #'
 #' @section Benchmarks:
 #' | `benchmark` | Forecast |
@@ -27,7 +27,7 @@
 #' | `"rapach_zhou"` | the mean, counting also the response in the window's first row |
 #' | `"zero"` | zero, which for the change in an exchange rate is the random walk |
 #' | `"last"` | the latest outcome that is complete at the origin |
-#' | a series, or a column's name | your own, each value dated as the forecast that it competes with |
+#' | a series, or a column's name | your own forecasts, each on the row of the period forecast |
 #'
 #' So `y ~ x | own_lags(4)` must beat an autoregression. The benchmark never changes the model. A
 #' model does not nest your own series, nor `"last"` unless its own lags include it. Clark-West then
@@ -60,7 +60,8 @@
 #' @section Bootstraps:
 #' Each draw repeats the whole exercise on a sample in which the benchmark is the best forecast: the
 #' response follows the controls and its own lags, or zero, or its last value, or your series. The
-#' errors of an overlapping response are first split into one-period shocks.
+#' errors of an overlapping response are first split into one-period shocks. If the whole sample
+#' asks for more own lags than the formula has, the draws get them.
 #' `vignette("forecasting")` gives the measured size of every test.
 #'
 #' * `"null_root"` is this package's own. The predictor's root comes from regressing `x[t]` on
@@ -70,7 +71,8 @@
 #'   predictor is rebuilt: the part of its innovation that the response explains follows the signs,
 #'   and the rest stays. Before the sample's MSE-F and ENC-NEW are compared with a draw's, each is
 #'   divided by the ratio of the slope's Eicker-White variance to its classical one, averaged over
-#'   the model's predictors, in case volatility moves with them.
+#'   the model's predictors, in case volatility moves with them. If that ratio is above 1.1,
+#'   Clark-West and Diebold-Mariano get the larger of their p-values here and with fixed regressors.
 #' * `"kilian"` resamples the rows of least-squares residuals, as Goyal and Welch do.
 #' * `"fixed_regressor"` keeps the predictors and multiplies the one-period residuals by standard
 #'   normals, as Rapach and Zhou do. Longer horizons are summed from those responses.

@@ -8,19 +8,12 @@ joint_titles <- c(
 # A joint model that the user asked for, or set an option of, is `insisted` on: if it cannot be had,
 # that is an error.
 check_joint <- function(combine, shrink, options, holdout, horizon, call) {
-  chosen <- function(kinds, titles, name) {
-    if (isFALSE(kinds) || identical(kinds, "none")) kinds <- NULL
-    unique(vapply(kinds, check_choice, "", names(titles), name, call))
-  }
-  shrink <- chosen(if (isTRUE(shrink)) names(shrink_titles) else shrink, shrink_titles, "shrink")
-  kinds <- c(chosen(combine, joint_titles, "combine"), shrink)
+  if (isTRUE(shrink)) shrink <- names(shrink_titles)
+  shrink <- chosen_kinds(shrink, shrink_titles, "shrink", call)
+  kinds <- c(chosen_kinds(combine, joint_titles, "combine", call), shrink)
   insisted <- if ("combine" %in% names(call)) kinds else shrink
   for (option in intersect(c(names(options), if (!is.null(holdout)) "holdout"), names(call))) {
-    owners <- option_owners[[option]]
-    if (!any(owners %in% kinds)) {
-      places <- sprintf("`%s` has \"%s\"", ifelse(owners %in% names(joint_titles), "combine", "shrink"), owners)
-      abort("argument", "`", option, "` has no effect unless ", listed(places, "or"), ".", call = call)
-    }
+    owners <- check_owned(option, kinds, call)
     if (!any(owners %in% shrink)) insisted <- c(insisted, owners)
   }
   discount <- options$discount
@@ -40,6 +33,22 @@ option_owners <- list(
   holdout = c("discounted", "selected"), subset_size = "subsets"
 )
 
+# The models that use an option, of which the race must have one.
+check_owned <- function(option, kinds, call) {
+  owners <- option_owners[[option]]
+  if (!any(owners %in% kinds)) {
+    arguments <- ifelse(owners %in% names(joint_titles), "combine", "shrink")
+    places <- listed(sprintf("`%s` has \"%s\"", arguments, owners), "or")
+    abort("argument", "`", option, "` has no effect unless ", places, ".", call = call)
+  }
+  owners
+}
+
+chosen_kinds <- function(kinds, titles, name, call) {
+  if (isFALSE(kinds) || identical(kinds, "none")) kinds <- NULL
+  unique(vapply(kinds, check_choice, "", names(titles), name, call))
+}
+
 # The `models`, and `cautions` on those that differ from what was asked.
 race_models <- function(field, methods, signs, joint, call) {
   models <- unlist(recursive = FALSE, lapply(seq_along(signs), function(j) {
@@ -48,7 +57,12 @@ race_models <- function(field, methods, signs, joint, call) {
   singles <- models
   cautions <- late_caution(singles, field)
   for (kind in joint$kinds) {
-    fewest <- max(2, switch(kind, trimmed = 3, components = , pls = joint$components, subsets = joint$subset_size))
+    fewest <- max(2, switch(kind,
+      trimmed = 3,
+      components = ,
+      pls = joint$components,
+      subsets = joint$subset_size
+    ))
     made <- if (length(signs) < fewest) {
       paste("it needs", fewest, "predictors")
     } else if (kind %in% c("kitchen_sink", "components")) {
@@ -151,7 +165,8 @@ all_predictor_rows <- function(field, least) {
   if (ncol(field$reach) > most) {
     paste("it takes at most", most, "predictors")
   } else if (rows$from > rows$to || least > (field$window %||% Inf)) {
-    paste("it needs windows of", max(least, field$initial), "rows in which every predictor is known")
+    least <- max(least, field$initial)
+    paste("it needs windows of", least, "rows in which every predictor is known")
   } else {
     rows
   }
@@ -219,8 +234,8 @@ own_models <- function(forecasts, data, history, call) {
       )
     }
     list(
-      rule = "benchmark", term = name, label = "own", first = min(history$first), from = min(rows), to = max(rows),
-      values = values[rows]
+      rule = "benchmark", term = name, label = "own", first = min(history$first),
+      from = min(rows), to = max(rows), values = values[rows]
     )
   }, forecasts, names(forecasts)))
 }

@@ -41,13 +41,15 @@ kept_predictors <- function(records, models, predictors, times) {
   }, records, models)
   each <- function(name) unlist(lapply(rows, `[[`, name), use.names = FALSE)
   list2DF(list(
-    model = each("model"), time = times[each("row")], predictor = predictors[each("predictor")]
+    model = each("model"), time = times[each("row")],
+    predictor = plain_name(predictors)[each("predictor")]
   ))
 }
 
 # A panel for each model that selects, with a bar wherever it kept a predictor.
 kept_figure <- function(x, terms, shaded, labels, call) {
-  selecting <- x$models[x$models$term %in% intersect(x$shrink, c("lasso", "elastic_net", "selected")), ]
+  kinds <- intersect(x$shrink, c("lasso", "elastic_net", "selected"))
+  selecting <- x$models[x$models$term %in% kinds, ]
   if (nrow(selecting) == 0) {
     abort(
       "argument", "No model in this race selects predictors. Give `shrink` one of \"lasso\", ",
@@ -60,14 +62,16 @@ kept_figure <- function(x, terms, shaded, labels, call) {
   rows <- rev(utils::head(names(counts), 30))
   times <- x$history$time
   known <- unique(c(x$models$term, models))
-  titles <- stats::setNames(model_titles(known, x$predictors, x$history$response, labels, call), known)
+  titles <- model_titles(known, x$predictors, x$history$response, labels, call)
+  names(titles) <- known
   lapply(models, function(model) {
     runs <- lapply(rows, function(row) {
       shade_mark(times %in% kept$time[kept$model == model & kept$predictor == row], times)
     })
     starts <- lapply(runs, `[[`, "x")
+    ends <- unlist(lapply(runs, `[[`, "to"))
     bars <- mark(
-      "bars", unlist(starts), rep(seq_along(rows), lengths(starts)), unlist(lapply(runs, `[[`, "to")),
+      "bars", unlist(starts), rep(seq_along(rows), lengths(starts)), ends,
       col = series_style(2)$col[2], lwd = 4
     )
     panel(

@@ -25,15 +25,15 @@
 #' | `"ridge"`, `"lasso"`, `"elastic_net"` | glmnet's, with an `alpha` of 0, 1 and 0.5 |
 #' | `"selected"` | the mean of the predictors' forecasts that have been useful, or the benchmark |
 #' | `"pls"` | partial least squares, with `components` directions |
-#' | `"subsets"` | the mean of all regressions on `subset_size` predictors; past 2,000, of a sample |
+#' | `"subsets"` | the mean of all regressions on `subset_size` predictors, or of a random 2,000 |
 #'
 #' Each is tuned afresh at every origin, from its window alone. The controls are taken out first,
-#' so they are never shrunk, and the predictors are standardised. They may be collinear, or outnumber
-#' the rows. The penalty is the best of glmnet's 100 by the corrected AIC, which counts the slopes
-#' that are not zero or, for ridge, the trace of the hat matrix; the search stops once even the fit of
-#' least squares, with two slopes fewer, could not win. A forecast has been useful if the elastic net
-#' gives it a positive slope when past outcomes are regressed on past forecasts (Rapach and Zhou,
-#' 2020). Every bootstrap draw repeats the tuning, so start with `draws = 0`.
+#' so they are never shrunk, and the predictors are standardised. They may be collinear, or
+#' outnumber the rows. The penalty is the best of glmnet's 100 by the corrected AIC, which counts
+#' the slopes that are not zero or, for ridge, the trace of the hat matrix; the search stops once
+#' even the fit of least squares, with two slopes fewer, could not win. A forecast has been useful
+#' if the elastic net gives it a positive slope when past outcomes are regressed on past forecasts
+#' (Rapach and Zhou, 2020). Every bootstrap draw repeats the tuning, so start with `draws = 0`.
 #'
 #' @section Predictors with different spans:
 #' Each predictor uses all its own rows, and its benchmark is the mean over the same rows. One that
@@ -236,7 +236,7 @@ race_results <- function(plan, call) {
       gain = stacked(scores, "gain")
     )),
     kept = if (any(selects)) {
-      kept_predictors(records[selects], models[selects], plain_name(tested_names(plan$sample)), times)
+      kept_predictors(records[selects], models[selects], tested_names(plan$sample), times)
     },
     cautions = forecast_cautions(plan, found, min(figures$nobs), tests$failures)
   )

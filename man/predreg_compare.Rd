@@ -31,8 +31,8 @@ of those models.}
 
 \item{horizon}{For a table, the number of periods that each outcome spans.}
 
-\item{loss}{\code{"squared"} or \code{"absolute"} error, or a function of \code{actual} and \code{forecast} that gives
-the loss in each period.}
+\item{loss}{\code{"squared"} or \code{"absolute"} error, or a function of \code{actual} and \code{forecast} that
+gives the loss in each period.}
 
 \item{level}{That of the set, by default 0.9, or of the fluctuation test's band, by default 0.95.}
 
@@ -86,8 +86,8 @@ With \code{d} the loss of \code{a} less that of \code{b}, in \code{P} periods at
 Variances allow for \code{h - 1} lags, with Bartlett's weights only if equal ones give none. The
 t-ratios have the correction of Harvey, Leybourne and Newbold, as in \code{forecast::dm.test()}. The
 fluctuation test's null is simulated for this \code{P} and \code{h}. Encompassing uses the errors \code{ea} and
-\code{eb} whatever the \code{loss}, and estimates the other forecast's best weight in an average of the two.
-Direction is not defined for a forecast that never changes sign.
+\code{eb} whatever the \code{loss}, and estimates the other forecast's best weight in an average of the
+two. Direction is not defined for a forecast that never changes sign.
 
 \strong{None of these tests is standard when one model nests the other}, as a regression nests its
 benchmark. For that, use the bootstrap p-values of the race itself.

@@ -99,11 +99,11 @@ A response that already spans several periods must say so, with \code{ahead()} o
 \link{predreg_formula}); one that seems to and does not is refused. It enters a window only once it is
 complete, and its forecast has the date of its own row in \code{data}.
 
-No forecast uses anything dated after its origin. So a term such as \code{I(x > mean(x))} or \code{scale(y)}
-is refused, and so is a dummy at the response's date that the calendar does not give.
+No forecast uses anything dated after its origin. So a term such as \code{I(x > mean(x))} or
+\code{scale(y)} is refused, and so is a dummy at the response's date that the calendar does not give.
 \code{own_lags()} chooses its number from the rows before the first forecast. A control that does not
-vary in a window is ignored there. If the method fails in any window the call fails, since leaving
-that period out would flatter the comparison.
+vary in a window is ignored there. If the method fails in any window the call fails, since
+leaving that period out would flatter the comparison.
 }
 
 \section{Benchmarks}{
@@ -113,7 +113,7 @@ that period out would flatter the comparison.
    \code{"rapach_zhou"} \tab the mean, counting also the response in the window's first row \cr
    \code{"zero"} \tab zero, which for the change in an exchange rate is the random walk \cr
    \code{"last"} \tab the latest outcome that is complete at the origin \cr
-   a series, or a column's name \tab your own, each value dated as the forecast that it competes with \cr
+   a series, or a column's name \tab your own forecasts, each on the row of the period forecast \cr
 }
 
 
@@ -152,7 +152,8 @@ predictable, so a test can reject although the R-squared is negative.
 
 Each draw repeats the whole exercise on a sample in which the benchmark is the best forecast: the
 response follows the controls and its own lags, or zero, or its last value, or your series. The
-errors of an overlapping response are first split into one-period shocks.
+errors of an overlapping response are first split into one-period shocks. If the whole sample
+asks for more own lags than the formula has, the draws get them.
 \code{vignette("forecasting")} gives the measured size of every test.
 \itemize{
 \item \code{"null_root"} is this package's own. The predictor's root comes from regressing \code{x[t]} on
@@ -162,7 +163,8 @@ Each of the response's errors gets a random sign, which keeps the sample's volat
 predictor is rebuilt: the part of its innovation that the response explains follows the signs,
 and the rest stays. Before the sample's MSE-F and ENC-NEW are compared with a draw's, each is
 divided by the ratio of the slope's Eicker-White variance to its classical one, averaged over
-the model's predictors, in case volatility moves with them.
+the model's predictors, in case volatility moves with them. If that ratio is above 1.1,
+Clark-West and Diebold-Mariano get the larger of their p-values here and with fixed regressors.
 \item \code{"kilian"} resamples the rows of least-squares residuals, as Goyal and Welch do.
 \item \code{"fixed_regressor"} keeps the predictors and multiplies the one-period residuals by standard
 normals, as Rapach and Zhou do. Longer horizons are summed from those responses.

@@ -162,17 +162,17 @@ are followed from one origin to the next by orthogonal iteration.
    \code{"ridge"}, \code{"lasso"}, \code{"elastic_net"} \tab glmnet's, with an \code{alpha} of 0, 1 and 0.5 \cr
    \code{"selected"} \tab the mean of the predictors' forecasts that have been useful, or the benchmark \cr
    \code{"pls"} \tab partial least squares, with \code{components} directions \cr
-   \code{"subsets"} \tab the mean of all regressions on \code{subset_size} predictors; past 2,000, of a sample \cr
+   \code{"subsets"} \tab the mean of all regressions on \code{subset_size} predictors, or of a random 2,000 \cr
 }
 
 
 Each is tuned afresh at every origin, from its window alone. The controls are taken out first,
-so they are never shrunk, and the predictors are standardised. They may be collinear, or outnumber
-the rows. The penalty is the best of glmnet's 100 by the corrected AIC, which counts the slopes
-that are not zero or, for ridge, the trace of the hat matrix; the search stops once even the fit of
-least squares, with two slopes fewer, could not win. A forecast has been useful if the elastic net
-gives it a positive slope when past outcomes are regressed on past forecasts (Rapach and Zhou,
-2020). Every bootstrap draw repeats the tuning, so start with \code{draws = 0}.
+so they are never shrunk, and the predictors are standardised. They may be collinear, or
+outnumber the rows. The penalty is the best of glmnet's 100 by the corrected AIC, which counts
+the slopes that are not zero or, for ridge, the trace of the hat matrix; the search stops once
+even the fit of least squares, with two slopes fewer, could not win. A forecast has been useful
+if the elastic net gives it a positive slope when past outcomes are regressed on past forecasts
+(Rapach and Zhou, 2020). Every bootstrap draw repeats the tuning, so start with \code{draws = 0}.
 }
 
 \section{Predictors with different spans}{

@@ -45,5 +45,7 @@ comparison_results <- function() {
   data <- race_data()
   race <- predreg_race(y ~ x1 + x2, data, combine = "mean", draws = 0)
   set.seed(1)
-  list(set = predreg_compare(race, draws = 19), pair = predreg_compare(race, "x1", "x2", draws = 19))
+  list(
+    set = predreg_compare(race, draws = 19), pair = predreg_compare(race, "x1", "x2", draws = 19)
+  )
 }

@@ -18,7 +18,8 @@ test_that("whatever has a plot() has an autoplot() with the same choices, and it
     expect_setequal(names(formals(auto))[-1], names(formals(getS3method("plot", class)))[-1])
   }
   kinds <- c("ols", "reml", "cols", "predreg", "roll", "oos", "mc", "episodic", "quantile", "race")
-  for (arguments in c(lapply(results[c(kinds, "set", "pair")], list), list(list(results$mc, "power")))) {
+  kinds <- c(kinds, "set", "pair")
+  for (arguments in c(lapply(results[kinds], list), list(list(results$mc, "power")))) {
     expect_silent(print(do.call(ggplot2::autoplot, arguments)))
   }
   expect_warning(ggplot2::autoplot(results$roll, main = "A"), class = "predreg_warning_argument")

@@ -1,7 +1,7 @@
 # Three forecasts of sums over `horizon` periods. `good` and `fair` see part of the outcome.
 compared_data <- function(rows = 120, horizon = 1, seed = 1) {
   withr::local_seed(seed)
-  sums <- function() c(stats::filter(rnorm(rows + horizon), rep(1, horizon), sides = 1))[-(1:horizon)]
+  sums <- function() diff(cumsum(rnorm(rows + horizon)), horizon)
   signal <- sums()
   data.frame(
     actual = signal + sums(), good = signal + 0.4 * sums(), fair = signal + 0.6 * sums(),
@@ -15,8 +15,12 @@ test_that("Diebold-Mariano is that of the forecast package", {
     data <- compared_data(horizon = horizon)
     for (power in 1:2) {
       loss <- c("absolute", "squared")[power]
-      found <- tidy(predreg_compare(data, "good", "fair", horizon = horizon, loss = loss, draws = 19))
-      theirs <- with(data, forecast::dm.test(actual - good, actual - fair, h = horizon, power = power))
+      found <- tidy(
+        predreg_compare(data, "good", "fair", horizon = horizon, loss = loss, draws = 19)
+      )
+      theirs <- with(
+        data, forecast::dm.test(actual - good, actual - fair, h = horizon, power = power)
+      )
       expect_same(unlist(found[1, c("statistic", "p.value")]), c(theirs$statistic, theirs$p.value))
     }
   }
@@ -57,9 +61,10 @@ test_that("the other tests of a pair are their plain formulas", {
     p <- mean(data$actual > 0)
     q <- mean(data$fair > 0)
     chance <- p * q + (1 - p) * (1 - q)
-    own <- ((2 * p - 1)^2 * q * (1 - q) + (2 * q - 1)^2 * p * (1 - p) + 4 * p * q * (1 - p) * (1 - q) / n) / n
+    own <- (2 * p - 1)^2 * q * (1 - q) + (2 * q - 1)^2 * p * (1 - p)
+    variance <- (chance * (1 - chance) - own - 4 * p * q * (1 - p) * (1 - q) / n) / n
     right <- mean(data$actual * data$fair > 0)
-    expect_same(unlist(tests[7, 3:4]), c(right, (right - chance) / sqrt(chance * (1 - chance) / n - own)))
+    expect_same(unlist(tests[7, 3:4]), c(right, (right - chance) / sqrt(variance)))
   }
 })
 

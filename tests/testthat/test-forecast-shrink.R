@@ -4,7 +4,7 @@ wide_data <- function(rows = 90, count = 6, seed = 1) {
   x <- replicate(count, c(stats::filter(rnorm(rows), 0.8, "recursive"))) + rnorm(rows)
   colnames(x) <- paste0("x", seq_len(count))
   data <- data.frame(y = rnorm(rows) + c(0, x[-rows, 1:3] %*% c(0.5, -0.3, 0.2)), x)
-  transform(data, gap = x1 - x2, sum = x3 + 2 * x4)
+  cbind(data, gap = data$x1 - data$x2, sum = data$x3 + 2 * data$x4)
 }
 
 # The window of an origin with the controls taken out, and the forecast that those alone make.
@@ -44,11 +44,13 @@ test_that("ridge, the lasso and the elastic net are glmnet's, at the best correc
   alphas <- c(ridge = 0, lasso = 1, elastic_net = 0.5)
   cases <- list(
     list(data = wide_data(), formula = y ~ ., window = Inf, horizon = 1),
-    list(data = wide_data(seed = 2), formula = y ~ . | x6, window = 50, horizon = 3, control = "x6"),
+    list(data = wide_data(), formula = y ~ . | x6, window = 50, horizon = 3, control = "x6"),
     list(data = wide_data(count = 40), formula = y ~ ., window = 30, horizon = 1)
   )
   for (case in cases) {
-    race <- with(case, shrunk(formula, data, names(alphas), initial = 60, window = window, horizon = horizon))
+    race <- with(
+      case, shrunk(formula, data, names(alphas), initial = 60, window = window, horizon = horizon)
+    )
     for (model in names(alphas)) {
       made <- model_forecasts(race, model)
       for (at in c(1, 11, nrow(made))) {
@@ -68,7 +70,9 @@ test_that("the selected mean is of the forecasts that the elastic net keeps", {
   singles <- shrunk(y ~ ., data, NULL, initial = 30, horizon = 2)$forecasts
   past <- sapply(split(singles$forecast, singles$model), c)
   actual <- singles$actual[seq_len(nrow(past))]
-  made <- model_forecasts(shrunk(y ~ ., data, "selected", initial = 60, holdout = 30, horizon = 2), "selected")
+  made <- model_forecasts(
+    shrunk(y ~ ., data, "selected", initial = 60, holdout = 30, horizon = 2), "selected"
+  )
   for (at in seq(1, nrow(made), 5)) {
     known <- seq_len(30 + at - 2)
     kept <- glmnet_slopes(past[known, ], actual[known], 0.5, lower.limits = 0) > 1e-9
@@ -107,7 +111,8 @@ test_that("subset regressions are a plain loop's, and a sample stands for very m
   })
   sampled <- vapply(c(1, 1, 2), function(seed) {
     set.seed(seed)
-    model_forecasts(shrunk(y ~ ., data, "subsets", initial = 69, subset_size = 3), "subsets")$forecast[1]
+    race <- shrunk(y ~ ., data, "subsets", initial = 69, subset_size = 3)
+    model_forecasts(race, "subsets")$forecast[1]
   }, 0)
   expect_identical(sampled[1] == sampled[2:3], c(TRUE, FALSE))
   expect_lt(max(abs(sampled - own$base - mean(all))), 4 * sd(all) / sqrt(2000))
@@ -118,7 +123,9 @@ test_that("shrinkage ignores units and threads, and is in every display", {
   run <- function(data, threads) {
     withr::local_options(predreg.threads = threads)
     set.seed(1)
-    predreg_race(y ~ ., data, initial = 20, combine = NULL, shrink = names(shrink_titles), draws = 19)
+    predreg_race(
+      y ~ ., data, initial = 20, combine = NULL, shrink = names(shrink_titles), draws = 19
+    )
   }
   race <- run(data, 1)
   expect_identical(run(data, 2)$models, race$models)

@@ -43,7 +43,8 @@ test_that("an overlapping response gives the forecasts of its one-period values,
     marked <- predreg_oos(formula, data, initial = 40)
     expect_equal(marked$forecasts[-1], summed$forecasts[-1])
     expect_same(marked$tests$statistic, summed$tests$statistic)
-    expect_same(marked$forecasts$actual, data[match(marked$forecasts$time, data$date), all.vars(formula)[1]])
+    rows <- match(marked$forecasts$time, data$date)
+    expect_same(marked$forecasts$actual, data[rows, all.vars(formula)[1]])
     expect_false(anyNA(tidy(summary(marked, riskfree = 0.01))$utility.gain))
   }
   # The last outcome is known, although no row follows it.
@@ -84,14 +85,19 @@ test_that("the benchmark may be zero, the last outcome or a series, and leaves t
   rows <- match(usual$time, data$date)
   cases <- list(
     list("zero", 0 * rows), list("last", data$past[rows - 1]), list("survey", data$survey[rows]),
-    list(data$survey, data$survey[rows]), list(ts(data$survey[-1], c(1980, 2), frequency = 4), data$survey[rows])
+    list(data$survey, data$survey[rows]),
+    list(ts(data$survey[-1], c(1980, 2), frequency = 4), data$survey[rows])
   )
   for (case in cases) {
     found <- run(case[[1]], draws = 19)
     expect_identical(found$forecasts$forecast, usual$forecast)
     expect_same(found$forecasts$benchmark, case[[2]])
-    expect_same(found$r.squared, 1 - sum((usual$actual - usual$forecast)^2) / sum((usual$actual - case[[2]])^2))
-    if (!identical(case[[1]], "zero")) expect_gte(found$tests$p.bootstrap[1], found$tests$p.value[4])
+    expect_same(
+      found$r.squared,
+      1 - sum((usual$actual - usual$forecast)^2) / sum((usual$actual - case[[2]])^2)
+    )
+    if (!found$nested) expect_gte(found$tests$p.bootstrap[1], found$tests$p.value[4])
+    expect_identical(found$nested, identical(case[[1]], "zero"))
   }
   expect_refusal(run(replace(data$survey, 60, NA)), "missing", "row 60")
   expect_refusal(run("random"), "argument", "zero")
@@ -132,7 +138,9 @@ test_that("with any terms, no forecast changes when everything after its origin 
 test_that("a corrected method forecasts as its fit to the window does", {
   data <- macro_data(70)
   fits <- list(arm = arm_fit, jackknife = jackknife_fit, reml = reml_fit)
-  cases <- list(list(y ~ x1, names(fits)), list(y ~ x1 | x2 + own_lags(2) + trend(), names(fits)[1:2]))
+  cases <- list(
+    list(y ~ x1, names(fits)), list(y ~ x1 | x2 + own_lags(2) + trend(), names(fits)[1:2])
+  )
   for (case in cases) {
     for (name in case[[2]]) {
       made <- predreg_oos(case[[1]], data, name, start = data$date[50], window = 40)$forecasts
@@ -150,7 +158,9 @@ test_that("a corrected method forecasts as its fit to the window does", {
 test_that("a longer horizon iterates the method's own dynamics", {
   data <- macro_data(70)
   x <- as.matrix(data[c("x1", "x2")])
-  cases <- list(list(y ~ x1, arm_fit, "arm"), list(y ~ x1, reml_fit, "reml"), list(y ~ x1 + x2, arm_fit, "arm"))
+  cases <- list(
+    list(y ~ x1, arm_fit, "arm"), list(y ~ x1, reml_fit, "reml"), list(y ~ x1 + x2, arm_fit, "arm")
+  )
   for (case in cases) {
     made <- predreg_oos(case[[1]], data, case[[3]], start = data$date[50], horizon = 5)$forecasts
     plain <- vapply(49:65, function(origin) {
@@ -174,4 +184,33 @@ test_that("a longer horizon iterates the method's own dynamics", {
   first <- sum(coef(fit) * c(1, data$y[59]))
   made <- predreg_oos(y ~ 1, data, "cols", start = data$date[60], horizon = 2)
   expect_same(made$forecasts$forecast[1], first + sum(coef(fit) * c(1, first)))
+})
+
+test_that("the test against an autoregression holds its size, and too few lags are cautioned", {
+  withr::local_options(predreg.threads = 1)
+  # The response is an AR(2), and the predictor a smooth of its shocks.
+  draw <- function(seed) {
+    set.seed(seed)
+    u <- rnorm(200)
+    filtered <- function(shocks, ar) c(stats::filter(shocks, ar, "recursive"))
+    list(y = filtered(u, c(0.3, 0.5)), x = filtered(u + rnorm(200) / 3, 0.9))
+  }
+  rejected <- vapply(1:100, function(seed) {
+    data <- draw(seed)
+    predreg_oos(y ~ x | own_lags(2), data, draws = 19)$tests$p.bootstrap[1] <= 0.05
+  }, NA)
+  expect_lt(mean(rejected), 0.07 + 2 * sqrt(0.07 * 0.93 / 100))
+  cautioned <- function(formula) {
+    "memory" %in% names(predreg_oos(formula, draw(1), initial = 30)$cautions)
+  }
+  formulas <- c(y ~ x, y ~ x | own_lags(1), y ~ x | own_lags(2))
+  expect_identical(vapply(formulas, cautioned, NA), c(TRUE, TRUE, FALSE))
+})
+
+test_that("overlap with controls is cautioned for a predictor like the dividend-price ratio", {
+  data <- transform(us_stocks, year = c(stats::filter(returns, rep(1, 12), sides = 1)))
+  data$other <- sin(seq_len(nrow(data)) / 9 + cos(seq_len(nrow(data))^2))
+  cautions <- function(formula) names(predreg_oos(formula, data, draws = 19)$cautions)
+  expect_true("overlap_controls" %in% cautions(trailing(year, 12) ~ dividend | other))
+  expect_false("overlap_controls" %in% cautions(trailing(year, 12) ~ dividend))
 })

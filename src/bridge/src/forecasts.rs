@@ -77,7 +77,7 @@ fn with_race(input: &Input, task: impl FnOnce(&Race) -> Result<Output>) -> Resul
         "zero" => Benchmark::Zero,
         "last" => Benchmark::Last,
         "given" => Benchmark::Given(input.numbers("benchmark_values")?),
-        _ => Benchmark::Controls,
+        _ => Benchmark::Controls(input.count_or("world_lags", 0)?),
     };
     let ends = positions(input, "first")?.into_iter().zip(positions(input, "last")?);
     let spans = ends.map(|(first, last)| first..last.saturating_add(1)).collect();

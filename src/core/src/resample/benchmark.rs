@@ -1,15 +1,17 @@
 //! What forecasts are judged against, and how the response behaves if nothing can beat that.
 
-use crate::Data;
 use crate::numeric::lanes::{Lanes, Real, dot, kernel, mean, row_by_row};
-use crate::numeric::least_squares::{centre, residuals};
+use crate::numeric::least_squares::residuals;
 use crate::numeric::running::slopes_on;
+use crate::{Data, Specification};
 
 /// The forecast to beat.
 #[derive(Clone, Copy, Debug)]
 pub enum Benchmark<'a> {
-    /// The regression on the controls, own lags and fixed terms, which without any is the mean.
-    Controls,
+    /// The regression on the controls, own lags and fixed terms, which without any is the mean. In
+    /// the draws the response has this many own lags, so that a predictor gets less credit for
+    /// standing in for any that the regression lacks.
+    Controls(usize),
     /// Zero.
     Zero,
     /// The latest complete outcome.
@@ -42,6 +44,8 @@ pub(super) struct Equation {
     overlap: usize,
     /// Each row's `e`, or zero.
     pub errors: Vec<f64>,
+    /// The regressors behind the errors, in the rows from `first` on.
+    regressors: Vec<Vec<f64>>,
 }
 
 impl Equation {
@@ -51,12 +55,16 @@ impl Equation {
             (data.response, data.specification.overlap, mean(&data.response[1..]));
         let level = vec![0.0; y.len()];
         let (lags, controls, errors) = (Vec::new(), Vec::new(), Vec::new());
-        let mut this = Self { first: 0, level, lags, controls, overlap, errors };
+        let mut this =
+            Self { first: 0, level, lags, controls, overlap, errors, regressors: Vec::new() };
         match benchmark {
-            Benchmark::Controls if data.roles().all(|role| role == crate::Role::Overlap) => {
+            Benchmark::Controls(0) if data.specification.controls + data.fixed.len() == 0 => {
                 this.level.fill(usual)
             }
-            Benchmark::Controls => this.regress(data),
+            Benchmark::Controls(own_lags) => {
+                let specification = Specification { own_lags, ..data.specification };
+                this.regress(&Data { specification, ..data.clone() })
+            }
             Benchmark::Zero => {}
             Benchmark::Last => {
                 this.first = horizon + usize::from(!y[0].is_finite());
@@ -88,7 +96,14 @@ impl Equation {
         let terms = controls.iter().copied().chain(own.iter().map(Vec::as_slice));
         let mut columns: Vec<&[f64]> = terms.map(|x| &x[self.first - 1..rows - 1]).collect();
         columns.push(&data.response[self.first..]);
-        let slopes = slopes_on(&columns);
+        let mut slopes = slopes_on(&columns);
+        if lags > 0 {
+            // Least squares understates persistence, by about Kendall's bias.
+            let sum: f64 = slopes[controls.len()..][..lags].iter().sum();
+            let bias = (1.0 + 3.0 * sum) * self.overlap as f64 / columns[0].len() as f64;
+            slopes[controls.len()] += bias.min(1.0 - sum);
+        }
+        self.regressors = columns[..controls.len() + lags].iter().map(|x| x.to_vec()).collect();
         let (on_controls, on_lags) = slopes[..controls.len() + lags].split_at(controls.len());
         self.controls = on_controls.to_vec();
         self.lags = (self.overlap..).zip(on_lags.iter().copied()).collect();
@@ -119,7 +134,7 @@ impl Equation {
             return self.errors.clone();
         }
         let first = self.first.max(1);
-        [vec![0.0; first], unsummed(&self.errors[first..], self.overlap)].concat()
+        [vec![0.0; first], unsummed(&self.errors[first..], &self.regressors, self.overlap)].concat()
     }
 
     /// Writes the response that these shocks and controls give.
@@ -145,13 +160,13 @@ impl Equation {
 /// If the errors are such sums, their change is `r[t+h] - r[t]`, which gives `r` but for its first
 /// `h` values; those are set to make `r` small. If they are only roughly so, that recursion would
 /// pile up the difference. So the change is taken to be `r[t+h] - theta r[t]`, with the likeliest
-/// `theta`.
-fn unsummed(errors: &[f64], h: usize) -> Vec<f64> {
+/// `theta`. Overlapping rows give poor slopes, so what the `regressors` explain of `r` is taken out.
+fn unsummed(errors: &[f64], regressors: &[Vec<f64>], h: usize) -> Vec<f64> {
     let changes = errors.len() - 1;
-    let solve = |theta: f64| {
+    let filtered = |series: &[f64], theta: f64| {
         let (mut r, mut determinant) = (vec![0.0; changes + h], 0.0);
         for t in 0..changes {
-            r[t + h] = errors[t + 1] - errors[t] + theta * r[t];
+            r[t + h] = series[t + 1] - series[t] + theta * r[t];
         }
         for start in 0..h {
             let chain: Vec<f64> = r[start..].iter().step_by(h).copied().collect();
@@ -161,11 +176,17 @@ fn unsummed(errors: &[f64], h: usize) -> Vec<f64> {
             r[start..].iter_mut().step_by(h).zip(decay).for_each(|(r, d)| *r += initial * d);
             determinant += libm::log(mass);
         }
+        (r, determinant)
+    };
+    let solve = |theta: f64| {
+        let (own, determinant) = filtered(errors, theta);
+        let others: Vec<Vec<f64>> = regressors.iter().map(|x| filtered(x, theta).0).collect();
+        let columns: Vec<&[f64]> = others.iter().chain([&own]).map(Vec::as_slice).collect();
+        let r = residuals(&columns, &slopes_on(&columns));
         (changes as f64 * libm::log(dot(&r, &r)) + determinant, r)
     };
     let fits = [1.0, 0.97, 0.93, 0.87, 0.8, 0.7, 0.5].map(solve).into_iter();
-    let mut r = fits.min_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or_default().1;
-    centre(&mut r);
+    let r = fits.min_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or_default().1;
     let wanted = dot(errors, errors) / (errors.len() * h) as f64;
     let scale = (wanted * (r.len() as f64) * dot(&r, &r).reciprocal_above(0.0)).sqrt();
     r.iter().map(|r| r * scale).collect()
@@ -181,7 +202,7 @@ mod tests {
     fn the_shocks_behind_overlapping_sums_are_found() {
         let mut shocks = vec![0.0_f64; 600];
         fill_normal(&mut Seed(1).stream(), &mut shocks);
-        let found = super::unsummed(&running_sums(&shocks, 12), 12);
+        let found = super::unsummed(&running_sums(&shocks, 12), &[], 12);
         // Twelve means out of 600 values cannot be recovered, which leaves sqrt(0.98).
         assert!(Moments::of(&[&found, &shocks]).correlation(&[1.0], &[0.0, 1.0]) > 0.97);
     }

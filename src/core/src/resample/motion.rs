@@ -3,7 +3,6 @@
 use crate::numeric::lanes::{Real, kernel, mean, row_by_row, sum_pairs};
 use crate::numeric::least_squares::{Regression, residuals};
 use crate::numeric::moments::Moments;
-use crate::numeric::running::slopes_on;
 use crate::numeric::serial::echo;
 
 /// How a predictor moves when the response is unpredictable.
@@ -39,13 +38,14 @@ impl Motion {
             let Some(term) = term else { continue };
             let unexplained = |series| {
                 let all = [&columns[..], &[series]].concat();
-                residuals(&all, &slopes_on(&all))
+                Some(residuals(&all, Regression::on(&all).ok()?.slopes.as_slice()))
             };
             let echoes = || {
-                let own = unexplained(term);
-                echo(&unexplained(x1), &own, &own).is_some()
+                let own = unexplained(term)?;
+                echo(&unexplained(x1)?, &own, &own)
             };
-            if (place == 0 || echoes()) && fitted(&[&columns[..], &[term]].concat()).is_some() {
+            let wanted = place == 0 || echoes().is_some();
+            if wanted && fitted(&[&columns[..], &[term]].concat()).is_some() {
                 columns.push(term);
                 places.push(place);
             }

@@ -57,6 +57,9 @@ impl Race<'_> {
                 let needed = values.get(origins.start.saturating_sub(*holdout)..origins.end);
                 values.len() + 1 == self.data.rows() && needed.is_some()
             }
+            Benchmark::Controls(lags) => {
+                lags == 0 || lags + self.data.specification.overlap < self.data.rows()
+            }
             _ => true,
         };
         let tested = self.spans.len() - self.data.specification.controls;

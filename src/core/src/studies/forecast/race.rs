@@ -182,8 +182,8 @@ impl Race<'_> {
             Benchmark::Given(values) => {
                 found.iter_mut().zip(values).for_each(|(a, b)| *a = N::from(*b))
             }
-            Benchmark::Controls if self.given() == 0 => return self.means(sums, firsts),
-            Benchmark::Controls => {
+            Benchmark::Controls(_) if self.given() == 0 => return self.means(sums, firsts),
+            Benchmark::Controls(_) => {
                 for &first in firsts {
                     let course = Course { first, ..controls.clone() };
                     let mut window = Window::new(&course);

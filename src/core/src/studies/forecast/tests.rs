@@ -49,7 +49,7 @@ fn race<'a>(response: &'a [f64], predictors: &'a [&'a [f64]], schedule: Schedule
     models.push(model(Rule::Shrunk(Shrinkage::Net(0.5)), &[0, 1, 2, 3]));
     models.push(model(Rule::Components(1), &[0, 1, 2, 3]));
     let (data, spans) = (Data::new(Timing::Predictive, response, predictors), vec![0..ROWS; 4]);
-    Race { data, spans, schedule, benchmark: Benchmark::Controls, positive: true, models }
+    Race { data, spans, schedule, benchmark: Benchmark::Controls(0), positive: true, models }
 }
 
 #[test]
@@ -87,6 +87,26 @@ fn each_draw_is_the_race_run_on_its_own_sample() {
             }
         }
     }
+}
+
+#[test]
+fn a_drawn_response_follows_its_controls_and_own_lags() {
+    let columns = columns();
+    let predictors: Vec<&[f64]> = columns[1..].iter().map(Vec::as_slice).collect();
+    let schedule = Schedule { horizon: 1, width: None, first_response: false };
+    let mut race = race(&columns[0], &predictors, schedule);
+    race.data.specification.controls = 1;
+    race.benchmark = Benchmark::Controls(2);
+    let model = race.world(Bootstrap::FixedRegressor).unwrap();
+    let mut block = model.blank();
+    model.draw(Seed(2), &mut block);
+    let (data, shocks) = model.split(&block);
+    let own = |series: &[Lanes]| series.iter().map(|value| value.0[3]).collect::<Vec<_>>();
+    let (y, shocks) = (own(data.response), own(shocks));
+    let explained: Vec<f64> = (2..ROWS).map(|t| y[t] - shocks[t]).collect();
+    let regressors = [&columns[4][1..ROWS - 1], &y[1..ROWS - 1], &y[..ROWS - 2], &explained];
+    assert!(Regression::on(&regressors).unwrap().is_exact());
+    assert!(y[2..] != columns[0][2..]);
 }
 
 #[test]
