@@ -131,7 +131,7 @@ models_layout <- function(models, digits) {
     "R-squared (%)" = models$fit, "RMSE gain" = formatted(models$delta.rmse, form),
     "MSE-F" = figure("mse.f"), "p-value" = format_p(models$p.value),
     "Family-wise" = format_p(models$p.adjusted), "Utility gain (%)" = figure("utility.gain", 100),
-    Sharpe = figure("sharpe"), "Benchmark's" = figure("sharpe.benchmark"),
+    Sharpe = figure("sharpe"), "Benchmark Sharpe" = figure("sharpe.benchmark"),
     Turnover = figure("turnover"),
     Periods = if (length(unique(models$nobs)) > 1) with_commas(models$nobs)
   )

@@ -5,10 +5,12 @@
 #' from [predreg_race()], or from anywhere else as a table.
 #'
 #' @section The confidence set:
-#' The rows of the losses are resampled in runs of random length (the stationary bootstrap). The
-#' largest t-ratio of a difference in mean loss is referred to its draws, the worse of those two
-#' models is dropped, and the test is repeated. A model's p-value is the largest so far, and it is
-#' in the set if that exceeds `1 - level`. A large set means that the data cannot choose.
+#' A loss is a forecast's error in one period, squared by default. The bootstrap resamples the
+#' periods in runs of random length (the stationary bootstrap). It tests whether all the models have
+#' the same mean loss, by the largest t-ratio between any two of them. The worse of those two is
+#' then dropped, and the test is repeated. A model's p-value is the largest up to the round in which
+#' it is dropped, and it is in the set if that exceeds `1 - level`. A large set means that the data
+#' cannot choose.
 #'
 #' @section Two models:
 #' With `d` the loss of `a` less that of `b`, in `P` periods at horizon `h`:
@@ -21,11 +23,12 @@
 #' | Encompassing | one adds nothing to the other | the t-ratio of the mean of `ea (ea - eb)` |
 #' | Direction | signs are right only by chance | the share that are, against independence |
 #'
-#' Variances allow for `h - 1` lags, with Bartlett's weights only if equal ones give none. The
-#' t-ratios have the correction of Harvey, Leybourne and Newbold, as in `forecast::dm.test()`. The
-#' fluctuation test's null is simulated for this `P` and `h`. Encompassing uses the errors `ea` and
-#' `eb` whatever the `loss`, and estimates the other forecast's best weight in an average of the
-#' two. Direction is not defined for a forecast that never changes sign.
+#' Variances allow for `h - 1` lags, with equal weights, or with Bartlett's if that variance is not
+#' positive. The t-ratios have the correction of Harvey, Leybourne and Newbold, as in
+#' `forecast::dm.test()`. The fluctuation test's null is simulated for this `P` and `h`.
+#' Encompassing uses the errors `ea` and `eb` whatever the `loss`, and estimates the other
+#' forecast's best weight in an average of the two. Direction is not defined for a forecast that
+#' never changes sign.
 #'
 #' **None of these tests is standard when one model nests the other**, as a regression nests its
 #' benchmark. For that, use the bootstrap p-values of the race itself.

@@ -87,7 +87,7 @@ clark_west_caution <- function(biased, calmer, plan) {
     forecast_caution("clark_west", paste0(
       "Clark-West's own p-value cannot be trusted here: ", paste(reasons, collapse = "; "),
       ". It can reject too often", if (calmer) ", and so can Diebold-Mariano", "."
-    ), "Use the bootstrap's, from `draws = 999`, which covers the whole run only.")
+    ), "Use `draws = 999` for bootstrap p-values, which are for all the periods forecast together.")
   }
 }
 
@@ -101,7 +101,7 @@ bootstrap_cautions <- function(plan, explosive, failures) {
     },
     if (length(explosive)) {
       forecast_caution("explosive", c(
-        "By the look of the sample", names_are(explosive), "explosive, and then the bootstrap's",
+        "In this sample", names_are(explosive), "apparently explosive, and then the bootstrap's",
         "p-values can be too small."
       ))
     },

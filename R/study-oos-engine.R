@@ -4,7 +4,7 @@
 # periods in rows `from` to `to`; at a longer horizon those are the first periods of the sums.
 
 bootstrap_titles <- c(
-  null_root = "null-root", kilian = "Kilian", fixed_regressor = "fixed-regressor"
+  null_root = "default", kilian = "Kilian", fixed_regressor = "fixed-regressor"
 )
 
 check_settings <- function(positive, draws, bootstrap, call) {
@@ -278,4 +278,7 @@ forecast_periods <- function(x, count) {
   periods_text(x$span, count, x$horizon, !is.null(x$history[["overlap"]]))
 }
 
-draws_text <- function(x) paste(with_commas(x$draws), bootstrap_titles[[x$bootstrap]], "draws")
+draws_text <- function(x) {
+  kind <- if (x$bootstrap != "null_root") bootstrap_titles[[x$bootstrap]]
+  paste(c(with_commas(x$draws), kind, "bootstrap draws"), collapse = " ")
+}

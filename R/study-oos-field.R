@@ -166,12 +166,15 @@ plain_p_values <- function(figures, x) {
 # The test behind a model's p-value.
 test_title <- function(x) {
   if (x$draws == 0) {
-    return(if (is_nested(x)) "Clark-West" else "Diebold-Mariano")
+    return(paste("the", if (is_nested(x)) "Clark-West" else "Diebold-Mariano", "test"))
   }
-  paste0("MSE-F in ", draws_text(x), if (!is_nested(x)) ", or of Diebold-Mariano if that is larger")
+  paste0(
+    "the MSE-F test with ", draws_text(x),
+    if (!is_nested(x)) ", or from the Diebold-Mariano test if its p-value is larger"
+  )
 }
 
-own_test_text <- function(x) paste0("The p-values are one-sided, of ", test_title(x), ".")
+own_test_text <- function(x) paste0("The p-values are one-sided, from ", test_title(x), ".")
 
 forecasts_title <- function(x) paste("Out-of-sample forecasts against", benchmark_title(x))
 

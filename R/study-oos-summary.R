@@ -204,13 +204,12 @@ print.summary.predreg_forecasts <- function(x, digits = 3, ...) {
       cbind(
         "Utility gain (%)" = decimals(100 * models$utility.gain, digits),
         Sharpe = decimals(models$sharpe, digits),
-        "(mean's)" = decimals(models$sharpe.benchmark, digits),
+        Benchmark = decimals(models$sharpe.benchmark, digits),
         Turnover = decimals(models$turnover, digits)
       )
     },
     Periods = if (!same) with_commas(models$nobs)
   )
-  colnames(cells) <- sub("mean", benchmark_label(x, "mean"), colnames(cells))
   rownames(cells) <- models$model
   cat("\n")
   print(cells, quote = FALSE, right = TRUE)
@@ -230,6 +229,8 @@ decimals <- function(values, digits) {
 investor_text <- function(x) {
   investor <- x$investor
   paste0(
+    "The utility gain is the fee that an investor would pay for the forecasts. \"Benchmark\" is ",
+    "the Sharpe ratio from following the benchmark instead. ",
     "The investor has a risk aversion of ", investor$risk_aversion, ", weights from ",
     investor$lower, " to ", investor$upper, " and ",
     if (investor$cost > 0) paste("costs of", percent(investor$cost)) else "no trading costs", ". ",

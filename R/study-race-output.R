@@ -45,15 +45,10 @@ race_periods_text <- function(x) {
 }
 
 race_tests_text <- function(x) {
-  if (x$draws == 0) {
-    return(paste0(
-      "The p-values are ", test_title(x), "'s, one-sided, and family-wise by Holm's method."
-    ))
-  }
   paste0(
-    "The p-values are one-sided, of ", test_title(x), ". The family-wise one allows for ",
-    "picking the best of ", sum(!is.na(x$models$p.value)), " models.",
-    if (anyNA(x$models$p.value)) " Forecasts made elsewhere cannot be bootstrapped."
+    own_test_text(x), " The family-wise one allows for picking the best of ",
+    sum(!is.na(x$models$p.value)), " models", if (x$draws == 0) ", by Holm's method", ".",
+    if (x$draws > 0 && anyNA(x$models$p.value)) " Forecasts made elsewhere cannot be bootstrapped."
   )
 }
 

@@ -1,7 +1,7 @@
-#' A race of many forecasts
+#' Out-of-sample forecasts from many predictors
 #'
-#' Forecasts the response from each predictor alone, by one method or several, and from all of them
-#' together. Each has the formula's controls, and is compared with a benchmark as in
+#' A race forecasts the response from each predictor alone, by one method or several, and from all
+#' of them together. Each has the formula's controls, and is compared with a benchmark as in
 #' [predreg_oos()], whose page has the timing, the benchmarks, the statistics and the bootstraps.
 #' [predreg_compare()] compares the models with each other.
 #'
@@ -15,9 +15,9 @@
 #' | `"components"` | least squares on their principal components, found afresh at each origin |
 #'
 #' The kitchen sink leaves out, as [lm()] would, a predictor that earlier ones explain in its first
-#' window. `sign` restricts the single predictors' forecasts; combinations are formed from the free
-#' ones. `positive` applies to every model except your own. In the bootstrap's draws, the components
-#' are followed from one origin to the next by orthogonal iteration.
+#' window. `sign` restricts the single predictors' forecasts; combinations are formed from the
+#' unrestricted forecasts. `positive` applies to every model except your own. In the bootstrap's
+#' draws, the components are followed from one origin to the next by orthogonal iteration.
 #'
 #' @section Shrinkage:
 #' | In `shrink` | Forecast |
@@ -27,13 +27,14 @@
 #' | `"pls"` | partial least squares, with `components` directions |
 #' | `"subsets"` | the mean of all regressions on `subset_size` predictors, or of a random 2,000 |
 #'
-#' Each is tuned afresh at every origin, from its window alone. The controls are taken out first,
-#' so they are never shrunk, and the predictors are standardised. They may be collinear, or
-#' outnumber the rows. The penalty is the best of glmnet's 100 by the corrected AIC, which counts
-#' the slopes that are not zero or, for ridge, the trace of the hat matrix; the search stops once
-#' even the fit of least squares, with two slopes fewer, could not win. A forecast has been useful
-#' if the elastic net gives it a positive slope when past outcomes are regressed on past forecasts
-#' (Rapach and Zhou, 2020). Every bootstrap draw repeats the tuning, so start with `draws = 0`.
+#' Each is tuned afresh at every origin, from its window alone. The controls are taken out first, so
+#' they are never shrunk, and the predictors are standardised. They may be collinear, or outnumber
+#' the rows. The penalty is the best of glmnet's 100 by the corrected AIC, which counts the slopes
+#' that are not zero or, for ridge, the trace of the hat matrix; the search stops early once a
+#' smaller penalty could not win, even if it fitted as well as least squares with two slopes fewer.
+#' A forecast has been useful if the elastic net gives it a positive slope when past outcomes are
+#' regressed on past forecasts (Rapach and Zhou, 2020). Every bootstrap draw repeats the tuning, so
+#' start with `draws = 0`.
 #'
 #' @section Predictors with different spans:
 #' Each predictor uses all its own rows, and its benchmark is the mean over the same rows. One that
@@ -42,12 +43,13 @@
 #' models of all the predictors use the rows in which every predictor is known.
 #'
 #' @section Tests:
-#' `p.value` is the bootstrap p-value of MSE-F. `p.adjusted` is family-wise: it compares the
-#' statistic with the largest among all the race's models in each draw, because the best of many
-#' looks good by chance. With `draws = 0` they are Clark-West's p-value and Holm's adjustment of it,
-#' which a persistent predictor can make too small; or Diebold-Mariano's, for a benchmark that the
-#' models do not nest. The bootstrap cannot repeat your own forecasts,
-#' so they are left out of it; see their `p.clark.west` and `p.diebold.mariano`.
+#' `p.value` is the bootstrap p-value of MSE-F. `p.adjusted` is the family-wise p-value, which is
+#' the one to read for a model that you picked because it did best. It compares the statistic with
+#' the largest among all the race's models in each draw, because the best of many looks good by
+#' chance. With `draws = 0` they are Clark-West's p-value and Holm's adjustment of it, which a
+#' persistent predictor can make too small; or Diebold-Mariano's, for a benchmark that the models do
+#' not nest. The bootstrap cannot repeat your own forecasts, so they are left out of it; see their
+#' `p.clark.west` and `p.diebold.mariano`.
 #'
 #' @inheritParams predreg_oos
 #' @param formula The response and the predictors, as in `premium ~ dp + ep + tbl` or `premium ~ .`.

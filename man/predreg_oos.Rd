@@ -90,10 +90,11 @@ benchmark such as the historical mean. \code{\link[=predreg_race]{predreg_race()
 }
 \section{Timing}{
 
-At \code{horizon = h} the forecast made in period \code{t} is of \code{y[t+1] + ... + y[t+h]}, and is dated
-\code{t + 1}. Least squares uses only the sums that are complete by \code{t}. Any other method is fitted to
-the one-period responses up to \code{t}, and reaches the horizon by iterating its own estimate of the
-predictors' dynamics, scaled down to a unit root if that is explosive.
+At \code{horizon = h} the forecast made in period \code{t}, which is called its origin, is of
+\code{y[t+1] + ... + y[t+h]}, and is dated \code{t + 1}. Least squares uses only the sums that are complete
+by \code{t}. Any other method is fitted to the one-period responses up to \code{t}, and forecasts further
+ahead by projecting the predictors with its own estimate of their autoregression. If that is
+explosive, it is first scaled down to a unit root.
 
 A response that already spans several periods must say so, with \code{ahead()} or \code{trailing()} (see
 \link{predreg_formula}); one that seems to and does not is refused. It enters a window only once it is
@@ -118,8 +119,10 @@ leaving that period out would flatter the comparison.
 
 
 So \code{y ~ x | own_lags(4)} must beat an autoregression. The benchmark never changes the model. A
-model does not nest your own series, nor \code{"last"} unless its own lags include it. Clark-West then
-does not apply, and no bootstrap p-value is allowed below that of Diebold-Mariano.
+model \emph{nests} its benchmark if the benchmark is the model with some slopes set to zero. That is
+not so for your own series, nor for \code{"last"} unless the model's own lags include it. The
+Clark-West test then does not apply, and a bootstrap p-value is raised to Diebold-Mariano's if
+that is larger.
 
 Campbell and Thompson's restrictions set a slope of the wrong sign to zero, keeping the line
 through the means, and then a negative forecast to zero. With no slope left the forecast is the
@@ -141,11 +144,13 @@ their mean squares, and \code{k} slopes:\tabular{ll}{
 }
 
 
-All tests are one-sided. Beyond one period the t-ratios have Newey-West errors with \code{h} lags.
-Diebold-Mariano is usually too timid, since the models are nested. Clark-West rejects too often
-when forecasts overlap, or when the predictor is persistent and either its innovations move with
-the response or volatility has fallen; the printout then says so. The null is that nothing is
-predictable, so a test can reject although the R-squared is negative.
+The last four are tests, and all are one-sided. MSE-F and Diebold-Mariano ask whether the model's
+errors are smaller than the benchmark's. ENC-NEW and Clark-West ask whether its forecast adds
+information to the benchmark. Beyond one period the t-ratios have Newey-West errors with \code{h}
+lags. Diebold-Mariano usually rejects too seldom when the model nests the benchmark. Clark-West
+rejects too often when forecasts overlap, or when the predictor is persistent and either its
+innovations move with the response or volatility has fallen; the printout then says so. The null
+is that nothing is predictable, so a test can reject although the R-squared is negative.
 }
 
 \section{Bootstraps}{
@@ -156,22 +161,24 @@ errors of an overlapping response are first split into one-period shocks. If the
 asks for more own lags than the formula has, the draws get them.
 \code{vignette("forecasting")} gives the measured size of every test.
 \itemize{
-\item \code{"null_root"} is this package's own. The predictor's root comes from regressing \code{x[t]} on
+\item \code{"null_root"}, the default, is this package's own, and is named for estimating the predictor's
+root (its autoregressive coefficient) under the null. The root comes from regressing \code{x[t]} on
 \code{x[t-1]} and \code{y[t]}; \code{y[t-1]} joins that regression if its robust t-ratio exceeds 3, as for a
 ratio to a lagged price. The root is raised by two robust standard errors, and capped at one.
 Each of the response's errors gets a random sign, which keeps the sample's volatility, and the
 predictor is rebuilt: the part of its innovation that the response explains follows the signs,
-and the rest stays. Before the sample's MSE-F and ENC-NEW are compared with a draw's, each is
-divided by the ratio of the slope's Eicker-White variance to its classical one, averaged over
-the model's predictors, in case volatility moves with them. If that ratio is above 1.1,
-Clark-West and Diebold-Mariano get the larger of their p-values here and with fixed regressors.
+and the rest stays. In case volatility moves with the predictors, MSE-F and ENC-NEW are
+rescaled before the sample is compared with a draw: each is divided by the ratio of the slope's
+robust variance to its classical one, averaged over the model's predictors. If that ratio is
+above 1.1, Clark-West and Diebold-Mariano get the larger of their p-values here and with fixed
+regressors.
 \item \code{"kilian"} resamples the rows of least-squares residuals, as Goyal and Welch do.
 \item \code{"fixed_regressor"} keeps the predictors and multiplies the one-period residuals by standard
 normals, as Rapach and Zhou do. Longer horizons are summed from those responses.
 }
 
-Least squares updates its moments from one origin to the next, and is quick. With one predictor
-and no controls so do \code{"arm"}, \code{"reml"} and \code{"jackknife"}, at their default options. Otherwise a
+Least squares is quick, because each fit updates the one before. With one predictor and no
+controls, so are \code{"arm"}, \code{"reml"} and \code{"jackknife"}, at their default options. Otherwise a
 method is fitted afresh to every window of every draw.
 }
 

@@ -3,7 +3,7 @@
 \name{plot.predreg_race}
 \alias{plot.predreg_race}
 \alias{predreg_race}
-\title{A race of many forecasts}
+\title{Out-of-sample forecasts from many predictors}
 \usage{
 \method{plot}{predreg_race}(
   x,
@@ -134,8 +134,8 @@ the cumulative \code{gain} in squared error.
 table.
 }
 \description{
-Forecasts the response from each predictor alone, by one method or several, and from all of them
-together. Each has the formula's controls, and is compared with a benchmark as in
+A race forecasts the response from each predictor alone, by one method or several, and from all
+of them together. Each has the formula's controls, and is compared with a benchmark as in
 \code{\link[=predreg_oos]{predreg_oos()}}, whose page has the timing, the benchmarks, the statistics and the bootstraps.
 \code{\link[=predreg_compare]{predreg_compare()}} compares the models with each other.
 }
@@ -151,9 +151,9 @@ together. Each has the formula's controls, and is compared with a benchmark as i
 
 
 The kitchen sink leaves out, as \code{\link[=lm]{lm()}} would, a predictor that earlier ones explain in its first
-window. \code{sign} restricts the single predictors' forecasts; combinations are formed from the free
-ones. \code{positive} applies to every model except your own. In the bootstrap's draws, the components
-are followed from one origin to the next by orthogonal iteration.
+window. \code{sign} restricts the single predictors' forecasts; combinations are formed from the
+unrestricted forecasts. \code{positive} applies to every model except your own. In the bootstrap's
+draws, the components are followed from one origin to the next by orthogonal iteration.
 }
 
 \section{Shrinkage}{
@@ -166,13 +166,14 @@ are followed from one origin to the next by orthogonal iteration.
 }
 
 
-Each is tuned afresh at every origin, from its window alone. The controls are taken out first,
-so they are never shrunk, and the predictors are standardised. They may be collinear, or
-outnumber the rows. The penalty is the best of glmnet's 100 by the corrected AIC, which counts
-the slopes that are not zero or, for ridge, the trace of the hat matrix; the search stops once
-even the fit of least squares, with two slopes fewer, could not win. A forecast has been useful
-if the elastic net gives it a positive slope when past outcomes are regressed on past forecasts
-(Rapach and Zhou, 2020). Every bootstrap draw repeats the tuning, so start with \code{draws = 0}.
+Each is tuned afresh at every origin, from its window alone. The controls are taken out first, so
+they are never shrunk, and the predictors are standardised. They may be collinear, or outnumber
+the rows. The penalty is the best of glmnet's 100 by the corrected AIC, which counts the slopes
+that are not zero or, for ridge, the trace of the hat matrix; the search stops early once a
+smaller penalty could not win, even if it fitted as well as least squares with two slopes fewer.
+A forecast has been useful if the elastic net gives it a positive slope when past outcomes are
+regressed on past forecasts (Rapach and Zhou, 2020). Every bootstrap draw repeats the tuning, so
+start with \code{draws = 0}.
 }
 
 \section{Predictors with different spans}{
@@ -185,12 +186,13 @@ models of all the predictors use the rows in which every predictor is known.
 
 \section{Tests}{
 
-\code{p.value} is the bootstrap p-value of MSE-F. \code{p.adjusted} is family-wise: it compares the
-statistic with the largest among all the race's models in each draw, because the best of many
-looks good by chance. With \code{draws = 0} they are Clark-West's p-value and Holm's adjustment of it,
-which a persistent predictor can make too small; or Diebold-Mariano's, for a benchmark that the
-models do not nest. The bootstrap cannot repeat your own forecasts,
-so they are left out of it; see their \code{p.clark.west} and \code{p.diebold.mariano}.
+\code{p.value} is the bootstrap p-value of MSE-F. \code{p.adjusted} is the family-wise p-value, which is
+the one to read for a model that you picked because it did best. It compares the statistic with
+the largest among all the race's models in each draw, because the best of many looks good by
+chance. With \code{draws = 0} they are Clark-West's p-value and Holm's adjustment of it, which a
+persistent predictor can make too small; or Diebold-Mariano's, for a benchmark that the models do
+not nest. The bootstrap cannot repeat your own forecasts, so they are left out of it; see their
+\code{p.clark.west} and \code{p.diebold.mariano}.
 }
 
 \examples{
