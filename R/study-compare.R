@@ -11,6 +11,8 @@
 #' then dropped, and the test is repeated. A model's p-value is the largest up to the round in which
 #' it is dropped, and it is in the set if that exceeds `1 - level`. A large set means that the data
 #' cannot choose.
+#' In a short sample, or with overlapping outcomes, the set is too small; `vignette("forecasting")`
+#' has figures.
 #'
 #' @section Two models:
 #' With `d` the loss of `a` less that of `b`, in `P` periods at horizon `h`:
@@ -326,7 +328,13 @@ comparison_cautions <- function(entries, paired) {
         "direction", "sample", "The outcomes overlap, so the test of direction rejects too often."
       )
     },
-    if (length(entries$actual) < 20 * entries$horizon) {
+    if (!paired && length(entries$actual) < 200 * entries$horizon) {
+      caution("small_set", "sample", c(
+        "With fewer than 200 whole horizons, the set drops good models more often than its level",
+        "says: in simulations, up to six times as often."
+      ), "Confirm a close call by naming the two models.")
+    },
+    if (paired && length(entries$actual) < 20 * entries$horizon) {
       caution(
         "short", "sample", "With fewer than 20 whole horizons, these tests can reject too often."
       )

@@ -71,6 +71,8 @@ the same mean loss, by the largest t-ratio between any two of them. The worse of
 then dropped, and the test is repeated. A model's p-value is the largest up to the round in which
 it is dropped, and it is in the set if that exceeds \code{1 - level}. A large set means that the data
 cannot choose.
+In a short sample, or with overlapping outcomes, the set is too small; \code{vignette("forecasting")}
+has figures.
 }
 
 \section{Two models}{

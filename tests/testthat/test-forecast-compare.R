@@ -135,6 +135,8 @@ test_that("what cannot be tested is said, and bad input is refused", {
   expect_output(print(predreg_compare(data, "good", "zero")), "cannot be tested for zero")
   set <- predreg_compare(data, c("good", "twin", "poor"))
   expect_identical(set$models$p.value[1:2], c(1, 1))
+  expect_named(set$cautions, "small_set")
+  expect_length(predreg_compare(compared_data(200), draws = 19)$cautions, 0)
   withr::local_pdf(NULL)
   for (result in list(same, set)) expect_silent(plot(result))
   expect_refusal(predreg_compare(data, "good"), "argument", "two different")

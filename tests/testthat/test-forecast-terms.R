@@ -214,3 +214,12 @@ test_that("overlap with controls is cautioned for a predictor like the dividend-
   expect_true("overlap_controls" %in% cautions(trailing(year, 12) ~ dividend | other))
   expect_false("overlap_controls" %in% cautions(trailing(year, 12) ~ dividend))
 })
+
+test_that("a persistent predictor with added noise is cautioned", {
+  set.seed(1)
+  y <- rnorm(400)
+  data <- data.frame(y, clean = -cumsum(y) + cumsum(rnorm(400)) / 3)
+  data$noisy <- data$clean + rnorm(400)
+  cautions <- predreg_race(y ~ clean + noisy, data, combine = NULL, draws = 19)$cautions
+  expect_match(cautions[["noise"]], "sample noisy is")
+})
