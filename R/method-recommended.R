@@ -15,6 +15,16 @@
 #' Controls, trends, dummies and overlap go in the formula; see [predreg_formula]. With several
 #' predictors before the bar the test is joint. `vignette("which-method")` gives its size and power.
 #'
+#' @section Where it rejects too often:
+#' These cases cannot be told safely from the data, so they bring no caution.
+#' `vignette("which-method")` gives their sizes.
+#'
+#' * The errors have a small but very persistent part, and the sample is short. A predictor that
+#'   moves with the errors then does forecast the response, but adds nothing to its long past.
+#' * The response has a unit root and feeds a predictor that has one of its own.
+#' * A predictor with a unit root is measured with much noise.
+#' * In about 100 rows, the errors' serial correlation is too mild to see.
+#'
 #' @section An overlap that is not marked:
 #' If the residuals show that each value of the response covers several periods and the formula does
 #' not say so, there is no valid p-value to give. The result is an error of class

@@ -25,17 +25,28 @@
 #' 3. A path's drift is drawn around the sample's own, which makes a distant start harmless. That is
 #'    done for a start near the mean and for a widely spread one, and the larger p-value counts.
 #'
-#' The interval uses the same signs at every null, and its ends are found to a hundredth of a
-#' standard error. The p-value can cross the level more than once; the end shown is then one that
-#' agrees with the test of `null`. The estimate is the one that maximises this likelihood.
+#' The interval uses the same signs at every null. Its ends are found to a hundredth of a standard
+#' error for one predictor alone, and otherwise to a few hundredths. The p-value can cross the level
+#' more than once; the end shown is then one that agrees with the test of `null`. The estimate is
+#' the one that maximises this likelihood.
 #'
 #' With several predictors the statistic is that of one series: the part of the tested predictor
 #' that the free ones do not explain, or in a joint test the same part of the tested ones' fitted
 #' combination. For `k` predictors its log-determinant has the weight `1 / k^2`. The draws use the
-#' whole VAR, estimated under the null, with a widely spread start. If two or more of its roots are
-#' within `12 / n` of one, least squares understates them, so a second set of draws moves them
-#' towards one and starts near the mean. The statistic is then not the chi-square test's. For an
-#' AR(p) the lagged changes are first taken out by least squares.
+#' whole VAR, estimated under the null, with a widely spread start. If one of its roots is within
+#' `20 / n` of one, least squares understates it, so a second set of draws moves such roots towards
+#' one and starts near the mean. The statistic is then not the chi-square test's. For an AR(p) the
+#' lagged changes are first taken out by least squares.
+#'
+#' **Other terms.** Controls are predictors whose slopes stay free. A predictor is its fixed terms
+#' plus an autoregression, so they are taken out at both `t` and `t - 1`. Own lags enter every
+#' equation, and each draw rebuilds them.
+#'
+#' **An overlap** of `h` periods, or a `horizon`, splits the rows into `h` samples that do not
+#' overlap. Each is tested, and the mean of the p-values' normal scores is divided by its standard
+#' deviation, which follows from the predictor's autocorrelation. The statistic and the estimate are
+#' means over those samples. Own lags are then controls, and those for which a sample has no room
+#' are replaced by their fitted sum.
 #'
 #' **The bound matters.** If the true root is above `max_root` the test rejects far too often, and
 #' one sample can hardly tell 1.01 from 1. `max_root = 1 + 5 / n` allows a mildly explosive
@@ -153,18 +164,6 @@ bound_note <- function(found, bound = NULL) {
   note
 }
 
-several_caution <- function(case) {
-  result <- case$result
-  root <- result[["root_ls"]] %||% result[["root"]]
-  near_one <- any(result[["nobs"]] * (1 - abs(root %||% NA)) < 12, na.rm = TRUE)
-  if (length(case$sample$x) > 1 && near_one) {
-    test_caution(case, "size", c(
-      "With several predictors and a unit root, the bootstrap likelihood ratio test at 5% rejected",
-      "a true null up to 9% of the time in simulations."
-    ))
-  }
-}
-
 chisq_cautions <- function(case) {
   sides_caution(case, safer_choice(case)) %||% test_caution(
     case, "volatility", "When volatility changes the likelihood ratio test rejects too often.",
@@ -217,7 +216,7 @@ register_method(
   "rlrt_bootstrap", "Bootstrap restricted likelihood ratio test",
   reml_rlrt, c("order", "dynamics", "start", "draws", "max_root", "weighting", "horizon"),
   own = list(draws = 999, horizon = 1), checks = list(order = check_bootstrap_order),
-  rank = 14, random = TRUE, homoskedastic = FALSE, cautions = several_caution
+  rank = 14, random = TRUE, homoskedastic = FALSE
 )
 register_method("lrt", "Ordinary likelihood ratio test", cautions = function(case) {
   test_caution(

@@ -1,8 +1,11 @@
 //! Choosing the order of an autoregression.
 
 use super::autoregression::{equation, lag_columns};
+use super::lanes::dot;
+use super::least_squares::{residuals, subtract};
 use super::matrix::NEGLIGIBLE;
 use super::moments::Moments;
+use super::projection::Projection;
 use super::serial::{ORDERS, breusch_godfrey};
 use super::sweep::Sweep;
 use crate::{Error, Result, Variable, limits};
@@ -102,6 +105,24 @@ impl Rule {
         let best = tried.iter().min_by(|a, b| a.1[0].total_cmp(&b.1[0]));
         Selection { order: best.map_or(1, |best| best.0), tried }
     }
+}
+
+/// The number of `lags` that minimises `log(sum of squares) + penalty * number`, given other columns.
+pub fn lags_needed(response: &[f64], given: &[&[f64]], lags: &[&[f64]], penalty: f64) -> usize {
+    let (projection, mut left) =
+        (Projection::of(&[given, lags].concat()), residuals(&[response], &[]));
+    let criterion =
+        |left: &[f64], lags: usize| (libm::log(dot(left, left)) + penalty * lags as f64, lags);
+    let mut best = criterion(&left, 0);
+    for (direction, &at) in projection.basis().iter().zip(projection.kept()) {
+        let along = dot(direction, &left);
+        subtract(&mut left, along, direction);
+        let found = criterion(&left, (at + 1).saturating_sub(given.len()));
+        if found.0 < best.0 {
+            best = found;
+        }
+    }
+    best.1
 }
 
 fn by_serial_tests(series: &[f64], most: usize) -> Result<Selection> {

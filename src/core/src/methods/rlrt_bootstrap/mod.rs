@@ -4,6 +4,9 @@
 //! error to the classical one. Each draw multiplies a row's innovations by one random sign, which
 //! keeps their correlation and their volatility, and rebuilds the predictors with the dynamics
 //! estimated under the null. That is done for two starts, and the larger p-value counts.
+//!
+//! Own lags of the response join both equations and are rebuilt in each draw. The modules
+//! `fixed` and `overlap` say what becomes of fixed terms and of a response of several periods.
 
 mod data;
 mod draws;
@@ -26,10 +29,11 @@ use crate::model::system::System;
 use crate::numeric::distributions::Reference;
 use crate::numeric::lanes::LANES;
 use crate::numeric::matrix::{Values, values, with_dimension};
-use crate::numeric::order::{Order, Rule};
+use crate::numeric::order::{Order, Rule, lags_needed};
 use crate::numeric::projection::Projection;
-use crate::resample::Plan;
+use crate::numeric::search::Excess;
 use crate::resample::inversion::stepped_interval;
+use crate::resample::{Draws, Plan};
 use crate::{
     Context, Dynamics, Error, Estimate, Evidence, Figure, Fit, Inference, Method, Request, Result,
     Role, Sample, Workings, limits,
@@ -38,6 +42,14 @@ use data::Data;
 use part::Part;
 
 pub(super) const METHODS: &[Registration] = &[("rlrt_bootstrap", Settings::read)];
+
+/// The most lagged values in a predictor's equation, when the order is chosen.
+const MOST_LAGS: usize = 14;
+/// How many draws should lie beyond a critical value in the first rounds of an interval's search.
+const PILOT: f64 = 32.0;
+/// An end has settled if fresh draws move it by less than this many standard errors. The next would
+/// move it by a fraction of that, which is below the bootstrap's own noise.
+const SETTLED: f64 = 0.12;
 
 /// How rows are weighted.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -137,26 +149,39 @@ impl Settings {
         limits::VAR_PREDICTORS.check(sample.predictors() as f64)
     }
 
-    /// The order of the predictors' autoregression.
+    /// The order of the predictors' autoregression, which unless it is given minimises Schwarz's
+    /// criterion. One predictor's equation then has the present response, as the null model's does.
     fn order_in(&self, sample: &Sample) -> Result<usize> {
         if let Some(order) = self.order {
             return sample.order(order);
         }
         let (k, series) = (sample.predictors(), sample.data().predictors);
-        let most = (sample.rows().saturating_sub(sample.fixed().len()) / (6 * k)).min(14 / k);
+        let most = (sample.rows().saturating_sub(sample.conditioning(1).len()) / (6 * k))
+            .min(MOST_LAGS / k);
         if most < 2 || (k > 1 && self.dynamics == Dynamics::Diagonal) {
             return Ok(1);
         }
+        if k == 1 {
+            let columns = sample.system(most);
+            let given = [&[columns[0], columns[most + 1]], &sample.conditioning(most)[..]].concat();
+            let rows = columns[0].len() as f64;
+            return Ok(1 + lags_needed(
+                columns[most],
+                &given,
+                &columns[1..most],
+                libm::log(rows) / rows,
+            ));
+        }
         let series = Projection::of(&sample.fixed()).reduced(&series);
-        let series: Vec<&[f64]> = series.iter().map(AsRef::as_ref).collect();
-        Ok(Rule::Bic.by_criterion(&series, most).order)
+        Ok(Rule::Bic
+            .by_criterion(&series.iter().map(AsRef::as_ref).collect::<Vec<_>>(), most)
+            .order)
     }
 
     /// The test on a sample with no overlap, whose slopes have these `scales`.
     fn part(self, sample: &Sample, scales: Vec<f64>) -> Result<Part> {
         let (order, k) = (self.order_in(sample)?, sample.predictors());
         sample.require(2 * order * k + 3)?;
-        with_dimension!(k, k => System::of(sample.moments(), k)?.with_own_error().map(drop))?;
         Ok(Part { data: Data::of(sample, order, self)?, scales, settings: self })
     }
 }
@@ -174,6 +199,8 @@ impl Bootstrap {
     fn of(sample: &Sample, settings: Settings) -> Result<(Estimate, Self)> {
         settings.check(sample)?;
         let (k, span) = (sample.predictors(), settings.horizon.max(sample.overlap()));
+        sample.require(2 * k + 3)?;
+        with_dimension!(k, k => System::of(sample.moments(), k)?.with_own_error().map(drop))?;
         let (mut estimate, parts, variances) = if span == 1 {
             let part = settings.part(sample, vec![1.0; k])?;
             let estimate = match part.data.shape.order() {
@@ -206,18 +233,85 @@ impl Bootstrap {
         Ok((estimate, Self { parts, variances }))
     }
 
-    fn evidence(&self, fit: &Fit, null: &[Option<f64>]) -> Result<Evidence> {
-        if let [part] = &self.parts[..] {
-            return part.evidence(null, fit.context);
-        }
+    fn draws(&self, fit: &Fit, null: &[Option<f64>], count: usize) -> Result<Vec<Draws>> {
         let one = |(at, part): (usize, &Part)| {
-            part.evidence(null, Context { seed: fit.context.seed.branch(at), ..fit.context })
+            let seed =
+                if self.parts.len() > 1 { fit.context.seed.branch(at) } else { fit.context.seed };
+            part.draws(null, count, Context { seed, ..fit.context })
         };
-        let parts: Vec<_> = self.parts.iter().enumerate().map(one).collect::<Result<_>>()?;
+        self.parts.iter().enumerate().map(one).collect()
+    }
+
+    fn statistics(&self, null: &[Option<f64>]) -> Result<Vec<f64>> {
+        self.parts.iter().map(|part| part.statistic(null)).collect()
+    }
+
+    /// The test of a null, from each part's statistic and draws.
+    fn judged(&self, null: &[Option<f64>], observed: &[f64], drawn: &[Draws]) -> Evidence {
         let joint = single(null).is_none();
+        let one = |(&observed, drawn)| part::judged(observed, drawn, joint);
+        let parts: Vec<Evidence> = observed.iter().zip(drawn).map(one).collect();
+        if let [whole] = parts[..] {
+            return whole;
+        }
         let tested = null.iter().zip(&self.variances).filter(|term| term.0.is_some());
         let variance = tested.map(|term| term.1[usize::from(joint)]).fold(0.0, f64::max);
-        Ok(overlap::joined(&parts, self.parts[0].settings.draws, variance, joint))
+        overlap::joined(&parts, drawn[0].rows().count(), variance, joint)
+    }
+
+    fn evidence(&self, fit: &Fit, null: &[Option<f64>]) -> Result<Evidence> {
+        let observed = self.statistics(null)?;
+        Ok(self.judged(null, &observed, &self.draws(fit, null, self.parts[0].settings.draws)?))
+    }
+
+    /// The nulls that are accepted, by a p-value from this many draws.
+    fn accepted(
+        &self,
+        fit: &Fit,
+        request: Request,
+        draws: usize,
+        p_value: Excess,
+    ) -> Result<[f64; 2]> {
+        let start = (fit.estimate.slopes[request.term], fit.estimate.standard_error(request.term));
+        // Joined p-values have no steps.
+        let steps = if self.parts.len() == 1 { draws } else { 1 << 30 };
+        stepped_interval(p_value, start, steps, request.level, request.alternative)
+    }
+
+    /// The draws change slowly with the null. So each end is sought with the draws made at its last
+    /// guess, a few at first, until it stays put. It is `None` if an end does not.
+    fn settled_interval(&self, fit: &Fit, request: Request) -> Result<Option<[f64; 2]>> {
+        let (Request { term, level, alternative }, all) = (request, self.parts[0].settings.draws);
+        let (slope, se) = (fit.estimate.slopes[term], fit.estimate.standard_error(term));
+        let reach = Reference::Normal.critical(alternative.tail(level)) * se;
+        let mut ends = alternative.interval(|side| Ok(slope + side * reach))?;
+        let (mut drawn, mut open) = ([Vec::new(), Vec::new()], ends.map(f64::is_finite));
+        let null = |value: f64| Ok(fit.only(term, fit.scaled(term, value)?));
+        let few = all.min((PILOT / (1.0 - level)) as usize);
+        for count in [few, few, all, all, all] {
+            for side in (0..2).filter(|&side| open[side]) {
+                drawn[side] = self.draws(fit, &null(ends[side])?, count)?;
+            }
+            let p_value = |value: f64| {
+                let upper = drawn[0].is_empty() || (value > slope && !drawn[1].is_empty());
+                let null = null(value)?;
+                let evidence =
+                    self.judged(&null, &self.statistics(&null)?, &drawn[usize::from(upper)]);
+                Ok(evidence.p_value(alternative))
+            };
+            let found = self.accepted(fit, request, count, &p_value)?;
+            for side in 0..2 {
+                if open[side] && !found[side].is_finite() {
+                    return Ok(None);
+                }
+                open[side] &= count < all || (found[side] - ends[side]).abs() > SETTLED * se;
+            }
+            ends = found;
+            if open == [false; 2] {
+                return Ok(Some(ends));
+            }
+        }
+        Ok(None)
     }
 }
 
@@ -227,13 +321,19 @@ impl Inference for Bootstrap {
     }
 
     fn interval(&self, fit: &Fit, request: Request) -> Result<[f64; 2]> {
-        let Request { term, level, alternative } = request;
-        fit.context.workers.expect(16 * self.parts.len());
-        let p_value = |value: f64| Ok(self.test(fit, term, value)?.p_value(alternative));
-        let start = (fit.estimate.slopes[term], fit.estimate.standard_error(term));
-        // Joined p-values have no steps.
-        let steps = if let [part] = &self.parts[..] { part.settings.draws } else { 1 << 30 };
-        stepped_interval(&p_value, start, steps, level, alternative)
+        let Part { data: Data { shape, .. }, settings, .. } = &self.parts[0];
+        let small =
+            self.parts.len() == 1 && shape.predictors + shape.lags + shape.basis().len() == 1;
+        let quick = !small && settings.draws as f64 * (1.0 - request.level) >= PILOT;
+        fit.context.workers.expect(if quick { 6 } else { 16 } * self.parts.len());
+        if let Some(ends) =
+            quick.then(|| self.settled_interval(fit, request)).transpose()?.flatten()
+        {
+            return Ok(ends);
+        }
+        let p_value =
+            |value: f64| Ok(self.test(fit, request.term, value)?.p_value(request.alternative));
+        self.accepted(fit, request, settings.draws, &p_value)
     }
 
     fn joint(&self, fit: &Fit, null: &[Option<f64>]) -> Result<Evidence> {
@@ -244,11 +344,11 @@ impl Inference for Bootstrap {
         let (null, count) = (fit.standardised(null)?, self.parts.len());
         let (mut statistic, mut bound, mut ar) = (0.0, 0, Values::new());
         for part in &self.parts {
-            let under = part.under(&null)?;
-            statistic += under.statistic / count as f64;
-            bound += usize::from(under.worlds[0].on_bound);
+            statistic += part.statistic(&null)? / count as f64;
+            let world = part.worlds(&null)?.swap_remove(0);
+            bound += usize::from(world.on_bound);
             if count == 1 {
-                ar = values(&under.worlds[0].motion.of_predictors().slopes);
+                ar = values(&world.motion.of_predictors().slopes);
             }
         }
         Ok(Some(Restriction { statistic: statistic * statistic, ar, on_bound: 2 * bound > count }))

@@ -87,12 +87,13 @@ impl Motion {
         Ok(eigenvalues(&self.companion())?.iter().filter(|root| 1.0 - root.re < distance).count())
     }
 
-    /// The same with each root `1 - c` moved to about the one whose `c` is `c^2 / (c + shift)`.
+    /// The same with each root `1 - c` moved to about the one whose `c` is `c^4 / (c^3 + shift^3)`.
     pub fn more_persistent(mut self, shift: f64) -> Option<Self> {
         let (pull, size) = (self.pull(), self.slopes.nrows());
         let damping = self.summed(|lag| lag as f64);
         let speed = damping.try_inverse()? * &pull / shift;
-        let eased = pull * (speed + DMatrix::identity(size, size)).try_inverse()?;
+        let eased =
+            pull * (&speed * &speed * &speed + DMatrix::identity(size, size)).try_inverse()?;
         for series in 0..size {
             let column = if series < self.predictors { series } else { self.state };
             self.slopes.column_mut(column).axpy(1.0, &eased.column(series), 1.0);

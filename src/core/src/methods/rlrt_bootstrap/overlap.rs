@@ -16,8 +16,8 @@ const MOST_CONTROLS: usize = 4;
 /// The sample with each `horizon` responses summed, whose strands have every response.
 ///
 /// The draws of a strand cannot rebuild own lags, which lie between its rows. So they become
-/// controls, and those that a strand has no room for become one: their fitted sum. Where the data end before a strand's last predictors are due, the latest
-/// values stand in for them.
+/// controls, and those that a strand has no room for become one: their fitted sum. Where the data end
+/// before a strand's last predictors are due, their latest deviations from the fixed terms stand in.
 fn summed(sample: &Sample, horizon: usize) -> Result<Sample> {
     let (data, span) = (sample.data(), horizon.max(sample.overlap()));
     let rows = data.rows() - horizon;
@@ -28,14 +28,20 @@ fn summed(sample: &Sample, horizon: usize) -> Result<Sample> {
         |column: &[f64]| padded(&[&[f64::NAN], &running_sums(&column[1..], horizon)[..]].concat());
     let (response, fixed) = (later(data.response), sample.fixed().into_iter().map(later));
     let fixed: Vec<_> = fixed.collect();
-    let mut predictors: Vec<_> = data.predictors.iter().map(|x| padded(x)).collect();
+    let deviations = Projection::of(&sample.fixed()).reduced(&data.predictors);
+    let mut predictors: Vec<_> = deviations.iter().map(|x| padded(x)).collect();
     let all = &sample.conditioning(1)[..sample.own_lags()];
     let room =
         (rows / span / ROWS_FOR_A_CONTROL).saturating_sub(predictors.len()).clamp(1, MOST_CONTROLS);
     let (apart, lags) = all.split_at(if all.len() > room { room - 1 } else { all.len() });
     predictors.extend(apart.iter().map(|lag| padded(lag)));
     if !lags.is_empty() {
-        let own = lags.iter().chain(apart).chain(&data.predictors).map(|column| &column[..rows]);
+        let own = lags
+            .iter()
+            .chain(apart)
+            .copied()
+            .chain(deviations.iter().map(AsRef::as_ref))
+            .map(|column| &column[..rows]);
         let columns: Vec<_> = own.chain([&response[1..=rows]]).collect();
         let given = Projection::of(&fixed.iter().map(|term| &term[1..=rows]).collect::<Vec<_>>());
         let slopes = Regression::given(&columns, &given)?.slopes;

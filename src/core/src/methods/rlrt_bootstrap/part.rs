@@ -5,7 +5,7 @@ use super::data::Data;
 use super::draws::{Block, Shocks};
 use super::paths::Paths;
 use super::world::World;
-use crate::model::inference::{Null, single};
+use crate::model::inference::Null;
 use crate::numeric::lanes::Lanes;
 use crate::resample::{Draws, Plan};
 use crate::{Alternative, Context, Error, Evidence, Result, Workers};
@@ -16,13 +16,6 @@ pub(super) struct Part {
     /// What each slope is multiplied by to be in the whole sample's units.
     pub scales: Vec<f64>,
     pub settings: Settings,
-}
-
-/// A null's statistic, which slopes it tests, and its models.
-pub(super) struct Under {
-    pub statistic: f64,
-    pub tested: Vec<bool>,
-    pub worlds: Vec<World>,
 }
 
 impl Part {
@@ -39,29 +32,39 @@ impl Part {
         self.scales.iter().enumerate().map(one).collect()
     }
 
-    pub fn under(&self, null: &[Option<f64>]) -> Result<Under> {
+    /// A null for the whole sample's slopes, in this part's units.
+    fn own(&self, null: &[Option<f64>]) -> Null {
         let own = |j: usize| Some((*null.get(j)?)? / self.scales[j]);
-        let null: Null = (0..self.data.shape.predictors).map(own).collect();
-        let (data, tested) =
-            (self.data.under(&null), null.iter().map(Option::is_some).collect::<Vec<_>>());
-        let cross = data.cross();
-        let observed = data.observe(&cross, &tested);
-        let statistic = observed.maxima.signed / observed.robust_ratio;
-        if !statistic.is_finite() {
-            return Err(Error::numerical(
-                "The likelihood ratio is not finite on these data. Look for outliers or a nearly \
-                 constant series.",
-            ));
-        }
-        let worlds = World::all(data, cross, &null, self.settings.dynamics)?;
-        Ok(Under { statistic, tested, worlds })
+        (0..self.data.shape.predictors).map(own).collect()
     }
 
-    /// Uses the same random numbers at every null, so that the test can be inverted.
-    pub fn evidence(&self, null: &[Option<f64>], context: Context) -> Result<Evidence> {
-        let (Under { statistic: observed, tested, worlds }, shape) =
-            (&self.under(null)?, &self.data.shape);
-        let plan = Plan { width: worlds.len(), ..self.settings.plan(shape.rows, shape.predictors) };
+    /// The robust signed root.
+    pub fn statistic(&self, null: &[Option<f64>]) -> Result<f64> {
+        let null = self.own(null);
+        let data = self.data.under(&null);
+        let observed = data.observe(&data.cross(), &tested(&null));
+        let statistic = observed.maxima.signed / observed.robust_ratio;
+        statistic.is_finite().then_some(statistic).ok_or_else(|| {
+            Error::numerical(
+                "The likelihood ratio is not finite on these data. Look for outliers or a nearly \
+                 constant series.",
+            )
+        })
+    }
+
+    /// The models under a null.
+    pub fn worlds(&self, null: &[Option<f64>]) -> Result<Vec<World>> {
+        let null = self.own(null);
+        World::all(self.data.under(&null), &null, self.settings)
+    }
+
+    /// The statistic in each world. The random numbers are the same at every null, so that the test
+    /// can be inverted.
+    pub fn draws(&self, null: &[Option<f64>], draws: usize, context: Context) -> Result<Draws> {
+        let (worlds, tested, shape) =
+            (&self.worlds(null)?, &tested(&self.own(null)), &self.data.shape);
+        let plan =
+            Plan { draws, width: worlds.len(), ..self.settings.plan(shape.rows, shape.predictors) };
         let statistic = || {
             let mut kept = Paths::new(&self.data);
             move |block: &Block, found: &mut [Lanes], _: &Workers| {
@@ -71,12 +74,21 @@ impl Part {
                 Ok(())
             }
         };
-        let drawn = Draws::of(&Shocks(shape), plan, context, statistic)?;
-        let tail =
-            |side| (0..worlds.len()).map(|at| drawn.tail(at, *observed, side)).fold(0.0, f64::max);
-        Ok(match single(null) {
-            Some(_) => Evidence::Tails(*observed, Alternative::ALL.map(tail)),
-            None => Evidence::joint(observed * observed, tail(Alternative::TwoSided)),
-        })
+        Draws::of(&Shocks(shape), plan, context, statistic)
     }
+}
+
+/// The test of an `observed` statistic, whose p-value is the largest of the worlds'.
+pub(super) fn judged(observed: f64, drawn: &Draws, joint: bool) -> Evidence {
+    let worlds = drawn.rows().next().map_or(0, <[f64]>::len);
+    let tail = |side| (0..worlds).map(|at| drawn.tail(at, observed, side)).fold(0.0, f64::max);
+    match joint {
+        true => Evidence::joint(observed * observed, tail(Alternative::TwoSided)),
+        false => Evidence::Tails(observed, Alternative::ALL.map(tail)),
+    }
+}
+
+/// Which slopes a null fixes.
+pub(super) fn tested(null: &[Option<f64>]) -> Vec<bool> {
+    null.iter().map(Option::is_some).collect()
 }

@@ -189,7 +189,7 @@ impl Shape {
     #[inline(never)]
     fn allow_for_terms<T: Real>(
         &self,
-        Reduced { sums, along, xi, fitted, uu }: &mut Reduced<T>,
+        Reduced { sums, along, xi, fitted, .. }: &mut Reduced<T>,
         cross: &Cross<T>,
         raw: &Sweep<T>,
         swept: &Sweep<T>,
@@ -201,24 +201,19 @@ impl Shape {
             sums.root =
                 (0..next).fold(T::default(), |sum, on| sum + slope(on) * shared(on)) / sums.lagged;
         }
-        // Feedback from a persistent response adds to the noise in the innovations' mean.
-        let (mut feedback, mut pull) = (T::default(), T::from(1.0));
         for lag in self.own_lags() {
             let own = raw.get(lag, y) - inner(&fitted.0[..k], |j| raw.get(lag, j));
             xi.0.push(inner(&weights, |j| raw.get(lag, j)) * -1.0);
             fitted.0.push(own);
             xi.1 += xi.0[xi.0.len() - 1] * cross.means[lag];
             fitted.1 -= own * cross.means[lag];
-            (feedback, pull) = (feedback + slope(lag), pull - own);
         }
-        let lasting = feedback / pull.larger(T::from(1.0 / sums.n));
-        let trust = T::from(1.0) / (lasting * lasting * *uu / sums.vv + 1.0).sqrt();
         let drift = |means: &[T]| {
             let level = inner(&weights, |j| means[j]);
             let change = inner(&weights, |j| means[next + j]) - level;
             let change =
                 (k..next).fold(change, |sum, on| sum + slope(on) * (means[on % k] - means[on]));
-            [change * trust, level * trust]
+            [change, level]
         };
         sums.drift = drift(&cross.means);
         let regressors: Vec<usize> = self.regressors().collect();

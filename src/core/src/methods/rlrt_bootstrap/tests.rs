@@ -94,7 +94,7 @@ fn each_lane_has_the_statistic_of_its_rebuilt_sample() {
             (data.under(&null), null.iter().map(Option::is_some).collect::<Vec<_>>());
         weighted += usize::from(data.shape.weighted);
         let mut kept = Paths::new(&data);
-        for world in World::all(data.clone(), data.cross(), &null, Dynamics::Var).unwrap() {
+        for world in World::all(data.clone(), &null, settings(1.0, weighting)).unwrap() {
             echoes += usize::from(world.echo[0] != 0.0);
             let mut block = Block::default();
             Shocks(&data.shape).draw(seed, &mut block);

@@ -5,23 +5,27 @@
 //! distribution given the sample's own mean innovation, which makes a distant start harmless.
 //!
 //! One predictor has two worlds: a start one innovation from the mean, and one with four times the
-//! stationary variance. A VAR has the second. If it has more than one root near unity, least squares
-//! understates them all, so it also has the first, with those roots moved towards one.
+//! stationary variance. A VAR has the second. If it has a root near unity, least squares
+//! understates that, so it also has the first, with such roots moved towards one. So has one predictor
+//! whose root and whose response's root are both near unity.
 
+use super::Settings;
 use super::data::Data;
 use super::motion::Motion;
 use super::statistic::Cross;
-use crate::numeric::autoregression::capped;
+use crate::numeric::autoregression;
 use crate::numeric::lanes::dot;
+use crate::numeric::least_squares::Regression;
 use crate::numeric::matrix::{square_root, stationary_covariance};
+use crate::numeric::projection::Projection;
 use crate::numeric::serial::echo;
 use crate::{Dynamics, Error, Result};
 use nalgebra::{DMatrix, DVector};
 
 /// A root of `1 - c / n` is near one if `c` is below this.
-const NEAR: f64 = 12.0;
-/// For each predictor, how much too large least squares makes such a `c`.
-const SHIFT: f64 = 4.0;
+const NEAR: f64 = 20.0;
+/// For each series, the `c` that the second world halves. It takes a smaller one almost to zero.
+const SHIFT: f64 = 6.0;
 
 /// A normal distribution for the drift.
 #[derive(Clone, Debug)]
@@ -66,17 +70,13 @@ enum Prior {
 
 impl World {
     /// The models in which the `tested` slopes of `data` are zero.
-    pub fn all(
-        mut data: Data,
-        mut cross: Cross<f64>,
-        null: &[Option<f64>],
-        dynamics: Dynamics,
-    ) -> Result<Vec<Self>> {
-        let tested: Vec<bool> = null.iter().map(Option::is_some).collect();
+    pub fn all(mut data: Data, null: &[Option<f64>], settings: Settings) -> Result<Vec<Self>> {
+        let dynamics = settings.dynamics;
+        let (mut cross, tested) = (data.cross(), super::part::tested(null));
         let (k, y) = (data.shape.predictors, data.shape.response());
         let slopes = data.slopes(&cross, &tested);
         let echo = if data.shape.lags == 0 {
-            remove_echo(&mut data, &cross, &slopes)
+            remove_echo(&mut data, &cross, &slopes, settings.order.is_none())
         } else {
             vec![0.0; k]
         };
@@ -92,35 +92,35 @@ impl World {
             return Err(degenerate());
         }
         if shape.lags > 0 {
-            let own = capped(&slopes[shape.own_lags()], 1, 1.0)?;
+            let own = autoregression::capped(&slopes[shape.own_lags()], 1, 1.0)?;
             let lagged = null.iter().zip(&slopes).map(|(null, free)| null.unwrap_or(*free));
             lagged.enumerate().for_each(|(j, slope)| motion.slopes[(k, j)] = slope);
             own.iter()
                 .enumerate()
                 .for_each(|(j, &slope)| motion.slopes[(k, shape.state + j)] = slope);
         }
-        let (radius, n) = (motion.radius()?, shape.rows as f64);
-
-        let motion = motion.shrunk(shape.max_root / radius);
-        let series = motion.slopes.nrows();
-        let near = if series > 1 { motion.near_one(NEAR / n)? } else { 0 };
-        let persistent = || {
+        let (radius, n, series) = (motion.radius()?, shape.rows as f64, motion.slopes.nrows());
+        let (capped, on_bound) =
+            (motion.clone().shrunk(shape.max_root / radius), radius > shape.max_root - 1e-7);
+        let world =
+            |motion: Motion, prior| Self::new(&data, &errors, (motion, on_bound), &echo, prior);
+        let system = series > 1 && (dynamics == Dynamics::Var || k == 1);
+        if system && capped.near_one(NEAR / n)? > usize::from(k == 1) {
+            // Scaling back a slightly explosive root would take the others further from one.
             let shift = SHIFT * series as f64 / n;
-            motion.clone().capped(1.0)?.more_persistent(shift).ok_or_else(degenerate)?.capped(1.0)
+            let start = if radius < 1.0 + shift / 3.0 { motion } else { motion.capped(1.0)? };
+            let moved = start.more_persistent(shift).ok_or_else(degenerate)?.capped(1.0)?;
+            let (first, second) = (world(capped, Prior::Wide)?, world(moved, Prior::Mean)?);
+            let second =
+                Self { rows: first.rows.clone(), with_errors: first.with_errors.clone(), ..second };
+            return Ok(vec![first, second]);
+        }
+        let priors: &[Prior] = match capped.slopes.len() {
+            1 if radius >= 1.0 => &[Prior::Mean],
+            _ if system && k > 1 => &[Prior::Wide],
+            _ => &[Prior::Mean, Prior::Wide],
         };
-        let models = match dynamics {
-            _ if motion.slopes.len() == 1 && radius >= 1.0 => vec![(motion, Prior::Mean)],
-            Dynamics::Var if near > 1 => {
-                vec![(motion.clone(), Prior::Wide), (persistent()?, Prior::Mean)]
-            }
-            Dynamics::Var if k > 1 => vec![(motion, Prior::Wide)],
-            _ => vec![(motion.clone(), Prior::Mean), (motion, Prior::Wide)],
-        };
-        let on_bound = radius > shape.max_root - 1e-7;
-        models
-            .into_iter()
-            .map(|(motion, prior)| Self::new(&data, &errors, (motion, on_bound), &echo, prior))
-            .collect()
+        priors.iter().map(|&prior| world(capped.clone(), prior)).collect()
     }
 
     fn new(
@@ -180,20 +180,34 @@ impl World {
 
 /// Takes from each predictor's next value what the last response's error clearly explains, as it
 /// does for a yield built from the previous price, and gives those slopes.
-fn remove_echo(data: &mut Data, cross: &Cross<f64>, slopes: &[f64]) -> Vec<f64> {
+///
+/// A predictor that is no AR(1), as one measured with noise is not, has an echo too faint for that
+/// rule. So one whose order was `chosen` to be above one always has its echo.
+fn remove_echo(data: &mut Data, cross: &Cross<f64>, slopes: &[f64], chosen: bool) -> Vec<f64> {
     let (next, fit) = (data.shape.state, cross.products.given(0..data.shape.state));
     let k = data.shape.predictors;
-    let mut last = data.less(data.shape.response(), slopes).0;
+    let errors = data.less(data.shape.response(), slopes).0;
+    let mut last = errors.clone();
     last.rotate_right(1);
     last[0] = 0.0;
     let weighted: Vec<f64> = last.iter().zip(&data.weights).map(|(u, w)| u * w).collect();
+    let faint = (chosen && k == 1 && next > 1).then(|| faint_echo(data, &errors, &last)).flatten();
     let mut one = |column: usize| {
         let ar: Vec<f64> = (0..next).map(|j| fit.get(j, column)).collect();
-        let Some(slope) = echo(&data.less(column, &ar).0, &last, &weighted) else { return 0.0 };
+        let clear = || echo(&data.less(column, &ar).0, &last, &weighted);
+        let Some(slope) = faint.or_else(clear) else { return 0.0 };
         data.columns[column].iter_mut().zip(&last).for_each(|(value, u)| *value -= slope * u);
         slope
     };
     (next..next + k).map(&mut one).collect()
+}
+
+/// One predictor's slope on the `last` error, given its own past and the present error.
+fn faint_echo(data: &Data, errors: &[f64], last: &[f64]) -> Option<f64> {
+    let (past, next) = data.columns.split_at(data.shape.state);
+    let given: Vec<&[f64]> =
+        past.iter().chain(data.shape.basis()).map(Vec::as_slice).chain([errors]).collect();
+    Regression::given(&[last, &next[0]], &Projection::of(&given)).ok().map(|fit| fit.slopes[0])
 }
 
 /// Least squares with the response's error under the null as a regressor, which imposes the null on

@@ -1,17 +1,40 @@
 //! Choosing how many of its own lags the response needs.
+//!
+//! The choice is made under the null, without the tested predictors, since with them a serial
+//! correlation can pass for a slope. But a true slope also gives the response serial correlation, and
+//! where its errors move with the predictors' innovations, lags then cost most of a test's power. Just
+//! there the innovations take most of the noise out of the errors, and show whether lags are needed.
 
 use crate::numeric::lanes::dot;
-use crate::numeric::least_squares::subtract;
+use crate::numeric::least_squares::Columns;
+use crate::numeric::order::lags_needed;
 use crate::numeric::projection::Projection;
 use crate::{Data, Specification};
 
 /// Lags beyond those that the criterion asks for. Serial correlation too mild for it to see still
 /// distorts a test.
 const SPARE: usize = 2;
+/// The decay of the average of past errors that reveals a small but lasting serial correlation.
+const DECAY: f64 = 0.8;
+/// The robust t-ratio at which that average calls for many lags.
+const LASTING: f64 = 2.0;
+/// The penalty for a lag that must be confirmed, if errors and innovations are perfectly correlated.
+const STRICT: f64 = 6.0;
+
+/// The residuals of a column.
+fn left_by(regressors: &[&[f64]], column: &[f64]) -> Vec<f64> {
+    let mut left = column.to_vec();
+    Projection::of(regressors).remove(&mut left);
+    left
+}
 
 /// The number that minimises Akaike's criterion, and [`SPARE`] more unless that is none. The
-/// regression has the controls and the fixed terms but no tested predictor, and the same rows for
-/// every number up to the specification's, or to as many as the rows allow.
+/// regression has the controls and the fixed terms, and the same rows for every number up to the
+/// specification's, or to as many as the rows allow. A lasting serial correlation, which the criterion
+/// would miss, gets half the square root of the rows, up to twice that most.
+///
+/// With the predictors, some lags or their average must then gain more than a penalty that grows with
+/// the correlation of errors and innovations, with or without the innovations as regressors.
 pub(super) fn choose(data: &Data) -> usize {
     let Specification { own_lags, overlap, .. } = data.specification;
     let others = overlap + data.fixed.len() + 2 * data.predictors.len();
@@ -19,29 +42,46 @@ pub(super) fn choose(data: &Data) -> usize {
     if most == 0 {
         return 0;
     }
-    let data = Data {
-        specification: Specification { own_lags: most, ..data.specification },
-        ..data.only(&[])
-    };
+    let specification = Specification { own_lags: most, ..data.specification };
+    let data = Data { specification, ..data.clone() };
     let first = data.skipped() + 1;
-    let mut columns = data.regressors(first, 1);
-    columns.extend(data.fixed.iter().map(|x| &x[first..]));
-    let given = columns.len();
-    columns.extend(data.own_lags(first));
-    let (projection, mut left) = (Projection::of(&columns), data.response[first..].to_vec());
-    Projection::default().remove(&mut left);
+    let (response, lags) = (&data.response[first..], data.own_lags(first));
+    let fixed: Columns = data.fixed.iter().map(|x| &x[first..]).collect();
+    let given = [data.only(&[]).regressors(first, 1), fixed.clone()].concat();
     // Overlapping rows hold less than their number suggests.
-    let rows = left.len() as f64 / overlap as f64;
-    let criterion =
-        |left: &[f64], lags: usize| (rows * libm::log(dot(left, left)) + 2.0 * lags as f64, lags);
-    let mut best = criterion(&left, 0);
-    for (direction, &at) in projection.basis().iter().zip(projection.kept()) {
-        let along = dot(direction, &left);
-        subtract(&mut left, along, direction);
-        let found = criterion(&left, (at + 1).saturating_sub(given));
-        if found.0 < best.0 {
-            best = found;
-        }
+    let rows = response.len() as f64 / overlap as f64;
+    let found = lags_needed(response, &given, &lags, 2.0 / rows);
+    let found = if found == 0 { 0 } else { found + SPARE };
+    if overlap > 1 {
+        return found;
     }
-    if best.1 == 0 { 0 } else { best.1 + SPARE }
+    let errors = left_by(&given, response);
+    let step =
+        |level: &mut f64, error: &f64| Some(std::mem::replace(level, DECAY * *level + error));
+    let average: Vec<f64> = errors.iter().scan(0.0, step).collect();
+    let scores: Vec<f64> =
+        left_by(&given, &average).iter().zip(&errors).map(|(a, b)| a * b).collect();
+    let ratio = scores.iter().sum::<f64>() / dot(&scores, &scores).sqrt();
+    let adds = lags_needed(
+        response,
+        &[&given[..], &lags[..found.saturating_sub(SPARE)]].concat(),
+        &[&average],
+        1.0 / rows,
+    ) > 0;
+    let lasting = ratio > LASTING && adds;
+    let found = if lasting { found.max((rows.sqrt() as usize / 2).min(2 * most)) } else { found };
+    if found == 0 {
+        return 0;
+    }
+    let lagged = [data.regressors(first, 1), fixed].concat();
+    let current = data.predictors.iter().map(|x| &x[first..]);
+    let both: Columns = lagged.iter().copied().chain(current).collect();
+    let [plain, augmented] =
+        [&lagged, &both].map(|on| left_by(on, response)).map(|left| dot(&left, &left));
+    let penalty = STRICT * (1.0 - augmented / plain).powi(2) / rows;
+    let confirmed = |on: &&Columns| {
+        lags_needed(response, on, &lags, penalty) > 0
+            || lags_needed(response, on, &[&average], penalty) > 0
+    };
+    if [&both, &lagged].iter().any(confirmed) { found } else { 0 }
 }
