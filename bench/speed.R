@@ -16,6 +16,7 @@ common <- rnorm(1000)
 fourteen <- data.frame(
   y = rnorm(1000) - common, replicate(14, stats::filter(rnorm(1000) + common, 0.97, "recursive"))
 )
+yearly <- transform(fourteen, y = c(stats::filter(y, rep(1, 12), sides = 1)))
 
 # A job's data are made just before it and dropped after, since large ones slow R's collector.
 # `scale` is how many times the timed yardstick goes into the named one.
@@ -53,9 +54,9 @@ beside_noise <- function(method) {
   label <- paste0("`predreg_mc()`, 100 rows, two predictors, `\"", method, "\"`, 10,000 times")
   beside_rnorm(label, "3e6", function(data) predreg::predreg_mc(two, method, 1e4))
 }
-bootstrap <- function(formula, ...) {
+bootstrap <- function(formula) {
   function(data) {
-    predreg::reml_rlrt(formula, data, calibration = "bootstrap", conf.level = NULL, ...)
+    predreg::reml_rlrt(formula, data, calibration = "bootstrap", draws = 999, conf.level = NULL)
   }
 }
 
@@ -69,8 +70,14 @@ jobs <- list(
   beside_lm("`reml_rlrt()` with its interval", function(data) reml_rlrt(y ~ x, data)),
   beside_rnorm("its bootstrap p-value, 999 draws", "2e6", bootstrap(y ~ x)),
   beside_rnorm(
-    "the same with two predictors and a full VAR", "2e6", bootstrap(y ~ x + z, dynamics = "var")
+    "the same with two predictors and a full VAR", "2e6", bootstrap(y ~ x + z)
   ),
+  beside_rnorm("the same with a trend and three own lags", "2e6", bootstrap(
+    y ~ x | trend() + own_lags(3)
+  )),
+  beside_rnorm("the same with three controls and an overlap of twelve", "2e6", function(data) {
+    bootstrap(trailing(y, 12) ~ X1 | X2 + X3 + X4)(yearly)
+  }),
   beside_lm("`ivx_test()`, 999 draws of both bootstraps", function(data) {
     ivx_test(y ~ x, data, calibration = "bootstrap")
   }),

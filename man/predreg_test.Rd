@@ -79,6 +79,19 @@ own past, and a note says so where that matters.
 Controls, trends, dummies and overlap go in the formula; see \link{predreg_formula}. With several
 predictors before the bar the test is joint. \code{vignette("which-method")} gives its size and power.
 }
+\section{Where it rejects too often}{
+
+These cases cannot be told safely from the data, so they bring no caution.
+\code{vignette("which-method")} gives their sizes.
+\itemize{
+\item The errors have a small but very persistent part, and the sample is short. A predictor that
+moves with the errors then does forecast the response, but adds nothing to its long past.
+\item The response has a unit root and feeds a predictor that has one of its own.
+\item A predictor with a unit root is measured with much noise.
+\item In about 100 rows, the errors' serial correlation is too mild to see.
+}
+}
+
 \section{An overlap that is not marked}{
 
 If the residuals show that each value of the response covers several periods and the formula does

@@ -101,17 +101,28 @@ with the dynamics estimated under the null. If an innovation clearly echoes the 
 done for a start near the mean and for a widely spread one, and the larger p-value counts.
 }
 
-The interval uses the same signs at every null, and its ends are found to a hundredth of a
-standard error. The p-value can cross the level more than once; the end shown is then one that
-agrees with the test of \code{null}. The estimate is the one that maximises this likelihood.
+The interval uses the same signs at every null. Its ends are found to a hundredth of a standard
+error for one predictor alone, and otherwise to a few hundredths. The p-value can cross the level
+more than once; the end shown is then one that agrees with the test of \code{null}. The estimate is
+the one that maximises this likelihood.
 
 With several predictors the statistic is that of one series: the part of the tested predictor
 that the free ones do not explain, or in a joint test the same part of the tested ones' fitted
 combination. For \code{k} predictors its log-determinant has the weight \code{1 / k^2}. The draws use the
-whole VAR, estimated under the null, with a widely spread start. If two or more of its roots are
-within \code{12 / n} of one, least squares understates them, so a second set of draws moves them
-towards one and starts near the mean. The statistic is then not the chi-square test's. For an
-AR(p) the lagged changes are first taken out by least squares.
+whole VAR, estimated under the null, with a widely spread start. If one of its roots is within
+\code{20 / n} of one, least squares understates it, so a second set of draws moves such roots towards
+one and starts near the mean. The statistic is then not the chi-square test's. For an AR(p) the
+lagged changes are first taken out by least squares.
+
+\strong{Other terms.} Controls are predictors whose slopes stay free. A predictor is its fixed terms
+plus an autoregression, so they are taken out at both \code{t} and \code{t - 1}. Own lags enter every
+equation, and each draw rebuilds them.
+
+\strong{An overlap} of \code{h} periods, or a \code{horizon}, splits the rows into \code{h} samples that do not
+overlap. Each is tested, and the mean of the p-values' normal scores is divided by its standard
+deviation, which follows from the predictor's autocorrelation. The statistic and the estimate are
+means over those samples. Own lags are then controls, and those for which a sample has no room
+are replaced by their fitted sum.
 
 \strong{The bound matters.} If the true root is above \code{max_root} the test rejects far too often, and
 one sample can hardly tell 1.01 from 1. \code{max_root = 1 + 5 / n} allows a mildly explosive
