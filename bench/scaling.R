@@ -84,13 +84,17 @@ measure <- function(name, size, work) {
   scan(text = printed, quiet = TRUE)
 }
 
-cat("| Size | Call | ms | x10 | MB | x10 |\n|---|---|---|---|---|---|\n")
-with_commas <- function(values) vapply(values, format, "", big.mark = ",", scientific = FALSE)
+cat("| What grows | Call | Time, in milliseconds | Memory, in megabytes |\n|---|---|---|---|\n")
+from_to <- function(values) {
+  paste(vapply(values, format, "", big.mark = ",", scientific = FALSE), collapse = " to ")
+}
 for (size in sizes) {
-  heading <- paste(with_commas(size[[2]]), size[[1]])
+  both <- size[[2]] * c(1, 10)
+  heading <- paste(from_to(both), size[[1]])
   for (label in names(size[[3]])) {
-    found <- vapply(size[[2]] * c(1, 10), measure, c(0, 0), name = size[[1]], size[[3]][[label]])
-    cat("|", paste(c(heading, label, with_commas(signif(t(found), 2))), collapse = " | "), "|\n")
+    found <- vapply(both, measure, c(0, 0), name = size[[1]], size[[3]][[label]])
+    cells <- c(heading, label, apply(signif(found, 2), 1, from_to))
+    cat("|", paste(cells, collapse = " | "), "|\n")
     heading <- ""
   }
 }

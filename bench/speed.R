@@ -1,5 +1,6 @@
 # Times each job beside its yardstick, in turns, and prints the ratios of their medians as the table
-# of docs/speed.md. The clock is the wall's, so the machine should be otherwise idle.
+# of docs/speed.md. The clock is the wall's, so the machine should be otherwise idle. An argument
+# keeps only the jobs whose labels match it.
 
 library(predreg)
 options(cli.progress_show_after = Inf)
@@ -48,6 +49,10 @@ beside_predreg <- function(count) {
   beside_rnorm(paste0("`predreg()`, ", count, " predictors"), "2e6", function(data) {
     predreg::predreg(y ~ ., fourteen[seq_len(count + 1)])
   })
+}
+beside_draws <- function(method) {
+  label <- paste0("the same with `\"", method, "\"` alone")
+  beside_rnorm(label, "2e7", function(data) predreg::predreg_mc(design, method, 1e5))
 }
 beside_noise <- function(method) {
   two <- predreg::predreg_design(100, ar = diag(c(0.95, 0.9)), delta = c(-0.9, 0))
@@ -98,6 +103,8 @@ jobs <- list(
   beside_rnorm("`predreg_mc()`, 100 rows, four methods, 100,000 times", "2e7", function(data) {
     predreg_mc(design, c("ols", "arm", "reml", "rlrt"), 1e5)
   }),
+  beside_draws("ivx"), beside_draws("stambaugh"), beside_draws("jackknife"),
+  beside_draws("campbell_yogo"), beside_draws("score"),
   beside_noise("reml"), beside_noise("rlrt"),
   beside_loop("`predreg_race()`, 14 predictors of 1,000 rows", 0),
   beside_loop("the same with 999 draws", 999),
@@ -129,6 +136,7 @@ ratios <- function(job) {
 }
 
 cat("| Work | Yardstick | One thread | Two |\n|---|---|---|---|\n")
-for (one in jobs) {
+pattern <- c(commandArgs(trailingOnly = TRUE), "")[1]
+for (one in Filter(function(job) grepl(pattern, job$label), jobs)) {
   cat("|", paste(c(one$label, one$name, signif(ratios(one), 2)), collapse = " | "), "|\n")
 }
