@@ -1,7 +1,6 @@
 # The corrected estimators and simulations, with controls, fixed terms, own lags and overlap.
 
-with_terms <- function(rows = 121) {
-  data <- make_data(rows)
+with_terms <- function(rows = 121, data = make_data(rows)) {
   data$y[1] <- 0
   data$w <- c(stats::filter(stats::rnorm(rows), 0.7, "recursive"))
   data
