@@ -43,9 +43,10 @@
 #' many rows at the start of the sample. The slope then says what the predictor adds to that past.
 #'
 #' `own_lags()` chooses the number by AIC in the regression without the tested predictors, from up
-#' to 6, or 12 in monthly data. If AIC chooses any, two more are added, and a small but lasting
-#' serial correlation gets up to twice the most. None is used if the regression with the predictors
-#' and their innovations shows that the serial correlation comes from a slope. [predreg_test()] and
+#' to 6, or 12 in monthly data. If AIC chooses any, two more are added. If the serial correlation is
+#' small but dies out slowly, the number can reach twice that limit. No lags are used if the
+#' response's serial correlation comes only from its slope on a persistent predictor, which is
+#' judged from a regression on the predictors and their innovations. [predreg_test()] and
 #' [predreg()] do this by default, unless the formula has `own_lags(0)`.
 #'
 #' @section Overlap:

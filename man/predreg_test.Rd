@@ -81,12 +81,13 @@ predictors before the bar the test is joint. \code{vignette("which-method")} giv
 }
 \section{Where it rejects too often}{
 
-These cases cannot be told safely from the data, so they bring no caution.
+These cases cannot be recognised reliably from the data, so the printout does not warn of them.
 \code{vignette("which-method")} gives their sizes.
 \itemize{
 \item The errors have a small but very persistent part, and the sample is short. A predictor that
 moves with the errors then does forecast the response, but adds nothing to its long past.
-\item The response has a unit root and feeds a predictor that has one of its own.
+\item The response has a unit root and its past values drive a predictor that has a unit root of its
+own.
 \item A predictor with a unit root is measured with much noise.
 \item In about 100 rows, the errors' serial correlation is too mild to see.
 }

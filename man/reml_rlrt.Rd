@@ -89,40 +89,47 @@ can have two peaks, and the chi-square interval then spans both.
 }
 \section{The bootstrap}{
 
-This calibration is the package's own; \code{vignette("which-method")} gives its size and power.
+This bootstrap is the package's own, and \code{vignette("which-method")} gives its size and power. You
+need none of what follows to use it; it is here so that the test can be described and reproduced.
 \enumerate{
-\item The likelihood's start has twice the stationary variance, or the innovation's variance from a
-unit root up to \code{max_root}. The statistic is the signed root of its ratio, divided by the
-Eicker-White standard error over the classical one.
-\item Each draw multiplies a period's innovations by one random sign, and rebuilds the predictors
-with the dynamics estimated under the null. If an innovation clearly echoes the last response
-(a robust t-ratio above 3), as in a yield built from the previous price, the draws do too.
-\item A path's drift is drawn around the sample's own, which makes a distant start harmless. That is
-done for a start near the mean and for a widely spread one, and the larger p-value counts.
+\item \strong{The statistic} is the square root of the likelihood ratio, with the sign of the estimate
+less the null. To allow for changing volatility, it is divided by the ratio of the slope's robust
+standard error to its classical one. The likelihood gives the predictor's first value twice its
+stationary variance; for a root from one up to \code{max_root}, the variance of one innovation.
+\item \strong{Each draw} multiplies all the innovations of a period by one random sign, which keeps the
+sample's pattern of volatility. It then rebuilds the predictors from their autoregression, as
+estimated under the null. If an innovation clearly depends on the previous response (a robust
+t-ratio above 3), as in a yield built from the previous price, it does so in the draws too.
+\item \strong{A predictor that starts far from its mean} drifts back towards it, which could pass for
+predictability. So each draw's drift is drawn around the sample's own. That is done twice,
+assuming a first value near the mean and one that may be far from it, and the larger p-value is
+reported.
 }
 
-The interval uses the same signs at every null. Its ends are found to a hundredth of a standard
-error for one predictor alone, and otherwise to a few hundredths. The p-value can cross the level
-more than once; the end shown is then one that agrees with the test of \code{null}. The estimate is
-the one that maximises this likelihood.
+\strong{The interval} holds the slopes that the test does not reject, using the same random signs for
+each. Its ends are found to a hundredth of a standard error for one predictor alone, and
+otherwise to a few hundredths. The p-value can cross the level more than once; the end shown is
+then one that agrees with the test of \code{null}. The estimate is the one that maximises this
+likelihood.
 
-With several predictors the statistic is that of one series: the part of the tested predictor
-that the free ones do not explain, or in a joint test the same part of the tested ones' fitted
-combination. For \code{k} predictors its log-determinant has the weight \code{1 / k^2}. The draws use the
-whole VAR, estimated under the null, with a widely spread start. If one of its roots is within
-\code{20 / n} of one, least squares understates it, so a second set of draws moves such roots towards
-one and starts near the mean. The statistic is then not the chi-square test's. For an AR(p) the
-lagged changes are first taken out by least squares.
+\strong{With several predictors} the statistic is computed for one series: the part of the tested
+predictor that the untested ones do not explain. In a joint test, the tested predictors are first
+combined by their fitted slopes. For \code{k} predictors, the log-determinant term of the restricted
+likelihood has the weight \code{1 / k^2}. The draws use the predictors' whole vector autoregression,
+estimated under the null, with first values that may be far from the mean. If one of its roots is
+within \code{20 / n} of one, least squares understates it, so a second set of draws moves such roots
+towards one and starts near the mean. The statistic is then not the chi-square test's. For an
+AR(p) the lagged changes are first taken out by least squares.
 
 \strong{Other terms.} Controls are predictors whose slopes stay free. A predictor is its fixed terms
 plus an autoregression, so they are taken out at both \code{t} and \code{t - 1}. Own lags enter every
 equation, and each draw rebuilds them.
 
 \strong{An overlap} of \code{h} periods, or a \code{horizon}, splits the rows into \code{h} samples that do not
-overlap. Each is tested, and the mean of the p-values' normal scores is divided by its standard
-deviation, which follows from the predictor's autocorrelation. The statistic and the estimate are
-means over those samples. Own lags are then controls, and those for which a sample has no room
-are replaced by their fitted sum.
+overlap. Each is tested, and its p-value is turned into a normal quantile. The mean of those
+quantiles is divided by its standard deviation, which follows from the predictor's
+autocorrelation. The statistic and the estimate are means over those samples. Own lags are then
+controls, and any for which those samples have too few rows are replaced by their fitted sum.
 
 \strong{The bound matters.} If the true root is above \code{max_root} the test rejects far too often, and
 one sample can hardly tell 1.01 from 1. \code{max_root = 1 + 5 / n} allows a mildly explosive
