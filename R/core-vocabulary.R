@@ -7,7 +7,7 @@ vocabulary <- list()
 # does not know. `...` are the facts in which it differs from `usual_facts`.
 register_method <- function(name, title, from = NULL, options = NULL, own = list(), checks = list(),
                             ...) {
-  stated <- if (length(options)) lapply(formals(from)[setdiff(options, names(own))], eval)
+  stated <- if (!is.null(from)) lapply(formals(from)[setdiff(options, names(own))], eval)
   stated <- c(stated, own)[options]
   stopifnot(all(lengths(stated) > 0), all(names(list(...)) %in% names(usual_facts)))
   home <- topenv()
