@@ -113,7 +113,7 @@ pub fn correct(
     context.workers.expect(8);
     match paths {
         Paths::Exact if order > 1 => Err(Error::unsupported(
-            "The exact binding function is known for order 1 only. {remedy exact_binding}",
+            "The exact bias of least squares is known for order 1 only. {remedy exact_binding}",
         )),
         Paths::Exact => {
             let binding =
@@ -139,7 +139,7 @@ fn estimate(sample: &Sample, order: Order, paths: Paths, context: Context) -> Re
     if sample.predictors() > 1 || sample.moments().absorbed > 0 {
         let Paths::Simulated(paths) = paths else {
             return Err(Error::unsupported(
-                "The exact binding function is not known with these terms. {remedy exact_binding}",
+                "The exact bias is not known with these terms. {remedy exact_binding}",
             ));
         };
         return check_paths(paths, rows)
