@@ -262,20 +262,23 @@ verdict_figure <- function(x, term, call) {
   other <- which(rows$conf.level != x$question$level)
   labels <- vapply(rows$method, function(label) row_title(x$methods[[label]], label), "")
   labels[other] <- paste0(labels[other], " (", percent(rows$conf.level[other]), ")")
-  chosen <- rows$method %in% x$recommended
-  marks <- lapply(unique(chosen), function(bold) {
-    at <- which(chosen == bold)
-    col <- series_style(2)$col[1 + bold]
-    list(
-      mark("bars", rows$conf.low[at], at, rows$conf.high[at], col = col, lwd = 1.5 + 2 * bold),
-      mark("points", rows$estimate[at], at, col = col, cex = 1 + 0.4 * bold)
-    )
+  # The recommended estimate's own interval is not the one to report.
+  chosen <- lapply(x$recommended, function(label) rows$method %in% label)
+  colours <- series_style(2)$col
+  bars <- lapply(unique(chosen$test), function(bold) {
+    at <- which(chosen$test == bold)
+    col <- colours[1 + bold]
+    mark("bars", rows$conf.low[at], at, rows$conf.high[at], col = col, lwd = 1.5 + 2 * bold)
+  })
+  points <- lapply(unique(chosen$estimate), function(bold) {
+    at <- which(chosen$estimate == bold)
+    mark("points", rows$estimate[at], at, col = colours[1 + bold], cex = 1 + 0.6 * bold)
   })
   list(panel(
     c(x$question$null, rows$estimate, rows$conf.low, rows$conf.high), c(0.5, nrow(rows) + 0.5),
-    c(list(reference_line(x = x$question$null)), unlist(marks, FALSE)),
+    c(list(reference_line(x = x$question$null)), bars, points),
     paste0("Slope of ", plain_name(name), ", with its ", percent(x$question$level), " interval"),
-    ylab = "", note = if (any(chosen)) "The recommended methods have thick lines",
+    ylab = "", note = if (any(unlist(chosen))) "Recommended: the large point and the thick line",
     rows = unname(labels)
   ))
 }
