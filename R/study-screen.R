@@ -206,6 +206,11 @@ screen_cautions <- function(table, parts, plan) {
     on(plan$method, table, if (is.null(plan$test)) side),
     if (!is.null(plan$test)) on(plan$test, list(flags = character(), nobs = table$nobs), side)
   )
+  if (identical(plan$test$name, "rlrt_bootstrap")) {
+    advice <- safer_choice(list(study = TRUE))
+    taken <- vapply(cautions, function(one) identical(one$remedy, advice), NA)
+    cautions[taken] <- lapply(cautions[taken], replace, "remedy", list(NULL))
+  }
   merged_cautions(list(cautions))
 }
 
