@@ -4,6 +4,7 @@ library(predreg)
 set.seed(1)
 print(predreg(returns ~ dividend, us_stocks))
 
+cat("\nThe formula as written, without lags of the returns, by three estimators:\n")
 print(predreg_table(
   "Least squares" = ols_fit(returns ~ dividend, us_stocks, se = "robust"),
   "Augmented" = arm_fit(returns ~ dividend, us_stocks, se = "robust"),

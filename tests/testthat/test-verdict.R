@@ -91,3 +91,30 @@ test_that("a test in other units gives a screen its p-values at zero, and no int
   expect_refusal(predreg_screen(y ~ x, data, summed, null = 0.1, test = "ivx"), "unsupported")
   expect_match(printed(predreg_screen(y ~ x, data, summed)), "test = \"rlrt_bootstrap\"")
 })
+
+test_that("the verdict's test, estimate and least squares use the rows that it names", {
+  data <- make_data(120, 0.9)
+  data$y[1] <- 0
+  data$w <- stats::rnorm(120)
+  by_lm <- function(rows, given = NULL) {
+    t <- utils::tail(seq_len(120), rows)
+    unname(coef(lm(data$y[t] ~ cbind(data$x[t - 1], given[t - 1], data$y[t - 1], data$y[t - 2])))[2])
+  }
+  result <- seeded(predreg(y ~ x | own_lags(2), data, order = 3))
+  rows <- subset(tidy(result), method %in% result$recommended)
+  expect_identical(as.integer(unique(rows$nobs)), 116L)
+  expect_match(result$span, "116 regression rows")
+  expect_same(rows$ols, rep(by_lm(116), nrow(rows)))
+
+  data$w <- c(stats::filter(data$w, c(0.1, 0, 0.8), "recursive"))
+  result <- seeded(predreg(y ~ x | w + own_lags(2), data, "rlrt_bootstrap"))
+  expect_identical(as.integer(result$table$nobs), 117L)
+  expect_same(result$table$ols, by_lm(117, data$w))
+})
+
+test_that("a screen does not advise the test that it has run", {
+  data <- make_data(120, 0.9)
+  shown <- function(...) capture.output(predreg_screen(y ~ x, data, "ols", horizon = 6, ...))
+  expect_match(shown(), "safer", all = FALSE)
+  expect_false(any(grepl("safer", seeded(shown(test = "rlrt_bootstrap")))))
+})

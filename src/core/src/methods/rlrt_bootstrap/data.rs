@@ -27,10 +27,12 @@ pub(super) struct Observed {
 }
 
 impl Data {
-    /// The regression in all the rows that own lags and predictors of this `order` leave.
+    /// The regression in the rows that own lags and predictors of this `order` leave. One
+    /// predictor has the rows of the estimators, so that an estimate can stand beside the test.
     pub fn of(sample: &Sample, order: usize, settings: Settings) -> Result<Self> {
-        let (series, first) = (&sample.whole(), order.max(sample.skipped() + 1));
+        let (series, skipped) = (&sample.whole(), sample.skipped());
         let (k, lags) = (series.predictors.len(), series.specification.own_lags);
+        let first = if k == 1 { skipped + order } else { order.max(skipped + 1) };
         let values = deviations(series, [first - lags, first - order]);
         let deviations = series.with_values(&values);
         let mut columns = deviations.system(first, order);

@@ -28,6 +28,7 @@ use crate::model::least_squares::{one_period, over_horizon};
 use crate::model::system::System;
 use crate::numeric::distributions::Reference;
 use crate::numeric::lanes::LANES;
+use crate::numeric::least_squares::Regression;
 use crate::numeric::matrix::{Values, values, with_dimension};
 use crate::numeric::order::{Order, Rule, lags_needed};
 use crate::numeric::projection::Projection;
@@ -203,11 +204,17 @@ impl Bootstrap {
         with_dimension!(k, k => System::of(sample.moments(), k)?.with_own_error().map(drop))?;
         let (mut estimate, parts, variances) = if span == 1 {
             let part = settings.part(sample, vec![1.0; k])?;
-            let estimate = match part.data.shape.order() {
+            let mut estimate = match part.data.shape.order() {
                 order @ 2.. if k == 1 => Estimate::higher_order(&sample.higher_order(order, 1)?),
                 _ => one_period(sample)?,
             };
             let first_row = sample.rows() - part.data.shape.rows;
+            if k > 1 && first_row > 1 {
+                let own =
+                    Regression::given(&sample.regression(first_row), &sample.given(first_row))?;
+                (estimate.least_squares, estimate.r_squared) =
+                    (values(&own.slopes), own.r_squared());
+            }
             (Estimate { first_row, ..estimate }, vec![part], vec![[1.0; 2]; k])
         } else {
             let (horizon, mut estimate) = (settings.horizon, one_period(sample)?);
