@@ -39,7 +39,7 @@ part("bootstrap_size", cbind(grid, rejections(designs_of(grid), list(bootstrap()
 
 robust <- function(name, ...) predreg_method(name, se = "robust", ...)
 part("pairs", rbind(
-  rejections(pair_bed(), list(rlrt_bootstrap = bootstrap(39)), 10000, joint = TRUE),
+  rejections(pair_bed(), list(rlrt_bootstrap = bootstrap(39)), 4000, joint = TRUE),
   rejections(pair_bed(), list(
     "ols", "arm", arm_diagonal = predreg_method("arm", dynamics = "diagonal"), "ivx",
     ivx_bootstrap = robust("ivx_bootstrap", draws = 39)
