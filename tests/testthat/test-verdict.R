@@ -98,7 +98,8 @@ test_that("the verdict's test, estimate and least squares use the rows that it n
   data$w <- stats::rnorm(120)
   by_lm <- function(rows, given = NULL) {
     t <- utils::tail(seq_len(120), rows)
-    unname(coef(lm(data$y[t] ~ cbind(data$x[t - 1], given[t - 1], data$y[t - 1], data$y[t - 2])))[2])
+    terms <- cbind(data$x[t - 1], given[t - 1], data$y[t - 1], data$y[t - 2])
+    stats::lm.fit(cbind(1, terms), data$y[t])$coefficients[[2]]
   }
   result <- seeded(predreg(y ~ x | own_lags(2), data, order = 3))
   rows <- subset(tidy(result), method %in% result$recommended)
