@@ -211,14 +211,20 @@ dummy_caution <- function(case) {
   }
 }
 
-# The row that has over half of a predictor's variation, unless a dummy takes it out.
+# The row that has over half of a predictor's variation, unless a dummy takes it out. A spike, which
+# a wandering predictor's own variation would hide, is judged among the changes.
 dominant_row <- function(x, sample) {
   used <- if (sample$dynamic) seq_along(x)[-1] else seq_along(x)[-length(x)]
   squares <- (x[used] - mean(x[used]))^2
-  row <- used[which.max(squares)]
+  shares <- squares / sum(squares)
+  if (!isTRUE(max(shares) > 0.5)) {
+    changes <- diff(x[used])
+    shares <- -2 * c(0, changes) * c(changes, 0) / sum(changes^2)
+  }
+  row <- used[which.max(shares)]
   alone <- function(term) sum(term == term[row + !sample$dynamic], na.rm = TRUE) == 1
   dummies <- Filter(is_two_valued, sample[["fixed"]])
-  dominant <- length(used) >= 30 && isTRUE(max(squares) > sum(squares) / 2)
+  dominant <- length(used) >= 30 && isTRUE(max(shares) > 0.5)
   if (dominant && !any(vapply(dummies, alone, NA))) row else NA_integer_
 }
 
@@ -228,14 +234,14 @@ leverage_caution <- function(case) {
   rows <- rows[!is.na(rows)]
   if (length(rows)) {
     caution("leverage", "sample", c(
-      "One period has over half of the variation in",
+      "One period has over half of the movement in",
       if (case$each) {
         "the predictor."
       } else {
         where <- vapply(rows, describe_row, "", time = sample$time)
         paste0(listed(paste0(plain_name(names(rows)), ", at ", where)), ".")
       },
-      "The slope rests largely on that period, and no standard error or small p-value is reliable."
+      "The results depend on that period, and no standard error or small p-value is reliable."
     ), "Compare the predictor's logarithm, or a sample without that period.")
   }
 }

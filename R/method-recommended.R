@@ -26,6 +26,9 @@
 #' * A predictor with a unit root is measured with much noise.
 #' * In about 100 rows, the errors' serial correlation is too mild to see.
 #'
+#' It also rejects too often if a predictor with a unit root has one gross outlier, such as a typing
+#' error. That can be seen, and a note names the period.
+#'
 #' @section An overlap that is not marked:
 #' If the residuals show that each value of the response covers several periods and the formula does
 #' not say so, there is no valid p-value to give. The result is an error of class

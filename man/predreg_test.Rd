@@ -91,6 +91,9 @@ own.
 \item A predictor with a unit root is measured with much noise.
 \item In about 100 rows, the errors' serial correlation is too mild to see.
 }
+
+It also rejects too often if a predictor with a unit root has one gross outlier, such as a typing
+error. That can be seen, and a note names the period.
 }
 
 \section{An overlap that is not marked}{

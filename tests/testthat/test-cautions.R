@@ -155,7 +155,11 @@ test_that("a period that has most of a predictor's variation is named, unless it
   noted <- function(formula) printed(summary(ols_fit(formula, data)))
   expect_no_match(noted(y ~ x), "One period")
   data$x[40] <- 30
-  expect_match(noted(y ~ x), "One period has over half of the variation in x, at 1940")
+  expect_match(noted(y ~ x), "One period has over half of the movement in x, at 1940")
   expect_match(noted(y ~ x | trend()), "One period")
   expect_no_match(noted(y ~ x | crash), "One period")
+  data$x <- 1:80 + stats::rnorm(80)
+  expect_no_match(noted(y ~ x), "One period")
+  data$x[40] <- data$x[40] + 30
+  expect_match(noted(y ~ x), "One period has over half of the movement in x, at 1940")
 })
