@@ -54,8 +54,9 @@ designs <- c(test_bed(), list(
   "Four unit roots" = several(rep(1, 4))
 ))
 mismatched <- function(...) function(reps) mismatched_samples(..., reps = reps)
+simulated <- function(design) function(reps) design_samples(design, reps)
 others <- function() {
-  c(lapply(designs, function(design) function(reps) design_samples(design, reps)), list(
+  c(lapply(designs, simulated), list(
     "svar, normal response" = leverage_samples,
     "mismatched growth" = mismatched("us_macro_quarterly.csv", "growth"),
     "mismatched annual growth" = mismatched("us_macro_quarterly.csv", "growth4", overlap = 4),
@@ -63,7 +64,7 @@ others <- function() {
     "mismatched monthly inflation" = mismatched("us_macro_monthly.csv", "infl", n = 240),
     "mismatched house prices" = mismatched("house_prices_quarterly.csv", "hpi"),
     "mismatched bond returns" = mismatched("jps_monthly.csv", "rxbar", overlap = 12, n = 200)
-  ))
+  ), lapply(flip_bed(), simulated))
 }
 over_others <- function(all) {
   cbind(design = names(all), do.call(rbind, Map(size, all, seq_along(all))))

@@ -165,7 +165,7 @@ general_samples <- function(cell, reps) {
 
 # The same from a predreg_design().
 design_samples <- function(design, reps) {
-  lapply(stats::simulate(design, reps), function(data) list(y = data$y, x = as.list(data)[-1]))
+  lapply(stats::simulate(design, reps), function(data) list(y = data[[1]], x = c(data)[-1]))
 }
 
 # A predictor with one row of very high leverage, October 1987, and a normal response.
