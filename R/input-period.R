@@ -111,12 +111,12 @@ in_periods <- function(dates, time, value, operator) {
   }
 }
 
-# R's own comparison is right for two classes of time, and for two numbers of one form. Beside a
+# R's own comparison is right for two times of one class, and for two numbers of one form. Beside a
 # Date, a number of five digits is a count of days.
 is_same_scale <- function(dates, value) {
   if (is.numeric(value) && !all(value %in% 1000:2999)) {
     digits <- if (is.numeric(dates)) floor(log10(max(dates, 1, na.rm = TRUE))) else 4
     return(!is_text(dates) && all(floor(log10(abs(value))) == digits, na.rm = TRUE))
   }
-  inherits(dates, time_classes) && inherits(value, time_classes)
+  any(inherits(dates, time_classes, TRUE) & inherits(value, time_classes, TRUE))
 }

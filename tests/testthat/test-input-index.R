@@ -272,3 +272,17 @@ test_that("the column named as the date beats another as fine, and clocks may go
     expect_identical(coef(expect_silent(arm_fit(returns ~ dividend, cbind(time, values)))), right)
   }
 })
+
+test_that("times of different classes compare as time", {
+  skip_if_not_installed("zoo")
+  expected <- coef(lm(returns[-1] ~ dividend[-72], values[year <= 2000, ]))
+  classes <- list(identity, zoo::as.yearmon, function(day) as.POSIXct(format(day), "Asia/Tokyo"))
+  for (index in classes) {
+    for (bound in classes) {
+      data <- data.frame(when = index(days), values)
+      last <- bound(as.Date("2000-12-01"))
+      fit <- expect_silent(ols_fit(returns ~ dividend, data, subset = when <= last))
+      expect_same(coef(fit), expected)
+    }
+  }
+})
