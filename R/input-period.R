@@ -86,6 +86,18 @@ comparing_periods <- function(env, index = NULL, formula = NULL) {
   list2env(operators, parent = env)
 }
 
+# The between() of dplyr or data.table would compare the index by R's rules.
+without_between <- function(code, name) {
+  if (!is.call(code)) {
+    return(code)
+  }
+  bounds <- length(code) == 4 && is.null(names(code)) && "between" %in% all.names(code[[1]])
+  if (bounds && deparse1(code[[2]]) %in% name) {
+    return(bquote(.(code[[2]]) >= .(code[[3]]) & .(code[[2]]) <= .(code[[4]])))
+  }
+  if ("between" %in% all.names(code)) as.call(lapply(code, without_between, name)) else code
+}
+
 # The time in the values of the `index`, or in others that would be read as one.
 compared_time <- function(values, index) {
   declared <- !is.null(index) || is_declared(values, "")

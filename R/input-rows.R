@@ -47,6 +47,7 @@ response_size <- function(response, variables, env, call) {
 subset_rows <- function(subset, input, time, call) {
   size <- length(time$rows)
   env <- comparing_periods(input$env, time)
+  subset <- without_between(subset, time$name)
   chosen <- as_formula_error(eval(subset, input$source$columns, env), "`subset`", call)
   if (is.character(chosen)) chosen <- match(chosen, time$labels %||% time$rows)
   if (is.null(chosen) || (is.logical(chosen) && length(chosen) %in% c(1, size))) {

@@ -286,3 +286,13 @@ test_that("times of different classes compare as time", {
     }
   }
 })
+
+test_that("between() includes the whole of its last period", {
+  between <- function(x, left, right) x >= left & x <= right
+  environment(between) <- baseenv()
+  expected <- coef(lm(returns[-1] ~ dividend[-48], values[year %in% 1997:2000, ]))
+  for (when in list(format(days), year + month / 100, days)) {
+    fit <- ols_fit(returns ~ dividend, cbind(when, values), subset = (between(when, 1997, 2000)))
+    expect_same(coef(fit), expected)
+  }
+})
