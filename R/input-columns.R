@@ -177,11 +177,16 @@ is_harmless <- function(values, expression) {
 }
 
 # What files write for a missing value. It counts as a code if it lies far from the other values.
-missing_codes <- c(-0.9999, -99, -99.9, -99.99, c(-1, 1) %o% c(999, 999.9, 999.99, 10^(4:7) - 1))
+missing_codes <- signif(c(-0.9999, -99, -99.9, c(-1, 1) %o% c(
+  99.99, 99.999, outer(c(1e3, 1e4), 10^(0:-3), `-`), 10^(5:7) - 1
+)), 7)
 
 check_codes <- function(parts, frame, call) {
   names <- all.names(as.call(c(quote(`{`), parts)))
-  columns <- frame$variables[match(names(frame$variables), names, 0L) > 0L]
+  columns <- frame$variables
+  tables <- if (any(names == "$")) columns[names(columns) %in% names]
+  if (length(tables)) columns <- do.call(c, c(list(columns), unname(Filter(is.list, tables))))
+  columns <- columns[match(names(columns), names, 0L) > 0L]
   ends <- core("extremes", list(columns = columns, kept = as.double(frame$kept)))$ends
   for (at in seq_along(ends)[match(signif(ends, 7), missing_codes, 0L) > 0L]) {
     name <- names(columns)[(at + 1) %/% 2]

@@ -193,9 +193,9 @@ checked_series <- function(x, name, call) {
   check_limit(NROW(x), "rows", call, "x")
   values <- as_column(by_value(x, call), name, NROW(x), call)
   time <- c(series_time(x, call), list(rows = seq_along(values)))
-  sample <- list(y = values, x = list(values), dynamic = FALSE, response = name, time = time)
-  names(sample$x) <- name
-  sample <- trimmed(sample, call)
+  x <- stats::setNames(list(values), name)
+  check_codes(list(as.symbol(name)), list(variables = x, size = length(values), time = time), call)
+  sample <- trimmed(list(y = values, x = x, dynamic = FALSE, response = name, time = time), call)
   check_consecutive(sample$time, call, "Give one value for each period.")
   sample
 }

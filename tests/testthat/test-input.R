@@ -300,11 +300,13 @@ test_that("a screen's candidates are those of terms()", {
 })
 
 test_that("a code for a missing value is not a number", {
-  for (code in c(-99.99, -999, 9999)) {
+  for (code in c(-99.99, -999, 9999, 99.99, -99.999, 9999.99)) {
     data <- transform(stocks, returns = replace(returns, 1:5, code))
     pattern <- paste0("`returns` is ", code, ".*in 1931-01")
     expect_refusal(arm_fit(returns ~ dividend, data), "missing", pattern)
     expect_refusal(predreg_screen(dividend ~ I(returns / 100), data), "missing", pattern)
+    expect_refusal(arm_fit(data$returns ~ data$dividend), "missing", pattern)
+    expect_refusal(ar_order(data$returns), "missing", paste("is", code))
     expected <- coef(arm_fit(returns ~ dividend, stocks[-(1:5), ]))
     expect_identical(coef(arm_fit(returns ~ dividend, data, subset = -(1:5))), expected)
   }
