@@ -195,12 +195,19 @@ panel_periods <- function(units, call) {
     whole <- all(rows == rows[1]) && !any(vapply(units, is_paired, NA))
     return(if (whole) sequence(rows) - 1)
   }
-  step <- min(vapply(units, function(one) min(diff(one$time$counts)), 0))
+  # An early close shortens one step, so times of day go by the usual one.
+  usual <- if (time$kind == "day") stats::median else min
+  step <- min(vapply(units, function(one) usual(diff(one$time$counts)), 0))
   daily <- time$kind == "day" && step > 0.75 && step < 7
   counts <- unlist(lapply(units, function(one) one$time[[if (daily) "days" else "counts"]][-1]))
   # Seconds are whole, so that rounding cannot move a stamp into the period before.
-  counts <- round(86400 * counts) %/% if (daily) 86400 else max(round(86400 * step), 1)
-  periods <- match(counts, unique(counts))
+  periods <- round(86400 * counts) %/% if (daily) 86400 else max(round(86400 * step), 1)
+  # Stamps that bunch across the calendar's boundary, as around midnight, are one period.
+  stamps <- sort(unique(counts))
+  bunches <- cumsum(c(1, diff(stamps) > step / 2))[match(counts, stamps)]
+  fewer <- max(bunches) < length(unique(periods))
+  if (fewer && !anyDuplicated(row_key(bunches, rep(seq_along(rows), rows)))) periods <- bunches
+  periods <- match(periods, unique(periods))
   if (length(units) > 2 && mean(tabulate(periods)[periods] == 1) > 0.5) {
     warn(
       "index", "Most rows share their period with no other unit, so clustering by period does ",

@@ -105,7 +105,11 @@ test_that("units that are stamped at different hours share their periods", {
   weekdays <- which(0:99 %% 7 < 5)[1:48]
   stamps <- with(panel, list(
     start + 86400 * weekdays + 3600 * (id + 2), start + 3600 * date + 60 * id,
-    start + 300 * date + id, 100 * date + id
+    start + 300 * date + id, 100 * date + id,
+    # Closes on both sides of midnight, an early close, and stamps that straddle the hour.
+    start + 86400 * weekdays + 1800 * (id - 2),
+    start + 86400 * weekdays + 3600 * (id + 9 - 8 * (id == 1 & date == 23)),
+    start + 3600 * date + 60 * (id - 2)
   ))
   for (stamp in stamps) {
     expect_equal(vcov(panel_fit(y ~ x, transform(panel, date = stamp), "id")), expected)
