@@ -144,7 +144,7 @@ unit_rows_above <- function(columns, time) {
 unreadable <- function(time) {
   paste0(
     "The index ", quoted(time$name), " cannot be read as dates without guessing (it has ",
-    shown(time$examples), ")"
+    listed(encodeString(time$examples, quote = "\"")), ")"
   )
 }
 
@@ -163,7 +163,15 @@ unasked_time <- function(at, columns, used) {
     is_calendar(time) && has_time_pattern(time, column, name %in% used) &&
       (isTRUE(time$consecutive) || !(is_sparse(time, columns) || is_coarse(time, columns)))
   }
-  if (is_time || !is.null(time$mixed)) time
+  if (is_time || !is.null(time$mixed)) time else unread_code(time, column)
+}
+
+# Numbers that start with a year, and count up within it, such as weeks written 202053.
+unread_code <- function(time, column) {
+  counting <- identical(time$kind, "step") && is_run(time) && length(unique(diff(time$counts))) > 1
+  if (counting && all(grepl("^(19|20)[0-9]{3,5}$", column))) {
+    list(name = time$name, examples = as.character(column[1:2]))
+  }
 }
 
 # Numbers in no order are a measurement, such as a waiting time, whatever their name.

@@ -250,6 +250,7 @@ test_that("labels that look like periods and cannot be read are named", {
   unread <- list(
     data.frame(mes = sprintf("%s%02d", spanish, year %% 100)), data.frame(mes = spanish, year),
     data.frame(name = sprintf("%d [YR%d]", 1871:1990, 1871:1990)),
+    data.frame(week = as.integer(format(as.Date("2020-01-03") + 7 * 119:0, "%G%V"))),
     data.frame(year = rep(2021:2023, c(53, 52, 15)), week = sequence(c(53, 52, 15)))
   )
   for (labels in unread) {
