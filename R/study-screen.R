@@ -148,7 +148,11 @@ screen_rows <- function(field, at, plan, call) {
   found <- screen_reports(sample, plan, call)
   # A fault in the response or in the request is not one predictor's.
   general <- startsWith(found$messages, "{response}") | found$kinds == "unsupported"
-  if (sum(general) == found$count) raise_first_failure(found, sample, call)
+  if (sum(general) == found$count) {
+    # A hole is explained as it is for one fit.
+    if (found$kinds[1] == "missing") trimmed(with_predictors(sample, 1), call)
+    raise_first_failure(found, sample, call)
+  }
   messages <- vapply(seq_along(found$failed), function(i) {
     field$errors[[as.character(at[found$failed[i]])]] %||%
       name_variables(found$messages[i], with_predictors(sample, found$failed[i]))

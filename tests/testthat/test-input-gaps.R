@@ -97,5 +97,7 @@ test_that("each refusal of a hole offers to lag first, unless the hole has anoth
   stacked <- rbind(cbind(holed, id = "a"), cbind(stocks, id = "b"))
   expect_refusal(ols_fit(returns ~ dividend, stacked), "repeated", "panel.*`id`")
   holed$returns[50] <- NA
-  expect_refusal(ols_fit(returns ~ dividend, holed), "missing", "row 50.*na.omit")
+  for (f in list(ols_fit, predreg_screen)) {
+    expect_refusal(f(returns ~ dividend, holed), "missing", "row 50.*na.omit")
+  }
 })
