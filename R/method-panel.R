@@ -13,8 +13,9 @@ panel_titles <- list(
 #' error but not that bias, so their t-test can reject a true null every time.
 #'
 #' Units may cover different periods. Each unit's terms are evaluated, lagged and checked for gaps
-#' on their own. They must have one frequency, but may date a period on different days. A unit with
-#' fewer than three usable rows (four for `"corrected"`) is left out and named.
+#' on their own. They must have one frequency, but may date a period on different days or at
+#' different hours. A unit with fewer than three usable rows (four for `"corrected"`) is left out
+#' and named. For a panel with holes, see [allow_gaps()].
 #'
 #' @section Methods:
 #' \describe{
@@ -46,7 +47,7 @@ panel_titles <- list(
 #' @param data A data frame with the units stacked, in any order.
 #' @param unit The name of the column that tells the units apart.
 #' @param method The estimator. The default is `"corrected"` for one predictor, and `"backward"` for
-#'   several.
+#'   several, or across gaps.
 #' @param cluster Which errors may be related. `"unit"` allows any relation within a unit, and
 #'   `"both"` also allows for shocks common to all units in a period. Their tests use Student's t
 #'   with one degree of freedom fewer than there are units. The default is `"both"`, except that the
@@ -219,7 +220,8 @@ dropped_caution <- function(dropped, unit) {
 
 print_panel_details <- function(fit, digits) {
   cat("\n")
-  figures <- cbind("Fixed effects" = fit$ols, "Correlation (delta)" = fit$delta)
+  delta <- if (!anyNA(fit$delta)) fit$delta
+  figures <- cbind("Fixed effects" = fit$ols, "Correlation (delta)" = delta)
   print(cbind(figures, "Common root" = fit[["root"]]), digits = digits)
 }
 
