@@ -195,8 +195,8 @@ panel_periods <- function(units, call) {
     whole <- all(rows == rows[1]) && !any(vapply(units, is_paired, NA))
     return(if (whole) sequence(rows) - 1)
   }
-  # An early close shortens one step, so times of day go by the usual one.
-  usual <- if (time$kind == "day") stats::median else min
+  # An early close shortens one step, so times of day go by the lower quartile.
+  usual <- if (time$kind == "day") function(steps) sort(steps)[ceiling(length(steps) / 4)] else min
   step <- min(vapply(units, function(one) usual(diff(one$time$counts)), 0))
   daily <- time$kind == "day" && step > 0.75 && step < 7
   counts <- unlist(lapply(units, function(one) one$time[[if (daily) "days" else "counts"]][-1]))
