@@ -67,7 +67,11 @@ forecast_entry <- function(x) {
     paste0("The periods forecast are ", periods, "."),
     timing_note(list(model = x$model, method = x$methods[[1]], listing = raced)),
     paste0("Windows are ", if (raced) race_windows_text(x) else windows_text(x$windows), "."),
-    paste0(if (one) "Method" else labels, ": ", vapply(x$methods, method_words, ""), "."),
+    if (one) {
+      method_note(x$methods[[1]])
+    } else {
+      methods_key(labels, vapply(x$methods, method_words, ""))
+    },
     if (any(x$restrictions$sign != 0)) "Slopes of the wrong sign are set to zero.",
     if (x$restrictions$positive) "Negative forecasts are set to zero."
   )

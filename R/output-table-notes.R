@@ -36,7 +36,10 @@ slopes_notes <- function(columns, parts, style) {
   notes <- list(
     model = model_notes(columns, style),
     key = if (slopes) {
-      c(parts$key, stars_key(style$stars), said_once(lapply(columns, evidence_note)))
+      c(
+        parts$key, stars_key(style$stars), said_once(Filter(length, lapply(columns, sides_note))),
+        said_once(lapply(columns, evidence_note))
+      )
     },
     cautions = caution_text(joined_cautions(cautions, style$named), remedies = FALSE)
   )
@@ -84,15 +87,22 @@ has_one_method <- function(columns) {
   (columns[[1]]$listing || length(columns) > 3) && length(unique(words)) == 1
 }
 
+method_note <- function(...) paste0("The method is ", in_sentence(method_words(...)), ".")
+
 method_notes <- function(columns) {
   if (has_one_method(columns)) {
     first <- columns[[1]]
-    return(paste0("Method: ", method_words(first$method, first$sample, first$title), "."))
+    return(method_note(first$method, first$sample, first$title))
   }
   labels <- vapply(columns, function(one) method_label(one$method), "")
-  titles <- vapply(columns, `[[`, "", "title")
-  notes <- paste0(ifelse(startsWith(titles, labels), "Method", labels), ": ", titles, ".")
-  unique(notes[labels != "OLS"])
+  if (any(labels != "OLS")) methods_key(labels, vapply(columns, `[[`, "", "title"))
+}
+
+# What the methods' short names stand for.
+methods_key <- function(labels, titles) {
+  words <- in_sentence(titles)
+  words <- unique(ifelse(startsWith(titles, labels), words, paste0(labels, ", ", words)))
+  paste0(if (length(words) > 1) "Methods: " else "Method: ", paste(words, collapse = "; "), ".")
 }
 
 units_notes <- function(columns) {
@@ -128,38 +138,45 @@ scale_note <- function(style, listing) {
 
 root_note <- function(column, several) {
   paste0(
-    "The root is the predictor's largest autoregressive root, estimated by ",
-    method_label(column$method), ". The correlation is that of its innovations with the ",
-    "response's.", if (several) " The predictors are described in the first column's sample."
+    "The root is the predictor's largest autoregressive root in the ", method_label(column$method),
+    " fit. The correlation is that of its innovations with the response's.",
+    if (several) " The predictors are described in the first column's sample."
   )
+}
+
+# Which side the p-values are on. A column with no test has none.
+sides_note <- function(column) {
+  question <- column$question
+  signed <- column$rows$sign %in% c(-1, 1)
+  sides <- c(
+    if (any(signed)) "one-sided in the direction of the sign",
+    if (!all(signed)) side_words[[question$alternative]]
+  )
+  if (is.null(column$error)) {
+    paste0(
+      "Tests are ", paste(sides, collapse = ", and without a sign "),
+      if (question$null != 0) paste(", of an unscaled slope of", format(question$null)), "."
+    )
+  }
 }
 
 # Where the stars and p-values come from.
 evidence_note <- function(column) {
-  question <- column$question
   rows <- column$rows
-  signed <- rows$sign %in% c(-1, 1)
-  sides <- c(
-    if (any(signed)) "one-sided p-values, towards the sign shown",
-    if (!all(signed)) paste(side_words[[question$alternative]], "p-values")
-  )
   untested <- !nzchar(rows$p.text) & !is.na(rows$estimate) & rows$term != "(Intercept)"
   source <- if (length(column$test)) {
-    method_words(column$test, column$sample)
+    words <- in_sentence(method_words(column$test, column$sample))
+    paste0(if (grepl("^[^(]*(test|bootstrap)", words) && !grepl("^\\w+'s", words)) "the ", words)
   } else if (identical(column$method[["se"]], "bootstrap")) {
-    "from the bootstrap's percentiles"
+    "the bootstrap's percentiles"
   } else if (is.null(column$error)) {
     paste(
-      "from each estimate's own standard error, which can overstate the evidence for a persistent",
+      "each estimate's own standard error, which can overstate the evidence for a persistent",
       "predictor"
     )
   }
   if (length(source)) {
-    paste0(
-      capitalised(paste(sides, collapse = ", or else ")),
-      if (question$null != 0) paste(", for an unscaled slope of", format(question$null)),
-      ": ", source, ".", if (any(untested)) " Controls are not tested."
-    )
+    paste0("The p-values come from ", source, ".", if (any(untested)) " Controls are not tested.")
   }
 }
 

@@ -13,6 +13,12 @@ method_label <- function(method) {
 
 capitalised <- function(text) sub("^(.)", "\\U\\1", text, perl = TRUE)
 
+# A title inside a sentence, where only names and acronyms keep their capital.
+in_sentence <- function(title) {
+  named <- grepl("^([A-Z]{2}|[A-Z][a-z]+('s|-[A-Z])|Bonferroni|Cauchy)", title)
+  ifelse(named, title, sub("^(.)", "\\L\\1", title, perl = TRUE))
+}
+
 option_titles <- c(
   se = "Standard errors", se_lags = "Lags in the standard errors", order = "Autoregressive order",
   lags = "Lags of the predictor", dynamics = "Predictors' dynamics", correct = "Bias subtracted",

@@ -117,7 +117,7 @@ test_that("each note appears once, holds no R code, and can be turned off", {
   expect_identical(times_said("Hansen-Hodrick errors", text), 1L)
   expect_match(text, "only 39, 19 and 9 times as long")
   tested <- notes(c(fits, list(ivx_fit(y ~ x1, data, 3))), test = "ivx_bootstrap")
-  expect_identical(times_said("Wild bootstrap IVX test", tested), 1L)
+  expect_identical(times_said("wild bootstrap IVX test", tested), 1L)
   expect_match(tested, "OLS slopes are for that sum and the IVX slopes are per period. Their")
   results <- c(every_result(), later_results(), cautioned_results())
   tabled <- c("predreg_fit", "predreg", "predreg_screen", forecast_classes)
@@ -167,4 +167,14 @@ test_that("results saved by each release can be set as tables", {
       expect_output(print(predreg_table(result)), "[0-9][.][0-9]")
     }
   }
+})
+
+test_that("the notes name every column's method, and say each thing about the tests once", {
+  others <- lapply(c("ivx", "arm"), function(one) predreg_screen(y ~ x1 + x2, data, one, sign = 1))
+  text <- notes(c(list(screen), others))
+  expect_match(text, "Methods: OLS, least squares; IVX \\(.*\\); ARM, augmented regression")
+  expect_identical(times_said("own standard error", text), 1L)
+  expect_match(text, "For OLS, tests are two-sided. For IVX and ARM, tests are one-sided")
+  lewellen <- notes(ols_fit(y ~ x1, data), test = "lewellen")
+  expect_match(lewellen, "The p-values come from Lewellen's test.", fixed = TRUE)
 })

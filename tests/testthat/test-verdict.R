@@ -61,7 +61,7 @@ test_that("a table's stars follow its test, and its notes repeat the cautions", 
   }
   long <- ols_fit(y ~ x, data, 6)
   notes <- predreg_table(fit, Long = long, ols_fit(y ~ x, data, 6, "hodrick"), test = "rlrt")$note
-  for (part in c("p-values: Restricted", "Long: The summed", "No test.*not apply", "cover too")) {
+  for (part in c("from the restricted", "Long: The summed", "No test.*not apply", "cover too")) {
     expect_match(notes, part, all = FALSE)
   }
   expect_refusal(predreg_table(long, test = "rlrt"), "unsupported", "ivx_bootstrap")
