@@ -232,6 +232,11 @@ one_wording <- function(sentences) {
   if (any(lengths(middles) == 0, grepl(" ", items))) {
     return(sentences)
   }
+  # Figures that cannot be matched with their owners, one by one, become a range.
+  figures <- suppressWarnings(as.double(items))
+  if (length(items) > 2 && length(items) != length(sentences) && isTRUE(all(figures > 0))) {
+    items <- paste0(items[which.min(figures)], "-", items[which.max(figures)])
+  }
   whole <- c(utils::head(words[[1]], before), listed(items), utils::tail(words[[1]], after))
   rep(gsub(" ([,.])( |$)", "\\1\\2", paste(whole, collapse = " ")), length(sentences))
 }

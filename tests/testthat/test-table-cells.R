@@ -178,3 +178,8 @@ test_that("the notes name every column's method, and say each thing about the te
   lewellen <- notes(ols_fit(y ~ x1, data), test = "lewellen")
   expect_match(lewellen, "The p-values come from Lewellen's test.", fixed = TRUE)
 })
+
+test_that("a note gives a range when its figures are fewer than its columns", {
+  fits <- lapply(c(3, 6, 6, 12), function(h) ols_fit(y ~ x1, data, h, "hansen_hodrick"))
+  expect_match(notes(fits), "only 9-39 times as long")
+})
