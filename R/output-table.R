@@ -129,7 +129,15 @@ table_results <- function(results, call) {
       name <- if (nzchar(names(results)[other])) quoted(names(results)[other]) else other
       paste0(", and argument ", name, " has class ", class(results[[other]])[1])
     }
-    abort("argument", "A table needs fits, screens, verdicts or forecasts", what, ".", call = call)
+    remedy <- if (is.data.frame(results[other][[1]])) {
+      " Rows taken from a screen are no longer one: screen just those predictors, in their order."
+    } else if (inherits(results[other][[1]], "htest")) {
+      " For a test's p-values, give fits and name it in `test`."
+    }
+    abort(
+      "argument", "A table needs fits, screens, verdicts or forecasts", what, ".", remedy,
+      call = call
+    )
   }
   if (any(family != family[1])) {
     abort(
