@@ -97,9 +97,21 @@ tabled_cautions <- function(x) {
   cautions_for(stored_cautions(x), if (x$draws > 0) "bootstrap" else "clark_west")
 }
 
+# A summary names a model by its method, or has the method in brackets.
+in_words <- function(models) {
+  if (isTRUE(models %in% names(vocabulary))) {
+    return(method_label(list(name = models)))
+  }
+  for (name in names(vocabulary)) {
+    label <- method_label(list(name = name))
+    models <- sub(paste0("(", name, ")"), paste0("(", label, ")"), models, fixed = TRUE)
+  }
+  models
+}
+
 summary_entry <- function(x, models) {
   if (x$draws == 0) models$p.value <- plain_p_values(models, x)
-  models[c("term", "method", "own", "single")] <- list(models$model, "", FALSE, TRUE)
+  models[c("term", "method", "own", "single")] <- list(in_words(models$model), "", FALSE, TRUE)
   models[c("delta.rmse", "mse.f", "p.adjusted")] <- NA_real_
   investor <- x$investor
   list(models = models, cautions = tabled_cautions(x), tests = own_test_text(x), setup = list(
