@@ -101,6 +101,7 @@ gg_figure <- function(.panels, ...) {
     ) +
     list(
       ggplot2::theme(legend.position = "bottom"),
+      ggplot2::guides(x = ggplot2::guide_axis(check.overlap = TRUE)),
       if (several) ggplot2::facet_wrap("panel", scales = if (alike) "free_y" else "free"),
       if (length(first$rows)) {
         heights <- seq_along(first$rows)
