@@ -65,7 +65,7 @@ test_that("a screen's signs and test give the p-values, and a failed predictor a
   table <- cells(signed, screen)
   expect_identical(table$Sign[c(1, 3)], c("+", "-"))
   expect_cells(table[4, 3], pt(coef(plain$x2)[2, 3], 117))
-  expect_match(notes(signed), "One-sided p-values, towards the sign")
+  expect_match(notes(signed), "one-sided in the direction of the sign")
   failed <- predreg_screen(y ~ x1 + flat, cbind(data, flat = 1), "ols")
   expect_identical(cells(failed)$Slope[2], "")
   expect_match(notes(failed), "flat: No estimate")
