@@ -18,13 +18,13 @@
 #'
 #' @section The recommended p-value in a table:
 #' Unless told otherwise, a table takes its stars from the standard errors, which can overstate the
-#' evidence for a persistent predictor. Give `test = "rlrt_bootstrap"` to get the p-values and stars
-#' of the test that [predreg()] recommends:
+#' evidence for a persistent predictor. Give `test = "recommended"` to get the p-values and stars of
+#' [predreg_test()], which adds lags of the response where the errors are serially correlated:
 #'
 #' ```
 #' set.seed(1)
-#' modelsummary(fits, test = "rlrt_bootstrap", statistic = "p.value", stars = TRUE)
-#' texreg(fits, test = "rlrt_bootstrap")
+#' modelsummary(fits, test = "recommended", statistic = "p.value", stars = TRUE)
+#' texreg(fits, test = "recommended")
 #' ```
 #'
 #' [predreg_table()], [tidy()][tidy.predreg_fit] and `model_parameters()` take the same argument.

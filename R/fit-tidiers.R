@@ -22,9 +22,10 @@ generics::augment
 #' @param vcov A covariance matrix to use in place of the fit's, or a function that gives one from
 #'   the fit and `...`, such as `sandwich::NeweyWest`.
 #' @param exponentiate Whether to give the exponential of the estimates and intervals.
-#' @param test A test named as in [predreg_method()], such as `"rlrt_bootstrap"`, the one that
-#'   [predreg()] recommends. It then gives the statistics, p-values and intervals of the predictors,
-#'   and the other rows have none. It takes the fit's `order`, `horizon` and robust `se`.
+#' @param test A test that gives the predictors' statistics, p-values and intervals; the other rows
+#'   then have none. `"recommended"` is [predreg_test()], which chooses its own lags, and so gives
+#'   no interval for the fit's slope. A test named as in [predreg_method()] takes the fit's model,
+#'   `order`, `horizon` and robust `se`.
 #' @param alternative The side of that test.
 #' @param newdata Forecast origins, as in [predict.predreg_fit()].
 #' @param data The data of the fit. A second argument with no name is taken for `data` if it holds
@@ -71,11 +72,37 @@ check_test <- function(test, alternative, call) {
   if (check_alternative(alternative, call) != "two.sided" && is.null(test)) {
     abort("argument", "`alternative` is the side of `test`. Name one.", call = call)
   }
-  if (!is.null(test)) as_method(test, call)
+  if (!is.null(test)) as_test(test, call)
+}
+
+# `test` names a method, or "recommended" for the test of predreg_test() with its choices of lags.
+as_test <- function(test, call, horizon = 1) {
+  if (!identical(test, "recommended")) {
+    return(as_method(test, call))
+  }
+  test <- new_method("rlrt_bootstrap", list(horizon = horizon, order = "auto"), call)
+  structure(test, chooses_lags = TRUE)
+}
+
+chooses_lags <- function(test) isTRUE(attr(test, "chooses_lags"))
+
+suited_test <- function(test, method, call, one = TRUE) {
+  if (identical(test, "recommended")) test <- as_test(test, call, method[["horizon"]] %||% 1)
+  test_for(test, method, call, one)
+}
+
+# The `case` of a method, as its `test` sees it.
+tested_case <- function(case, test) {
+  case$method <- test
+  if (chooses_lags(test)) {
+    case$sample <- choosing_lags(case$sample)
+    case["checks"] <- list(diagnose_sample(case$sample, 1))
+  }
+  case
 }
 
 tested_columns <- function(fit, test, alternative, level, call) {
-  if (length(method_fact(as_method(test, call), "only_level"))) {
+  if (length(method_fact(as_test(test, call), "only_level"))) {
     abort(
       "unsupported", "That test has a verdict at one level, and no p-value. predreg_table() can ",
       "show it.",
@@ -90,17 +117,23 @@ tested_columns <- function(fit, test, alternative, level, call) {
 # The `test` as it suits a fit, and its `rows`: one for each predictor before the bar, with the
 # other slopes left free.
 fit_evidence <- function(fit, test, alternative, level, call,
-                         seed = seed_for(as_method(test, call))) {
+                         seed = seed_for(as_test(test, call))) {
   if (inherits(fit, "predreg_slopes")) {
     abort("unsupported", "`test` is for the mean of one time series.", call = call)
   }
   force(seed)
-  test <- test_for(test, fit$method, call)
-  if (!has_same_units(test, fit$method)) level <- NULL
+  test <- suited_test(test, fit$method, call)
+  if (!has_same_units(test, fit$method) || chooses_lags(test)) level <- NULL
+  sample <- fit$sample
+  if (chooses_lags(test)) {
+    overlap <- overlap_caution(new_case(test, sample, checks = diagnose_sample(sample, 1)))
+    if (length(overlap)) abort("overlap", caution_text(overlap), call = call)
+    sample <- choosing_lags(closed(sample))
+  }
   free <- rep(NA_real_, length(fit$ols))
   terms <- names(fit$coefficients)[1 + seq_len(length(free) - control_count(fit$sample))]
   rows <- lapply(seq_along(terms), function(at) {
-    found <- run_test(fit$sample, test, replace(free, at, 0), alternative, level, call, seed)
+    found <- run_test(sample, test, replace(free, at, 0), alternative, level, call, seed)
     ends <- if (length(level)) found$interval else c(NA_real_, NA_real_)
     data.frame(
       term = terms[at], statistic = found$statistic, p.value = found$p.value, conf.low = ends[1],

@@ -67,7 +67,7 @@ glance_custom.predreg_fit <- function(x, ...) {
   as.data.frame(optional = TRUE, c(
     lapply(figures, sprintf, fmt = "%.3f"), method = method_label(x$method),
     option_facts(x$method, setdiff(changed_option_names(x$method), c("se", "se_lags"))),
-    vcov.type = own, "p-values from" = if (length(test)) method_title(as_method(test, x$call))
+    vcov.type = own, "p-values from" = if (length(test)) method_title(as_test(test, x$call))
   ))
 }
 
@@ -92,7 +92,7 @@ check_no_refit <- function(..., bootstrap = FALSE, standardize = NULL, call) {
   if (!isFALSE(bootstrap)) {
     abort(
       "unsupported", "A bootstrap that shuffles the rows breaks their time order, which is the ",
-      "model. For one that keeps it, give `test = \"rlrt_bootstrap\"`.",
+      "model. For one that keeps it, give `test = \"recommended\"`.",
       call = call
     )
   }

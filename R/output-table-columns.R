@@ -43,7 +43,7 @@ with_p_text <- function(rows, test, question) {
 # The named columns of some named results. An unnamed one has the name "".
 table_columns <- function(results, test, alternative, call) {
   fitted <- vapply(results, inherits, NA, "predreg_fit")
-  seed <- if (!is.null(check_test(test, alternative, call))) seed_for(as_method(test, call))
+  seed <- if (!is.null(check_test(test, alternative, call))) seed_for(as_test(test, call))
   columns <- lapply(results, function(result) {
     if (inherits(result, "predreg_fit")) {
       list(fit_column(result, test, alternative, seed, call))
@@ -78,7 +78,7 @@ fit_column <- function(fit, test, alternative, seed, call) {
   rows$mean <- vapply(series, mean, 0, na.rm = TRUE)[at]
   rows$sd <- vapply(series, stats::sd, 0, na.rm = TRUE)[at]
   evidence <- if (!is.null(test)) {
-    level <- level_for(as_method(test, call), list(alternative = alternative, level = 0))
+    level <- level_for(as_test(test, call), list(alternative = alternative, level = 0))
     tryCatch(
       fit_evidence(fit, test, alternative, if (level > 0) level, call, seed),
       predreg_error = function(error) list(error = error)
@@ -111,14 +111,15 @@ column_cautions <- function(fit, evidence, alternative) {
     fit_cautions(fit, if (is.null(evidence)) alternative, checks),
     if (!is.null(test)) {
       result <- unclass(fit)[intersect(c("nobs", "root_ls"), names(fit))]
-      case_cautions(new_case(test, fit$sample, result, alternative, study = TRUE, checks = checks))
+      case <- new_case(test, fit$sample, result, alternative, study = TRUE, checks = checks)
+      case_cautions(tested_case(case, test))
     },
     if (!is.null(evidence$error)) {
       unsuited <- inherits(evidence$error, "predreg_error_unsupported")
       caution("no_test", "sample", c(
         "No test: it",
         if (unsuited) "does not apply to this regression." else "cannot be computed on these data."
-      ), conditionMessage(evidence$error))
+      ), if (!inherits(evidence$error, "predreg_error_overlap")) conditionMessage(evidence$error))
     }
   )
 }

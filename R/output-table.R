@@ -23,8 +23,8 @@
 #'
 #' @section Stars and notes:
 #' By default a fit's stars come from its standard errors, which for a persistent predictor can
-#' overstate the evidence. With `test = "rlrt_bootstrap"` they are those of the test that
-#' [predreg()] recommends, whose p-values get a row of their own. A screen takes `test` itself.
+#' overstate the evidence. With `test = "recommended"` they are those of [predreg_test()], whose
+#' p-values get a row of their own. A screen takes `test` itself.
 #'
 #' The notes give the timing and the units of the slopes, say where the stars come from, and repeat
 #' the cautions on each result, in words fit for a paper. At the console, advice on what to do about
@@ -41,9 +41,10 @@
 #' @param caption A caption.
 #' @param format The form in which to print. By default it is `"console"`, or in a knitr chunk the
 #'   document's.
-#' @param test A test named as in [predreg_method()], to be run on each fit's sample for each
-#'   predictor before the formula's bar. Given by name, it takes the fit's `order`, `horizon` and
-#'   robust `se`. A column that it does not suit gets no stars, and a note says why.
+#' @param test A test to be run on each fit's sample, for each predictor before the formula's bar.
+#'   `"recommended"` is [predreg_test()], which chooses its own lags. A test named as in
+#'   [predreg_method()] takes the fit's model, `order`, `horizon` and robust `se`. A column that it
+#'   does not suit gets no stars, and a note says why.
 #' @param alternative The side of that test.
 #' @param escape `FALSE` writes the `labels`, `caption` and column names that you give as they
 #'   stand, so that they can hold LaTeX such as `"$\\beta$"`. A chunk then prints Markdown in place
@@ -68,7 +69,7 @@
 #' writeLines(format(table, "latex"))
 #'
 #' set.seed(1)
-#' predreg_table(reml_fit(returns ~ dividend, us_stocks, correct = TRUE), test = "rlrt_bootstrap")
+#' predreg_table(reml_fit(returns ~ dividend, us_stocks, correct = TRUE), test = "recommended")
 #'
 #' data <- read_goyal_welch(system.file("extdata", "goyal_welch_sample.csv", package = "predreg"))
 #' screens <- lapply(c(1, 3), function(h) {

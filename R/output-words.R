@@ -56,6 +56,7 @@ changed_option_names <- function(method) {
 # A method's title with its options, apart from the horizon, which is the regression's.
 method_words <- function(method, sample = NULL, title = method_title(method)) {
   facts <- option_facts(method, setdiff(changed_option_names(method), "horizon"), sample)
+  if (chooses_lags(method)) facts <- c("Lags of the response" = "chosen", facts)
   options <- toString(paste0(tolower(names(facts)), ": ", facts))
   paste0(title, if (length(facts)) paste0(" (", options, ")"))
 }

@@ -14,12 +14,12 @@
 #' @param null The slope under the null.
 #' @param alternative The side of the test.
 #' @param conf.level The level of the intervals, or `NULL` for none.
-#' @param test A test by its name in [predreg_method()], such as `"rlrt_bootstrap"`, the bootstrap
-#'   likelihood ratio test that we recommend. The statistics, p-values and intervals then come from
-#'   it, and the estimates from `method`. Given by name alone, it takes the method's `order`,
-#'   `horizon` and robust `se`. At a long horizon IVX's slope is per period, and the others' are for
-#'   the sum. If `test` and `method` differ in this way, only a null of zero can be tested, and
-#'   there is no interval.
+#' @param test A test that gives the statistics, p-values and intervals, while the estimates come
+#'   from `method`. `"recommended"` is [predreg_test()] with 999 draws; it chooses its own lags, and
+#'   so gives no interval for the method's slope. A test named as in [predreg_method()] takes the
+#'   method's `order`, `horizon` and robust `se`. At a long horizon IVX's slope is per period, and
+#'   the others' are for the sum. If `test` and `method` differ in this way, only a null of zero can
+#'   be tested, and there is no interval.
 #' @param sign The side of each predictor's test: 1 for a positive slope, -1 for a negative one, and
 #'   0 for `alternative`. Give one for each, or name some, as in `c(dp = 1, tbl = -1)`.
 #' @param horizon The number of periods over which the response is summed, for a method that has
@@ -50,8 +50,9 @@ predreg_screen <- function(formula, data, method = "arm", adjust = "holm", null 
   sample <- fields[[1]]$sample
   if (!is.null(test)) {
     if (inherits(test, "predreg_method")) test <- with_horizon(test, horizon, call)
-    test <- test_for(test, method, call, one = FALSE)
+    test <- suited_test(test, method, call, one = FALSE)
     if (!has_same_units(test, method)) question <- without_units(question, call)
+    if (chooses_lags(test)) question["level"] <- list(NULL)
   }
   signs <- check_signs(sign, tested_names(sample), call)
   plan <- list(method = method, test = test, question = question, signs = signs)
@@ -202,7 +203,7 @@ screen_cautions <- function(table, parts, plan) {
   overlaps <- vapply(parts, function(part) overlap_of(part$sample), 0)
   model <- with_predictors(parts[[which.max(overlaps)]]$sample, 1)
   on <- function(method, table, alternative) {
-    found <- lapply(cases, function(case) data_cautions(replace(case, "method", list(method))))
+    found <- lapply(cases, function(case) data_cautions(tested_case(case, method)))
     report_cautions(method, table, model, alternative, merged_cautions(found))
   }
   side <- if (any(plan$signs != 0)) "greater" else plan$question$alternative
@@ -223,6 +224,7 @@ screen_cautions <- function(table, parts, plan) {
 screen_reports <- function(sample, plan, call) {
   run <- function(role, question) {
     method <- for_predictors(plan[[role]], 1 + control_count(sample), call)
+    if (chooses_lags(plan[[role]])) sample <- choosing_lags(sample)
     run_fits("screen", sample, method, question, call, seed = plan$seeds[[role]])
   }
   if (is.null(plan$test)) {
@@ -328,7 +330,7 @@ screen_source <- function(about) {
   method <- about$method
   test <- about[["test"]] %||% if (!gives_errors(method)) method
   if (is.null(test)) {
-    advice <- "For the recommended test use `test = \"rlrt_bootstrap\"`."
+    advice <- "For the recommended test use `test = \"recommended\"`."
     return(paste(c(source_note("The p-values", NULL), advice[!is_dynamic(method)]), collapse = " "))
   }
   paste(collapse = " ", c(

@@ -159,3 +159,32 @@ test_that("a fit with a marked response, a control and a trend is lm()'s in each
   overlapping <- ols_fit(ahead(y, 4) ~ x1 | x2, data, se = "robust")
   expect_identical(cells(overlapping)[["Std.Errors"]], "Newey-West")
 })
+
+test_that("the recommended p-value in a table is that of predreg_test(), with its lags", {
+  set.seed(1)
+  shocks <- rnorm(150)
+  serial <- data.frame(
+    y = c(stats::filter(-0.9 * shocks + 0.4 * rnorm(150), 0.7, "recursive")),
+    x = c(stats::filter(shocks, 0.98, "recursive"))
+  )
+  seeded <- function(code) withr::with_seed(2, code)
+  for (horizon in c(1, 3)) {
+    alone <- function(...) {
+      seeded(predreg_test(y ~ x, serial, horizon = horizon, conf.level = NULL, ...))
+    }
+    fit <- ols_fit(y ~ x, serial, horizon = horizon)
+    rows <- seeded(tidy(fit, conf.int = TRUE, test = "recommended"))
+    expected <- alone()
+    expect_gt(expected$own_lags, 0)
+    expect_identical(rows$p.value, c(NA, expected$p.value))
+    expect_true(all(is.na(rows$conf.low)))
+    screen <- seeded(predreg_screen(y ~ x, serial, "ols", test = "recommended", horizon = horizon))
+    expect_identical(screen$p.value, alone(draws = 999)$p.value)
+    expect_same(screen$estimate, coef(fit)[["x"]])
+    notes <- paste(predreg_table(screen)$note, collapse = " ")
+    expect_match(notes, "lags of the response: chosen")
+    expect_no_match(notes, "assume away")
+  }
+  sums <- data.frame(y = c(stats::filter(rnorm(600), rep(1, 12))), x = cumsum(rnorm(600)))
+  expect_refusal(tidy(ols_fit(y ~ x, sums), test = "recommended"), "overlap", "ahead")
+})
