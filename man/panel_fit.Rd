@@ -28,7 +28,7 @@ Controls follow a bar; see \link{predreg_formula}.}
 \code{\link[=allow_gaps]{allow_gaps()}} accepts missing periods. See \link{predreg_input}.}
 
 \item{method}{The estimator. The default is \code{"corrected"} for one predictor, and \code{"backward"} for
-several.}
+several, or across gaps.}
 
 \item{cluster}{Which errors may be related. \code{"unit"} allows any relation within a unit, and
 \code{"both"} also allows for shocks common to all units in a period. Their tests use Student's t
@@ -54,8 +54,9 @@ error but not that bias, so their t-test can reject a true null every time.
 }
 \details{
 Units may cover different periods. Each unit's terms are evaluated, lagged and checked for gaps
-on their own. They must have one frequency, but may date a period on different days. A unit with
-fewer than three usable rows (four for \code{"corrected"}) is left out and named.
+on their own. They must have one frequency, but may date a period on different days or at
+different hours. A unit with fewer than three usable rows (four for \code{"corrected"}) is left out
+and named. For a panel with holes, see \code{\link[=allow_gaps]{allow_gaps()}}.
 }
 \section{Methods}{
 

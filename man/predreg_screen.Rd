@@ -46,12 +46,12 @@ time, however they are written: \code{date <= 1990} and \code{date <= "1990-12"}
 \code{c("year", "month")}. By default it is looked for; \code{FALSE} takes the rows as they stand, and
 \code{\link[=allow_gaps]{allow_gaps()}} accepts missing periods. See \link{predreg_input}.}
 
-\item{test}{A test by its name in \code{\link[=predreg_method]{predreg_method()}}, such as \code{"rlrt_bootstrap"}, the bootstrap
-likelihood ratio test that we recommend. The statistics, p-values and intervals then come from
-it, and the estimates from \code{method}. Given by name alone, it takes the method's \code{order},
-\code{horizon} and robust \code{se}. At a long horizon IVX's slope is per period, and the others' are for
-the sum. If \code{test} and \code{method} differ in this way, only a null of zero can be tested, and
-there is no interval.}
+\item{test}{A test that gives the statistics, p-values and intervals, while the estimates come
+from \code{method}. \code{"recommended"} is \code{\link[=predreg_test]{predreg_test()}} with 999 draws; it chooses its own lags, and
+so gives no interval for the method's slope. A test named as in \code{\link[=predreg_method]{predreg_method()}} takes the
+method's \code{order}, \code{horizon} and robust \code{se}. At a long horizon IVX's slope is per period, and
+the others' are for the sum. If \code{test} and \code{method} differ in this way, only a null of zero can
+be tested, and there is no interval.}
 
 \item{sign}{The side of each predictor's test: 1 for a positive slope, -1 for a negative one, and
 0 for \code{alternative}. Give one for each, or name some, as in \code{c(dp = 1, tbl = -1)}.}

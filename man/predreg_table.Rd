@@ -48,9 +48,10 @@ default is the p-value.}
 \item{format}{The form in which to print. By default it is \code{"console"}, or in a knitr chunk the
 document's.}
 
-\item{test}{A test named as in \code{\link[=predreg_method]{predreg_method()}}, to be run on each fit's sample for each
-predictor before the formula's bar. Given by name, it takes the fit's \code{order}, \code{horizon} and
-robust \code{se}. A column that it does not suit gets no stars, and a note says why.}
+\item{test}{A test to be run on each fit's sample, for each predictor before the formula's bar.
+\code{"recommended"} is \code{\link[=predreg_test]{predreg_test()}}, which chooses its own lags. A test named as in
+\code{\link[=predreg_method]{predreg_method()}} takes the fit's model, \code{order}, \code{horizon} and robust \code{se}. A column that it
+does not suit gets no stars, and a note says why.}
 
 \item{alternative}{The side of that test.}
 
@@ -104,8 +105,8 @@ Template, or \code{rmarkdown::draft("paper.Rmd", "paper", "predreg")}.
 \section{Stars and notes}{
 
 By default a fit's stars come from its standard errors, which for a persistent predictor can
-overstate the evidence. With \code{test = "rlrt_bootstrap"} they are those of the test that
-\code{\link[=predreg]{predreg()}} recommends, whose p-values get a row of their own. A screen takes \code{test} itself.
+overstate the evidence. With \code{test = "recommended"} they are those of \code{\link[=predreg_test]{predreg_test()}}, whose
+p-values get a row of their own. A screen takes \code{test} itself.
 
 The notes give the timing and the units of the slopes, say where the stars come from, and repeat
 the cautions on each result, in words fit for a paper. At the console, advice on what to do about
@@ -121,7 +122,7 @@ table
 writeLines(format(table, "latex"))
 
 set.seed(1)
-predreg_table(reml_fit(returns ~ dividend, us_stocks, correct = TRUE), test = "rlrt_bootstrap")
+predreg_table(reml_fit(returns ~ dividend, us_stocks, correct = TRUE), test = "recommended")
 
 data <- read_goyal_welch(system.file("extdata", "goyal_welch_sample.csv", package = "predreg"))
 screens <- lapply(c(1, 3), function(h) {

@@ -37,9 +37,10 @@ the fit and \code{...}, such as \code{sandwich::NeweyWest}.}
 \item{...}{Passed to a function \code{vcov}. Otherwise they draw a warning, apart from those that
 modelsummary always passes.}
 
-\item{test}{A test named as in \code{\link[=predreg_method]{predreg_method()}}, such as \code{"rlrt_bootstrap"}, the one that
-\code{\link[=predreg]{predreg()}} recommends. It then gives the statistics, p-values and intervals of the predictors,
-and the other rows have none. It takes the fit's \code{order}, \code{horizon} and robust \code{se}.}
+\item{test}{A test that gives the predictors' statistics, p-values and intervals; the other rows
+then have none. \code{"recommended"} is \code{\link[=predreg_test]{predreg_test()}}, which chooses its own lags, and so gives
+no interval for the fit's slope. A test named as in \code{\link[=predreg_method]{predreg_method()}} takes the fit's model,
+\code{order}, \code{horizon} and robust \code{se}.}
 
 \item{alternative}{The side of that test.}
 

@@ -147,7 +147,7 @@ test_that("a method's caution goes wherever its numbers do", {
   weighted <- predreg(y ~ x1, data, "rlrt_bootstrap", weighting = "volatility")
   expect_match(printed(weighted), "test (weighting: volatility)", fixed = TRUE)
   both <- predreg_table(ivx_fit(y ~ x1, data), ivx_fit(y ~ x1, data, se = "robust"), test = "ivx")
-  expect_match(both$note[1], "For [(]1[)], two-sided.*For [(]2[)], two-sided.*errors: robust")
+  expect_match(both$note[1], "For [(]1[)], the p-values.*For [(]2[)], the p.*errors: robust")
 })
 
 test_that("a period that has most of a predictor's variation is named, unless it has a dummy", {

@@ -89,7 +89,7 @@ test_that("a test in other units gives a screen its p-values at zero, and no int
   expect_same(screen$p.value, coef(summary(ivx_fit(y ~ x, data, 6)))[2, 4])
   expect_true(is.na(screen$conf.low))
   expect_refusal(predreg_screen(y ~ x, data, summed, null = 0.1, test = "ivx"), "unsupported")
-  expect_match(printed(predreg_screen(y ~ x, data, summed)), "test = \"rlrt_bootstrap\"")
+  expect_match(printed(predreg_screen(y ~ x, data, summed)), "test = \"recommended\"")
 })
 
 test_that("the verdict's test, estimate and least squares use the rows that it names", {
