@@ -8,6 +8,7 @@
 #' | `coeftest()`, `coefci()` and `waldtest()` of lmtest | every fit, from its covariance |
 #' | `linearHypothesis()` and `vif()` of car | every fit; `white.adjust` needs [ols_fit()] |
 #' | `modelsummary()`, `texreg()`, `parameters::model_parameters()` | fits, tests and screens |
+#' | | the result of [predreg()], as its recommended estimate and test |
 #' | `bptest()`, `bgtest()` and lmtest's other diagnostics | the least-squares residuals |
 #' | the covariances of sandwich, `vcovBS()` among them | [ols_fit()] |
 #' | [anova()], `lmtest::lrtest()` | [ols_fit()] with one period and classical errors |

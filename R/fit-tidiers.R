@@ -157,11 +157,18 @@ test_row <- function(test) {
 }
 
 #' @export
+glance.predreg <- function(x, ...) {
+  warn_unused(..., call = sys.call(), quiet = tidier_arguments)
+  column <- advised_column(x, sys.call())
+  data.frame(nobs = column$rows$nobs[1], method = method_label(column$method))
+}
+
+#' @export
 glance.predreg_screen <- function(x, ...) {
   warn_unused(..., call = sys.call(), quiet = tidier_arguments)
   method <- attr(x, "about")$method
   counts <- unique(x$nobs[!is.na(x$nobs)])
-  data.frame(nobs = if (length(counts) == 1) counts else NA_real_, method = format(method))
+  data.frame(nobs = if (length(counts) == 1) counts else NA_real_, method = method_label(method))
 }
 
 #' @rdname tidy.predreg_fit

@@ -39,6 +39,18 @@ model_parameters.predreg_screen <- function(model, ci = NULL, ...) {
   as_parameters(as.data.frame(model), level, NULL, call, ...)
 }
 
+#' @exportS3Method parameters::model_parameters
+model_parameters.predreg <- function(model, ci = NULL, ...) {
+  call <- sys.call()
+  column <- explained({
+    check_no_refit(..., call = call)
+    column <- advised_column(model, call)
+    check_own_level(ci, column$level, call)
+    column
+  })
+  as_parameters(column$rows, column$level, NULL, call, ...)
+}
+
 #' @exportS3Method parameters::bootstrap_model
 bootstrap_model.predreg_fit <- function(model, ...) check_no_refit(bootstrap = TRUE, call = NULL)
 
@@ -79,6 +91,14 @@ glance_custom.predreg_test <- function(x, ...) {
   as.data.frame(stats::setNames(as.list(rep(NA, length(hidden))), hidden), optional = TRUE)
 }
 # nolint end
+
+# A verdict as one model: the recommended estimate, with the recommended test's evidence.
+advised_column <- function(verdict, call) {
+  if (anyNA(verdict$recommended)) {
+    abort("unsupported", "This result recommends no test. Print it to see why.", call = call)
+  }
+  verdict_column(verdict, verdict$recommended[["estimate"]], verdict$recommended[["test"]])
+}
 
 # modelsummary hides an error behind one of its own, so there the reason is also given as a message.
 explained <- function(code) {
@@ -142,7 +162,7 @@ texreg_kinds <- c(
   "screen", "test", "episodic"
 )
 
-# texreg's extract(), for fits, screens and tests.
+# texreg's extract(), for fits, screens, verdicts and tests.
 as_texreg <- function(model, test = NULL, alternative = "two.sided", ...) {
   fitted <- inherits(model, "predreg_fit")
   if (!fitted && !is.null(test)) warn_of("test", NULL)
@@ -150,7 +170,13 @@ as_texreg <- function(model, test = NULL, alternative = "two.sided", ...) {
     row <- test_row(model)
     return(texreg::createTexreg(row$term, row$estimate, pvalues = starless(row$p.value)))
   }
-  rows <- if (fitted) tidy(model, test = test, alternative = alternative) else tidy(model)
+  rows <- if (fitted) {
+    tidy(model, test = test, alternative = alternative)
+  } else if (inherits(model, "predreg")) {
+    advised_column(model, NULL)$rows
+  } else {
+    tidy(model)
+  }
   titles <- c(
     nobs = "Num. obs.", r.squared = "R$^2$", root = "Predictor's root",
     delta = "Innovation correlation"
@@ -181,7 +207,7 @@ refuse_marginaleffects <- function(model, ...) {
   when_loaded("texreg", function(...) {
     home <- new.env(parent = asNamespace("texreg"))
     methods::setPackageName(pkgname, home)
-    for (class in paste0("predreg_", texreg_kinds)) {
+    for (class in c("predreg", paste0("predreg_", texreg_kinds))) {
       methods::setOldClass(class, where = home)
       methods::setMethod(texreg::extract, class, as_texreg, where = home)
     }

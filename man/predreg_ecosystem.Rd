@@ -13,6 +13,7 @@ see the regression as it was fitted, with the predictors already lagged.
    \code{coeftest()}, \code{coefci()} and \code{waldtest()} of lmtest \tab every fit, from its covariance \cr
    \code{linearHypothesis()} and \code{vif()} of car \tab every fit; \code{white.adjust} needs \code{\link[=ols_fit]{ols_fit()}} \cr
    \code{modelsummary()}, \code{texreg()}, \code{parameters::model_parameters()} \tab fits, tests and screens \cr
+    \tab the result of \code{\link[=predreg]{predreg()}}, as its recommended estimate and test \cr
    \code{bptest()}, \code{bgtest()} and lmtest's other diagnostics \tab the least-squares residuals \cr
    the covariances of sandwich, \code{vcovBS()} among them \tab \code{\link[=ols_fit]{ols_fit()}} \cr
    \code{\link[=anova]{anova()}}, \code{lmtest::lrtest()} \tab \code{\link[=ols_fit]{ols_fit()}} with one period and classical errors \cr
@@ -26,12 +27,12 @@ see \link{predreg_autoplot}.
 \section{The recommended p-value in a table}{
 
 Unless told otherwise, a table takes its stars from the standard errors, which can overstate the
-evidence for a persistent predictor. Give \code{test = "rlrt_bootstrap"} to get the p-values and stars
-of the test that \code{\link[=predreg]{predreg()}} recommends:
+evidence for a persistent predictor. Give \code{test = "recommended"} to get the p-values and stars of
+\code{\link[=predreg_test]{predreg_test()}}, which adds lags of the response where the errors are serially correlated:
 
 \if{html}{\out{<div class="sourceCode">}}\preformatted{set.seed(1)
-modelsummary(fits, test = "rlrt_bootstrap", statistic = "p.value", stars = TRUE)
-texreg(fits, test = "rlrt_bootstrap")
+modelsummary(fits, test = "recommended", statistic = "p.value", stars = TRUE)
+texreg(fits, test = "recommended")
 }\if{html}{\out{</div>}}
 
 \code{\link[=predreg_table]{predreg_table()}}, \link[=tidy.predreg_fit]{tidy()} and \code{model_parameters()} take the same argument.

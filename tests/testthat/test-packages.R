@@ -188,3 +188,18 @@ test_that("the recommended p-value in a table is that of predreg_test(), with it
   sums <- data.frame(y = c(stats::filter(rnorm(600), rep(1, 12))), x = cumsum(rnorm(600)))
   expect_refusal(tidy(ols_fit(y ~ x, sums), test = "recommended"), "overlap", "ahead")
 })
+
+test_that("other packages show a verdict's recommended estimate and p-value", {
+  for (package in c("modelsummary", "texreg")) skip_if_not_installed(package)
+  set.seed(1)
+  verdict <- predreg(returns ~ dividend, us_stocks[1:120, ])
+  own <- function(role) verdict$table[verdict$table$method == verdict$recommended[[role]], ]
+  expected <- c(own("estimate")$estimate, own("test")$p.value)
+  cells <- expect_silent(
+    modelsummary::modelsummary(verdict, "data.frame", statistic = "p.value", fmt = 5)
+  )
+  expect_identical(cells[1:2, 4], sprintf(c("%.5f", "(%.5f)"), expected))
+  expect_identical(cells[cells$term == "Num.Obs.", 4], format(own("estimate")$nobs))
+  shown <- texreg::extract(verdict)
+  expect_identical(c(shown@coef, shown@pvalues), expected)
+})
