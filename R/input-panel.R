@@ -202,12 +202,7 @@ panel_periods <- function(units, call) {
   counts <- unlist(lapply(units, function(one) one$time[[if (daily) "days" else "counts"]][-1]))
   # Seconds are whole, so that rounding cannot move a stamp into the period before.
   periods <- round(86400 * counts) %/% if (daily) 86400 else max(round(86400 * step), 1)
-  # Stamps that bunch across the calendar's boundary, as around midnight, are one period.
-  stamps <- sort(unique(counts))
-  bunches <- cumsum(c(1, diff(stamps) > step / 2))[match(counts, stamps)]
-  fewer <- max(bunches) < length(unique(periods))
-  if (fewer && !anyDuplicated(row_key(bunches, rep(seq_along(rows), rows)))) periods <- bunches
-  periods <- match(periods, unique(periods))
+  periods <- bunched(match(periods, unique(periods)), counts, step, rep(seq_along(rows), rows))
   if (length(units) > 2 && mean(tabulate(periods)[periods] == 1) > 0.5) {
     warn(
       "index", "Most rows share their period with no other unit, so clustering by period does ",
@@ -215,4 +210,11 @@ panel_periods <- function(units, call) {
     )
   }
   periods - 1
+}
+
+# Stamps that bunch across the calendar's boundary, as around midnight, are one period.
+bunched <- function(periods, counts, step, units) {
+  stamps <- sort(unique(counts))
+  bunches <- cumsum(c(1, diff(stamps) > step / 2))[match(counts, stamps)]
+  if (max(bunches) < max(periods) && !anyDuplicated(row_key(bunches, units))) bunches else periods
 }
