@@ -141,7 +141,7 @@ refuse_text <- function(name, values, call) {
   remedy <- if (!looks_numeric(values)) {
     "Give numbers instead, leave it out, or for a set of dummies put it after a bar."
   } else if (length(marked)) {
-    "Remove thousands separators and % signs with gsub(), or read decimal commas with dec = \",\"."
+    "Write it as in -1234.5 with gsub(), keeping its sign, or read decimal commas with dec = \",\"."
   } else if (length(odd)) {
     paste0("If that marks a missing value, read the file with `na.strings = ", value, "`.")
   } else {
