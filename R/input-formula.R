@@ -133,7 +133,8 @@ term_names <- function(terms, names = term_text(terms)) {
 term_text <- function(terms) {
   text <- character(length(terms))
   named <- vapply(terms, is.symbol, NA)
-  text[named] <- as.character(terms[named])
+  # as.character() on a list would put backticks around an unusual name.
+  text[named] <- all.names(as.expression(terms[named]))
   if (!all(named)) text[!named] <- vapply(terms[!named], deparse1, "")
   text
 }

@@ -256,3 +256,12 @@ test_that("a race's rolling window has `initial` rows, whatever the other predic
   alone <- predreg_oos(y ~ x1, data, start = 1970, window = 30)
   expect_equal(race$models$r.squared[1], alone$r.squared)
 })
+
+test_that("a name with spaces or symbols is shown as the data have it", {
+  data <- race_data()[c("y", "x1", "x2")]
+  names(data) <- c("y", "S&P 500", "AR(1)")
+  race <- predreg_race(y ~ ., data, combine = NULL, draws = 0, sign = c("S&P 500" = 1))
+  expect_identical(race$models$model, names(data)[-1])
+  expect_setequal(predreg_screen(y ~ ., data)$term, names(data)[-1])
+  expect_setequal(predreg_compare(data, actual = "y", draws = 19)$models$model, names(data)[-1])
+})
