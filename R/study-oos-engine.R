@@ -135,6 +135,10 @@ regression_model <- function(method, predictors, sign, first, from, to) {
 # The core's request.
 forecast_plan <- function(field, models, settings, history, call) {
   random <- function(m) isTRUE(m$sampled) || !is.null(m$method) && method_fact(m$method, "random")
+  iterates <- function(m) !is.null(m$method) && m$method$name != "ols"
+  if (field$horizon > overlap_of(field$sample) && any(vapply(models, iterates, NA))) {
+    check_foreseeable(field$sample, call)
+  }
   values <- settings[["values"]]
   parts <- c("y", "x", "dynamic", "response", "controls", "fixed", "own_lags", "overlap", "roles")
   sample <- c(field$sample[intersect(parts, names(field$sample))], list(time = field$sample$time))

@@ -12,7 +12,7 @@ forecast_field <- function(sample, spans, horizon, call) {
       " periods, so it cannot be summed again. Leave out `horizon`.", call = call
     )
   }
-  check_foreseeable(sample, call)
+  if (lead_of(sample) > 0) check_foreseeable(sample, call)
   rows <- length(sample$y)
   controls <- utils::tail(sample$x, control_count(sample))
   spans <- cbind(spans, vapply(controls, function(x) c(1, rows - is.na(x[rows])), double(2)))
@@ -82,7 +82,8 @@ check_overlap <- function(field, call) {
   }
 }
 
-# A fixed term comes from the outcome's row. Only with ahead() is that row the origin.
+# A fixed term comes from the outcome's row. Only with ahead() is that row the origin, and even then
+# a method that iterates needs the rows after it.
 check_foreseeable <- function(sample, call) {
   fixed <- sample$roles$fixed
   calendar <- c(".trend", ".season", sample$time$columns, sample$time$name)
@@ -90,7 +91,7 @@ check_foreseeable <- function(sample, call) {
     names <- setdiff(all.vars(term), calendar)
     any(vapply(names, function(name) !name %in% c("pi", kept_constants(sample$formula)), NA))
   }
-  late <- if (length(sample[["fixed"]]) && lead_of(sample) > 0) {
+  late <- if (length(sample[["fixed"]])) {
     Filter(function(at) unknown(term_list(fixed$terms)[[at]]), seq_along(fixed$labels))
   }
   if (length(late)) {

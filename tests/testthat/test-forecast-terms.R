@@ -63,9 +63,13 @@ test_that("an unmarked overlap, and whatever else sees the future, is refused", 
     expect_refusal(run(y ~ x1 | scale(x2), data), "formula", "later rows")
     expect_refusal(run(y ~ x1 | dummy, data), "formula", "could not have known")
     expect_refusal(run(y ~ x1 | now(x2), data), "formula", "could not have known")
+    expect_refusal(
+      run(ahead(y) ~ x1 | now(x2), data, "arm", horizon = 3), "formula", "could not have known"
+    )
   }
   expect_s3_class(predreg_oos(y ~ x1 | I(date >= "1990-01-01"), data), "predreg_oos")
-  expect_s3_class(predreg_oos(ahead(coming, 4) ~ x1 | dummy, data), "predreg_oos")
+  expect_s3_class(predreg_oos(ahead(coming, 4) ~ x1 | dummy, data, "arm"), "predreg_oos")
+  expect_s3_class(predreg_oos(ahead(y) ~ x1 | dummy, data, horizon = 3), "predreg_oos")
 })
 
 test_that("bond returns that overlap lose to their mean once they are marked", {
