@@ -205,12 +205,31 @@ formula_roles <- function(input, terms, frame, dynamic, call, examined = TRUE) {
   if (is.null(input$marks) && all(kinds == "tested")) {
     return(NULL)
   }
+  if (identical(input$marks$marker, "ahead")) check_unforeseen(input, c(before, after), frame, call)
   kinds <- c(kinds, vapply(after, term_role, "", frame, TRUE, dynamic, call))
   roles <- split(c(before, after), factor(kinds, c("tested", "controls", "fixed", "own_lags")))
   if (length(roles$own_lags) > 1) refuse_marker(roles$own_lags[[2]], call)
   roles$own_lags <- if (length(roles$own_lags)) lag_count(roles$own_lags[[1]], input$env, call)
   roles$sides <- c(list(before), if (!is.null(after)) list(after))
   c(roles, input$marks[intersect(c("marker", "overlap", "lead"), names(input$marks))])
+}
+
+# Under ahead() the response's own row lies in the future, so no term may be made from it.
+check_unforeseen <- function(input, terms, frame, call) {
+  response <- input$formula[[2]]
+  columns <- Filter(function(name) NROW(frame$variables[[name]]) == frame$size, all.vars(response))
+  holds <- function(term) {
+    term <- map_markers(term, frame$env, function(marker) `[[<-`(marker, 1, quote(I)))
+    all(columns %in% all.vars(term)) && is_row_by_row(term)
+  }
+  named <- length(columns) > 0 && all(columns %in% all.vars(input$written[[3]], unique = FALSE))
+  term <- if (named && is_row_by_row(response)) Find(holds, terms)
+  if (!is.null(term)) {
+    abort(
+      "formula", quoted(deparse1(term)), " holds the outcome itself, since ahead() takes the ",
+      "response from the same row. For its past values use `own_lags()`.", call = call
+    )
+  }
 }
 
 roles_before <- function(before, examined, frame, dynamic, call) {

@@ -227,3 +227,19 @@ test_that("a persistent predictor with added noise is cautioned", {
   cautions <- predreg_race(y ~ clean + noisy, data, combine = NULL, draws = 19)$cautions
   expect_match(cautions[["noise"]], "sample noisy is")
 })
+
+test_that("an outcome that lies ahead is never its own predictor", {
+  data <- macro_data()
+  for (run in c(predreg_oos, predreg_race, ols_fit)) {
+    for (right in expression(x1 + coming, x1 | exp(coming), x1 | now(coming), I(coming > 0))) {
+      formula <- eval(bquote(ahead(coming, 4) ~ .(right)))
+      expect_refusal(run(formula, data), "formula", "outcome itself")
+    }
+  }
+  # A part of the response may be known, and so is an outcome that has ended.
+  data$known <- c(rep(NA, 4), head(data$coming, -4))
+  expect_same(
+    coef(ols_fit(ahead(I(coming - x2), 4) ~ x2 + c(rep(NA, 4), head(coming, -4)), data)),
+    coef(lm(I(coming - x2) ~ x2 + known, data))
+  )
+})
