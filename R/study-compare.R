@@ -48,8 +48,9 @@
 #' @param draws The number of bootstrap or simulated draws.
 #' @param block For the set, the mean length of a run. The default is the cube root of `P`, or twice
 #'   the horizon if that is more. Raise it if the losses are persistent.
-#' @param instruments For two models, a vector or matrix with a row for each period compared, of
-#'   values known when that period's forecasts were made. The default is the latest known `d`.
+#' @param instruments For two models, a vector or matrix with a row for each row of the table or
+#'   each period compared, of values known when that period's forecasts were made. The default is
+#'   the latest known `d`.
 #' @param index For a table, its time index, as in [predreg_input].
 #' @param ... For `plot()`, passed to [plot()]. Otherwise not used: an error.
 #' @return A list, whose `cautions` say what cannot be trusted.
@@ -187,6 +188,9 @@ table_formula <- function(x, chosen, actual, call) {
   response <- if (outcomes) make.unique(c(columns, "actual"))[length(columns) + 1] else actual
   env <- list2env(stats::setNames(list(actual), response), parent = baseenv())
   right <- if (length(chosen)) sum_of(lapply(chosen, as.symbol)) else quote(.)
+  # Outcomes that were taken from a column would otherwise enter as a perfect forecast.
+  copies <- Filter(function(column) identical(c(column), c(actual)), named_columns(x))
+  for (name in setdiff(names(copies), chosen)) right <- call("-", right, as.symbol(name))
   stats::as.formula(call("~", as.symbol(response), right), env)
 }
 
@@ -214,7 +218,8 @@ tabled_forecasts <- function(x, chosen, actual, horizon, index, call) {
   list(
     forecasts = stats::setNames(sample$x, plain_name(names(sample$x))), actual = sample$y,
     time = time_values(sample$time), horizon = horizon, dated = !is.null(sample$time$kind),
-    span = describe_span(sample$time, 1, length(rows))
+    span = describe_span(sample$time, 1, length(rows)), rows = sample$time$rows,
+    size = length(named_columns(x)[[1]])
   )
 }
 
@@ -236,6 +241,10 @@ forecast_losses <- function(entries, loss, call) {
     loss <- function(actual, forecast) {
       if (kind == "squared") (actual - forecast)^2 else abs(actual - forecast)
     }
+  }
+  if (identical(names(formals(loss))[1:2], c("forecast", "actual"))) {
+    given <- loss
+    loss <- function(actual, forecast) given(forecast, actual)
   }
   wrong <- function(...) {
     abort(
@@ -271,11 +280,10 @@ confidence_set <- function(losses, level, block, request, call) {
 
 compared_pair <- function(entries, losses, level, instruments, request, call) {
   models <- names(losses)
-  periods <- length(entries$actual)
   request <- c(request, list(
     differences = losses[[1]] - losses[[2]], actual = entries$actual,
     first = entries$forecasts[[1]], second = entries$forecasts[[2]], size = 1 - level,
-    instruments = check_instruments(instruments, periods, call)
+    instruments = check_instruments(instruments, entries, call)
   ))
   found <- run_long("compare_pair", request, call)
   tests <- c("Diebold-Mariano", "Giacomini-White", "Fluctuation", "Encompassing", "Direction")
@@ -291,11 +299,16 @@ compared_pair <- function(entries, losses, level, instruments, request, call) {
   ))
 }
 
-check_instruments <- function(instruments, periods, call) {
+check_instruments <- function(instruments, entries, call) {
   if (is.null(instruments)) {
     return(list())
   }
   columns <- if (is.list(instruments)) as.list(instruments) else asplit(as.matrix(instruments), 2)
+  periods <- length(entries$actual)
+  # A table may have been put in time order, and trimmed.
+  columns <- lapply(columns, function(x) {
+    if (length(x) %in% entries$size) x[entries$rows] else x
+  })
   usable <- function(x) {
     (is.numeric(x) || is.logical(x)) && all(length(x) == periods, is.finite(x), any(x != x[1]))
   }

@@ -152,3 +152,18 @@ test_that("what cannot be tested is said, and bad input is refused", {
   data$fair[50] <- NA
   expect_refusal(predreg_compare(data), "missing", "`fair` is missing or infinite in row 50")
 })
+
+test_that("outcomes, instruments and a loss are read as they were meant", {
+  data <- compared_data()
+  set <- predreg_compare(data, actual = data$actual, draws = 19)
+  expect_setequal(set$models$model, setdiff(names(data), "actual"))
+  short <- function(forecast, actual) pmax(actual - forecast, 0)
+  pair <- predreg_compare(data, "good", "poor", loss = short, draws = 19)
+  expect_same(pair$mean.loss[[1]], mean(pmax(data$actual - data$good, 0)))
+  # The newest row comes first, and the oldest has no forecast.
+  data$good[1] <- NA
+  table <- cbind(year = 1900 + seq_len(nrow(data)), data)[rev(seq_len(nrow(data))), ]
+  pair <- suppressMessages(predreg_compare(table, "good", "poor", instruments = table$fair))
+  z <- with(data[-1, ], ((actual - good)^2 - (actual - poor)^2) * cbind(1, fair))
+  expect_same(pair$tests$statistic[2], c(colSums(z) %*% solve(crossprod(z), colSums(z))))
+})
