@@ -158,15 +158,19 @@ raced_forecasts <- function(x, chosen, call) {
   check_compared_periods(length(common), x$horizon, call)
   own <- x$models$model[x$models$method == "own"]
   joint <- x$models$model[x$models$term %in% setdiff(names(model_kinds()), x$predictors)]
+  sink <- x$models$model[x$models$term == "kitchen_sink"]
   fitted <- setdiff(names(records), c(own, if (isFALSE(x$nested)) benchmark))
   ends <- first$time[c(1, nrow(first))]
-  monthly <- inherits(ends, "Date") && isTRUE(x$history$frequency <= 12)
-  ends <- if (monthly) format(ends, "%Y-%m") else as.character(ends)
+  frequency <- x$history$frequency
+  if (inherits(ends, "Date") && isTRUE(frequency %in% c(1, 2, 4, 12))) {
+    ends <- period_labels(period_holding(as.double(ends), frequency), frequency)
+  }
   list(
     forecasts = Map(function(record, at) record$forecast[at], records, rows),
     actual = first$actual, time = first$time, horizon = x$horizon, dated = x$dated,
     span = paste0(if (!x$dated) "rows ", ends[1], " to ", ends[2]),
-    nested = length(fitted) > 1 && any(fitted %in% c(benchmark, joint)),
+    nested = length(fitted) > 1 && any(fitted %in% c(benchmark, sink)) ||
+      any(fitted %in% joint) && !all(fitted %in% joint),
     expanding = is.null(x$windows$window %||% x[["window"]]) && any(!names(records) %in% own)
   )
 }

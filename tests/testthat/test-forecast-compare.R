@@ -167,3 +167,13 @@ test_that("outcomes, instruments and a loss are read as they were meant", {
   z <- with(data[-1, ], ((actual - good)^2 - (actual - poor)^2) * cbind(1, fair))
   expect_same(pair$tests$statistic[2], c(colSums(z) %*% solve(crossprod(z), colSums(z))))
 })
+
+test_that("a comparison has its race's periods, and two joint models do not nest", {
+  data <- race_data(80)[-1]
+  data$date <- seq(as.Date("1980-01-01"), by = "quarter", length.out = 80)
+  race <- predreg_race(y ~ x1 + x2 + x3, data, start = 1990, shrink = "ridge", draws = 0)
+  expect_identical(predreg_compare(race, draws = 19)$span, "1990 Q1 to 1999 Q4")
+  nests <- function(a) "nested" %in% names(predreg_compare(race, a, "ridge", draws = 19)$cautions)
+  others <- c(mean = FALSE, x1 = TRUE, kitchen_sink = TRUE)
+  expect_identical(sapply(names(others), nests), others)
+})
