@@ -108,11 +108,11 @@ confidence_set_figure <- function(x) {
     0:1, c(0.5, nrow(models) + 0.5),
     list(
       reference_line(x = 1 - x$level),
-      points(models$included, label = paste("in the", percent(x$level), "set")),
-      points(!models$included, label = "dropped", pch = 1)
+      points(models$included), points(!models$included, pch = 1)
     ),
     "p-value", "",
-    key = "bottomright", rows = models$model
+    note = paste("Models to the right of the line are in the", percent(x$level), "set"),
+    key = NULL, rows = models$model
   ))
 }
 
