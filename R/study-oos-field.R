@@ -109,11 +109,13 @@ benchmark_kinds <- c("window", "rapach_zhou", "zero", "last")
 # The benchmark's kind, what it is called (`against`), and whether the models have it `nested`.
 # One that is "given" also has its `values`.
 check_benchmark <- function(benchmark, data, field, call) {
-  words <- is.character(benchmark) && all(benchmark %in% benchmark_kinds)
-  column <- if (is_string(benchmark) && !words) named_columns(data)[[benchmark]]
+  usual <- is.character(benchmark) && identical(benchmark[1:2], benchmark_kinds[1:2])
+  if (usual) benchmark <- "window"
+  named <- is_string(benchmark) && !benchmark %in% benchmark_kinds
+  column <- if (named) named_columns(data)[[benchmark]]
   if (identical(benchmark, 0)) benchmark <- "zero"
   if (is.character(benchmark) && is.null(column)) {
-    return(named_benchmark(if (words) benchmark[1] else benchmark, field, call))
+    return(named_benchmark(benchmark, field, call))
   }
   against <- if (is.null(column)) "the given forecasts" else paste("the forecasts", benchmark)
   values <- column %||% benchmark

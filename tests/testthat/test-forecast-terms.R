@@ -105,6 +105,7 @@ test_that("the benchmark may be zero, the last outcome or a series, and leaves t
   }
   expect_refusal(run(replace(data$survey, 60, NA)), "missing", "row 60")
   expect_refusal(run("random"), "argument", "zero")
+  expect_refusal(run(c("zero", "last")), "argument", "one of")
   expect_refusal(predreg_oos(y ~ x1 | x2, data, benchmark = "rapach_zhou"), "argument", "controls")
 })
 
