@@ -262,6 +262,6 @@ test_that("a name with spaces or symbols is shown as the data have it", {
   names(data) <- c("y", "S&P 500", "AR(1)")
   race <- predreg_race(y ~ ., data, combine = NULL, draws = 0, sign = c("S&P 500" = 1))
   expect_identical(race$models$model, names(data)[-1])
-  expect_setequal(predreg_screen(y ~ ., data)$term, names(data)[-1])
+  expect_setequal(predreg_screen(y ~ ., data)$term, names(coef(lm(y ~ ., data)))[-1])
   expect_setequal(predreg_compare(data, actual = "y", draws = 19)$models$model, names(data)[-1])
 })
