@@ -6,7 +6,7 @@ forecast_scopes <- c(
   clark_west = "clark_west", bootstrap = "bootstrap", explosive = "bootstrap",
   failures = "bootstrap", t_ratios = "bootstrap_t", short = "sample", look_ahead = "sample",
   late = "sample", collinear = "sample", left_out = "sample", not_nested = "clark_west",
-  memory = "sample", overlap_controls = "bootstrap", noise = "bootstrap", overlap = "sample"
+  memory = "sample", overlap_controls = "bootstrap", overlap = "sample"
 )
 
 forecast_caution <- function(id, ...) caution(id, forecast_scopes[[id]], ...)
@@ -29,7 +29,7 @@ forecast_cautions <- function(plan, found, periods, failures = 0) {
       ))
     },
     if (plan$draws > 0) bootstrap_cautions(plan, explosive, failures),
-    if (plan$draws > 0) c(overlap_controls_caution(plan, biased), noise_caution(plan, biased)),
+    if (plan$draws > 0) overlap_controls_caution(plan, biased),
     doubted_caution(plan) %||% memory_caution(plan, found$records[[1]]),
     if (periods < 5 * plan$horizon) {
       forecast_caution(
@@ -135,23 +135,6 @@ overlap_controls_caution <- function(plan, biased) {
       "The outcomes overlap, and", names_are(biased), "persistent, with innovations that move with",
       "them. If the controls predict well, the bootstrap's p-values can then be too small."
     ), "If you have the one-period response, give it with `horizon`.")
-  }
-}
-
-# Noise hides a predictor's persistence from the draws. It shows as residuals that alternate.
-noise_caution <- function(plan, biased) {
-  is_noisy <- function(x) {
-    x <- x[!is.na(x)]
-    residuals <- stats::.lm.fit(cbind(1, x[-length(x)] - mean(x)), x[-1])$residuals
-    correlation <- sum(residuals[-1] * residuals[-length(residuals)]) / sum(residuals^2)
-    isTRUE(correlation < -max(0.15, 2.5 / sqrt(length(x))))
-  }
-  noisy <- names(Filter(is_noisy, plan$sample$x[biased]))
-  if (length(noisy)) {
-    forecast_caution("noise", c(
-      "By the look of the sample", names_are(noisy), "a persistent series plus noise, and then the",
-      "bootstrap's p-values can be too small."
-    ))
   }
 }
 

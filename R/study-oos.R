@@ -72,7 +72,8 @@
 #' * `"null_root"`, the default, is this package's own, and is named for estimating the predictor's
 #'   root (its autoregressive coefficient) under the null. The root comes from regressing `x[t]` on
 #'   `x[t-1]` and `y[t]`; `y[t-1]` joins that regression if its robust t-ratio exceeds 3, as for a
-#'   ratio to a lagged price. The root is raised by two robust standard errors, and capped at one.
+#'   ratio to a lagged price. The root is raised by two robust standard errors, and by what noise
+#'   hides of it if the residuals clearly alternate in sign. It is capped at one.
 #'   Each of the response's errors gets a random sign, which keeps the sample's volatility, and the
 #'   predictor is rebuilt: the part of its innovation that the response explains follows the signs,
 #'   and the rest stays. In case volatility moves with the predictors, MSE-F and ENC-NEW are

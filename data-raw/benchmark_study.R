@@ -78,6 +78,8 @@ add("last", "random walk", y ~ x | own_lags(1), errors = arma(1))
 add("last", "random walk, not nested", y ~ x, errors = arma(1), roots = two)
 add("survey", "the true mean", y ~ x, slope = 0.02, roots = two)
 add("survey", "the true mean, which is zero", y ~ x, roots = two)
+heavy <- function(x) x + 3 * rnorm(length(x))
+add("window", "predictor: heavy noise", y ~ x, predictor = heavy, roots = two)
 
 internal <- asNamespace("predreg")
 

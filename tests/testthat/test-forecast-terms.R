@@ -222,13 +222,15 @@ test_that("overlap with controls is cautioned for a predictor like the dividend-
   expect_false("overlap_controls" %in% cautions(trailing(year, 12) ~ dividend))
 })
 
-test_that("a persistent predictor with added noise is cautioned", {
+test_that("the test holds its size for a random walk with added noise", {
+  withr::local_options(predreg.threads = 1)
   set.seed(1)
-  y <- rnorm(400)
-  data <- data.frame(y, clean = -cumsum(y) + cumsum(rnorm(400)) / 3)
-  data$noisy <- data$clean + rnorm(400)
-  cautions <- predreg_race(y ~ clean + noisy, data, combine = NULL, draws = 19)$cautions
-  expect_match(cautions[["noise"]], "sample noisy is")
+  rejected <- replicate(600, {
+    y <- rnorm(200)
+    data <- list(y = y, x = cumsum(-0.95 * y + sqrt(1 - 0.95^2) * rnorm(200)) + rnorm(200))
+    predreg_oos(y ~ x, data, initial = 60, draws = 19)$tests$p.bootstrap[1] <= 0.05
+  })
+  expect_lt(mean(rejected), 0.05 + 3 * sqrt(0.05 * 0.95 / 600))
 })
 
 test_that("an outcome that lies ahead is never its own predictor", {

@@ -9,6 +9,7 @@ use crate::numeric::lanes::{LANES, Lanes, Real, dot, kernel, mean, row_by_row};
 use crate::numeric::least_squares::{Regression, residuals};
 use crate::numeric::random::{Stream, normal};
 use crate::numeric::running::slopes_on;
+use crate::numeric::serial::echo;
 use crate::{Data, Error, Result, Seed, limits};
 use rand::{Rng, RngExt};
 use std::ops::Range;
@@ -18,8 +19,9 @@ use std::ops::Range;
 pub enum Bootstrap {
     /// A random sign for each of the response's shocks. Each predictor is rebuilt from its [`Motion`]: the
     /// part of its innovation that the response explains follows the new signs, and the rest stays.
-    /// Too low a root makes the test reject too often, so it is raised by two standard errors, up to
-    /// one. MSE-F and ENC-NEW are compared after scaling for volatility that moves with a predictor.
+    /// Too low a root makes the test reject too often, so it is raised by two standard errors and by
+    /// what any noise hides, up to one. MSE-F and ENC-NEW are compared after scaling for volatility
+    /// that moves with a predictor.
     NullRoot,
     /// Rows of least-squares residuals, drawn with replacement from those that every predictor
     /// has (Kilian, as Goyal and Welch, 2008, use it).
@@ -68,6 +70,15 @@ fn off_path(data: &Data, series: &[f64], rows: Range<usize>) -> Vec<f64> {
     let fixed: Vec<Vec<f64>> = data.fixed.iter().map(known).collect();
     let columns: Vec<&[f64]> = fixed.iter().map(Vec::as_slice).chain([&series[rows]]).collect();
     residuals(&columns, &if fixed.is_empty() { Vec::new() } else { slopes_on(&columns) })
+}
+
+/// How far noise in a predictor has lowered its estimated `root`, if the `residuals` alternate as
+/// noise makes them. It is about what instrumenting `x[t-1]` by `x[t-2]` would add.
+fn attenuation(root: f64, lagged: &[f64], residuals: &[f64]) -> f64 {
+    let (earlier, later) = (&residuals[..residuals.len() - 1], &residuals[1..]);
+    let alternation = echo(later, earlier, earlier).map_or(0.0, |slope| (-slope).max(0.0));
+    let signal = root.max(0.5).powi(2) * dot(lagged, lagged);
+    alternation * dot(residuals, residuals) * signal.reciprocal_above(0.0)
 }
 
 impl<'a> Unpredictable<'a> {
@@ -144,17 +155,20 @@ impl<'a> Unpredictable<'a> {
         let y = self.memory.as_ref().filter(|_| j < self.tested()).map(|y| &y[rows.clone()]);
         let (motion, n) = (Motion::of(&x, u, y), x.len() - 1);
         let (x0, x1) = (&x[..n], &x[1..]);
+        let columns = [x0, &u[1..], &u[..n], &y.unwrap_or(u)[..n], x1];
         let dynamics = match self.kind {
             Bootstrap::FixedRegressor => None,
             Bootstrap::NullRoot => {
-                Some(((motion.root + 2.0 * motion.error).clamp(-1.0, 1.0), motion.loadings))
+                let slopes = [&[motion.root][..], &motion.loadings].concat();
+                let hidden = attenuation(motion.root, x0, &residuals(&columns, &slopes));
+                let root = motion.root + hidden + 2.0 * motion.error;
+                Some((root.clamp(-1.0, 1.0), motion.loadings))
             }
             Bootstrap::Kilian => {
                 Regression::on(&[x0, x1]).ok().map(|fit| (fit.slopes[0], [0.0; 3]))
             }
         };
         let Some((root, loadings)) = dynamics else { return (motion, None) };
-        let columns = [x0, &u[1..], &u[..n], &y.unwrap_or(u)[..n], x1];
         let rest = residuals(&columns, &[&[root][..], &loadings].concat());
         let whole = residuals(&[x0, x1], &[root]);
         // The errors' mean is not known, and the draws supply their own. So only the share of the
