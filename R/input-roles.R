@@ -54,13 +54,13 @@
 #' and ordinary standard errors are far too small. Say how the column is dated: `ahead(y, h)` for
 #' a return that sits on the row of its predictors, as in most replication files, and
 #' `trailing(y, h)` for one that sits on the row where it ends, as year-on-year inflation does.
-#' With `h = 1`, the default, there is no overlap. If you have the one-period response, give
-#' `horizon = h` instead, and the package sums it.
+#' With `h = 1`, the default, there is no overlap. Round `h` up: 30 days in weekly data are 5 rows.
+#' If you have the one-period response, give `horizon = h` instead, and the package sums it.
 #'
 #' The own lags of an overlapping response are its latest values that have ended by the predictor's
-#' date. Residuals are named for the row of `data` that holds their response. Methods other than
-#' least squares need the predictors one period after the last row of `ahead()`; if those are
-#' unknown, they use one row fewer.
+#' date, less any that began more than a period before the predictors do. Residuals are named for
+#' the row of `data` that holds their response. Methods other than least squares need the predictors
+#' one period after the last row of `ahead()`; if those are unknown, they use one row fewer.
 #'
 #' @section Which methods take what:
 #' A method with no theory for a term refuses it by name, and lists the methods that take it.

@@ -17,6 +17,8 @@
 #'
 #' No forecast uses anything dated after its origin. So a term such as `I(x > mean(x))` or
 #' `scale(y)` is refused, and so is a dummy at the response's date that the calendar does not give.
+#' Every column on the right must be known at its own date; the package cannot tell if one holds
+#' another outcome that lies ahead, so take care with `.`.
 #' `own_lags()` chooses its number from the rows before the first forecast. A control that does not
 #' vary in a window is ignored there. If the method fails in any window the call fails, since
 #' leaving that period out would flatter the comparison.
@@ -67,6 +69,7 @@
 #' response follows the controls and its own lags, or zero, or its last value, or your series. The
 #' errors of an overlapping response are first split into one-period shocks. If the whole sample
 #' asks for more own lags than the formula has, the draws get them.
+#' [predreg_race()] lists the designs in which the default rejects too often, and
 #' `vignette("forecasting")` gives the measured size of every test.
 #'
 #' * `"null_root"`, the default, is this package's own, and is named for estimating the predictor's

@@ -32,6 +32,7 @@
 #' the rows. The penalty is the best of glmnet's 100 by the corrected AIC, which counts the slopes
 #' that are not zero or, for ridge, the trace of the hat matrix; the search stops early once a
 #' smaller penalty could not win, even if it fitted as well as least squares with two slopes fewer.
+#' Of predictors that are identical once the controls are out, the lasso keeps only one.
 #' A forecast has been useful if the elastic net gives it a positive slope when past outcomes are
 #' regressed on past forecasts (Rapach and Zhou, 2020). Every bootstrap draw repeats the tuning, so
 #' start with `draws = 0`.
@@ -50,6 +51,22 @@
 #' persistent predictor can make too small; or Diebold-Mariano's, for a benchmark that the models do
 #' not nest. The bootstrap cannot repeat your own forecasts, so they are left out of it; see their
 #' `p.clark.west` and `p.diebold.mariano`.
+#'
+#' @section Limits of the test:
+#' ```{r, echo = FALSE, results = "asis"}
+#' sizes <- utils::read.csv("inst/studies/forecast_benchmarks.csv")
+#' rates <- pmax(sizes$own, sizes$family)
+#' worst <- function(name) paste0(max(rates[startsWith(sizes$design, name)]), "%")
+#' cat(
+#'   "At a nominal 5%, both bootstrap p-values reject at most 7% of true nulls in ",
+#'   sum(rates <= 7), " of ", nrow(sizes), " simulated designs. One exception is a response with ",
+#'   "a moving average that few own lags cannot capture (", worst("ARMA"), "). The others have a ",
+#'   "predictor with a unit root, whose innovations correlate at -0.95 with the response's. It is ",
+#'   "buried in heavy noise (", worst("predictor: heavy"), "), or has three persistent controls ",
+#'   "that do predict (", worst("three controls"), "), or has those and an overlap of 12 (",
+#'   worst("overlap 12, controls"), "). Only the last draws a caution.\n", sep = ""
+#' )
+#' ```
 #'
 #' @inheritParams predreg_oos
 #' @param formula The response and the predictors, as in `premium ~ dp + ep + tbl` or `premium ~ .`.

@@ -10,7 +10,8 @@
 #' @inheritParams predreg_input
 #' @param formula A formula such as `returns ~ dividend`.
 #' @param window The regression rows in a rolling window. `NULL` or `"expanding"` starts every
-#'   window at the first row, and `"rolling"` means as many rows as `initial`.
+#'   window at the first row, and `"rolling"` means as many rows as `initial`. Own lags come from
+#'   inside the window, so they cost it some rows; `nobs` counts those left.
 #' @param initial The regression rows in the first window. By default this is `window`, or half the
 #'   sample if the windows expand.
 #' @return A data frame with a row for each window and slope. `time` is the window's last period and

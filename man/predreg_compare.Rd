@@ -41,8 +41,9 @@ gives the loss in each period.}
 \item{block}{For the set, the mean length of a run. The default is the cube root of \code{P}, or twice
 the horizon if that is more. Raise it if the losses are persistent.}
 
-\item{instruments}{For two models, a vector or matrix with a row for each period compared, of
-values known when that period's forecasts were made. The default is the latest known \code{d}.}
+\item{instruments}{For two models, a vector or matrix with a row for each row of the table or
+each period compared, of values known when that period's forecasts were made. The default is
+the latest known \code{d}.}
 
 \item{index}{For a table, its time index, as in \link{predreg_input}.}
 

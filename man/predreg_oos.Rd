@@ -38,7 +38,8 @@ every fit.}
 half the sample.}
 
 \item{window}{The regression rows in a rolling window. \code{NULL} or \code{"expanding"} starts every
-window at the first row, and \code{"rolling"} means as many rows as \code{initial}.}
+window at the first row, and \code{"rolling"} means as many rows as \code{initial}. Own lags come from
+inside the window, so they cost it some rows; \code{nobs} counts those left.}
 
 \item{sign}{The sign that theory gives each predictor's slope: 1, -1, or 0 for no restriction.
 With names, the predictors left out are not restricted.}
@@ -102,6 +103,8 @@ complete, and its forecast has the date of its own row in \code{data}.
 
 No forecast uses anything dated after its origin. So a term such as \code{I(x > mean(x))} or
 \code{scale(y)} is refused, and so is a dummy at the response's date that the calendar does not give.
+Every column on the right must be known at its own date; the package cannot tell if one holds
+another outcome that lies ahead, so take care with \code{.}.
 \code{own_lags()} chooses its number from the rows before the first forecast. A control that does not
 vary in a window is ignored there. If the method fails in any window the call fails, since
 leaving that period out would flatter the comparison.
@@ -159,12 +162,14 @@ Each draw repeats the whole exercise on a sample in which the benchmark is the b
 response follows the controls and its own lags, or zero, or its last value, or your series. The
 errors of an overlapping response are first split into one-period shocks. If the whole sample
 asks for more own lags than the formula has, the draws get them.
+\code{\link[=predreg_race]{predreg_race()}} lists the designs in which the default rejects too often, and
 \code{vignette("forecasting")} gives the measured size of every test.
 \itemize{
 \item \code{"null_root"}, the default, is this package's own, and is named for estimating the predictor's
 root (its autoregressive coefficient) under the null. The root comes from regressing \code{x[t]} on
 \code{x[t-1]} and \code{y[t]}; \code{y[t-1]} joins that regression if its robust t-ratio exceeds 3, as for a
-ratio to a lagged price. The root is raised by two robust standard errors, and capped at one.
+ratio to a lagged price. The root is raised by two robust standard errors, and by what noise
+hides of it if the residuals clearly alternate in sign. It is capped at one.
 Each of the response's errors gets a random sign, which keeps the sample's volatility, and the
 predictor is rebuilt: the part of its innovation that the response explains follows the signs,
 and the rest stays. In case volatility moves with the predictors, MSE-F and ENC-NEW are

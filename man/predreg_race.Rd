@@ -171,6 +171,7 @@ they are never shrunk, and the predictors are standardised. They may be collinea
 the rows. The penalty is the best of glmnet's 100 by the corrected AIC, which counts the slopes
 that are not zero or, for ridge, the trace of the hat matrix; the search stops early once a
 smaller penalty could not win, even if it fitted as well as least squares with two slopes fewer.
+Of predictors that are identical once the controls are out, the lasso keeps only one.
 A forecast has been useful if the elastic net gives it a positive slope when past outcomes are
 regressed on past forecasts (Rapach and Zhou, 2020). Every bootstrap draw repeats the tuning, so
 start with \code{draws = 0}.
@@ -193,6 +194,10 @@ chance. With \code{draws = 0} they are Clark-West's p-value and Holm's adjustmen
 persistent predictor can make too small; or Diebold-Mariano's, for a benchmark that the models do
 not nest. The bootstrap cannot repeat your own forecasts, so they are left out of it; see their
 \code{p.clark.west} and \code{p.diebold.mariano}.
+}
+
+\section{Limits of the test}{
+At a nominal 5\%, both bootstrap p-values reject at most 7\% of true nulls in 76 of 82 simulated designs. One exception is a response with a moving average that few own lags cannot capture (8.6\%). The others have a predictor with a unit root, whose innovations correlate at -0.95 with the response's. It is buried in heavy noise (7.9\%), or has three persistent controls that do predict (7.8\%), or has those and an overlap of 12 (13\%). Only the last draws a caution.
 }
 
 \examples{

@@ -31,7 +31,8 @@ Variables not in it are taken from the formula's environment.}
 every fit.}
 
 \item{window}{The regression rows in a rolling window. \code{NULL} or \code{"expanding"} starts every
-window at the first row, and \code{"rolling"} means as many rows as \code{initial}.}
+window at the first row, and \code{"rolling"} means as many rows as \code{initial}. Own lags come from
+inside the window, so they cost it some rows; \code{nobs} counts those left.}
 
 \item{initial}{The regression rows in the first window. By default this is \code{window}, or half the
 sample if the windows expand.}
