@@ -62,8 +62,9 @@ comparison_notes <- function(tests, models, digits) {
       "The difference in loss is the same in every period, so it cannot be tested."
     } else {
       paste0(
-        "A positive Diebold-Mariano statistic favours ", models[2], ". Its best weight in an ",
-        "average of the two is ", decimals(tests$estimate[4], digits), ". Signs are right ",
+        "The Diebold-Mariano statistic is negative if ", models[1], " has the lower loss, and ",
+        "positive if ", models[2], " has. The best average of the two gives ", models[2],
+        " a weight of ", decimals(tests$estimate[4], digits), ". Signs are right ",
         listed(paste(vapply(tests$estimate[6:7], percent, ""), "of the time for", models)), "."
       )
     },

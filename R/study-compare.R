@@ -347,14 +347,14 @@ comparison_cautions <- function(entries, paired) {
     },
     if (!paired && length(entries$actual) < 200 * entries$horizon) {
       caution("small_set", "sample", c(
-        "With fewer than 200 whole horizons, the set drops good models more often than its level",
-        "says: in simulations, up to six times as often."
+        "With fewer than", with_commas(200 * entries$horizon), "periods, the set drops good models",
+        "more often than its level says: in simulations, up to six times as often."
       ), "Confirm a close call by naming the two models.")
     },
     if (paired && length(entries$actual) < 20 * entries$horizon) {
-      caution(
-        "short", "sample", "With fewer than 20 whole horizons, these tests can reject too often."
-      )
+      caution("short", "sample", c(
+        "With fewer than", 20 * entries$horizon, "periods, these tests can reject too often."
+      ))
     }
   )
 }
