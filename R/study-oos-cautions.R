@@ -53,8 +53,8 @@ doubted_caution <- function(plan) {
     name <- plan$sample$response
     forecast_caution("overlap", c(
       "The formula says that each value of", plain_name(name), "covers one period, but it behaves",
-      "as if it covered", paste0(periods, "."), "If it does, these forecasts use outcomes that were",
-      "not yet known."
+      "as if it covered", paste0(periods, "."), "If it does, these forecasts use outcomes that",
+      "were not yet known."
     ), sprintf("Then write %s(%s, %d).", plan$sample$roles$marker, name, periods))
   }
 }
