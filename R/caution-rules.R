@@ -168,11 +168,11 @@ serial_caution <- function(case) {
 }
 
 # The periods that the response seems to cover, if the formula marks none or clearly too few. A
-# marker with one period says that there is no overlap.
+# marker that states one period says that there is no overlap.
 unmarked_overlap <- function(sample, checks) {
   found <- checks[["overlap"]]
   marked <- overlap_of(sample)
-  if (length(found) && (is.null(sample$roles$marker) || marked > 1 && found > marked + 1)) found
+  if (length(found) && (is.null(sample$roles$stated) || marked > 1 && found > marked + 1)) found
 }
 
 overlap_caution <- function(case) {
@@ -183,15 +183,16 @@ overlap_caution <- function(case) {
       "The residuals are serially correlated as if each value of", plain_name(name), "covered",
       periods, "periods. Rows that overlap in this way make p-values far too small, unless the",
       "whole overlap is allowed for."
-    ), marker_remedy(name, periods))
+    ), marker_remedy(case$sample, periods))
   }
 }
 
-marker_remedy <- function(name, periods) {
+marker_remedy <- function(sample, periods) {
+  name <- sample$response
   c(
     sprintf("If a row holds the outcome from its date on, write ahead(%s, %d);", name, periods),
     sprintf("if it holds the outcome up to its date, trailing(%s, %d).", name, periods),
-    sprintf("If there is no overlap, trailing(%s, 1) says so.", name)
+    sprintf("If there is no overlap, %s(%s, 1) says so.", sample$roles$marker %||% "trailing", name)
   )
 }
 

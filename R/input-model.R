@@ -33,7 +33,7 @@ model_sample <- function(input, roles, frame, x, parts, dynamic, call, free = 0)
     sample$fixed <- if (length(fixed$x)) lapply(fixed$x, function(values) c(NA, values))
     fixed$x <- NULL
   }
-  sample$roles <- roles[intersect(c("marker", "lead", "sides"), names(roles))]
+  sample$roles <- roles[intersect(c("marker", "lead", "stated", "sides"), names(roles))]
   sample$roles$fixed <- fixed
   if (is_paired(sample)) {
     check_roles(sample, all_roles[1:3], call, "`allow_gaps(splice = FALSE)`")

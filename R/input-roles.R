@@ -54,7 +54,8 @@
 #' and ordinary standard errors are far too small. Say how the column is dated: `ahead(y, h)` for
 #' a return that sits on the row of its predictors, as in most replication files, and
 #' `trailing(y, h)` for one that sits on the row where it ends, as year-on-year inflation does.
-#' With `h = 1`, the default, there is no overlap. Round `h` up: 30 days in weekly data are 5 rows.
+#' Round `h` up: 30 days in weekly data are 5 rows. Without `h` it is one period, and writing
+#' `h = 1` also overrules the package if the residuals suggest an overlap.
 #' If you have the one-period response, give `horizon = h` instead, and the package sums it.
 #'
 #' The own lags of an overlapping response are its latest values that have ended by the predictor's
@@ -173,6 +174,7 @@ response_marks <- function(response, env, call) {
     overlap <- marker_count(given$h %||% 1, response, env, call, 1)
     lead <- if (name == "ahead") 0 else overlap
     marks <- list(response = given$y, marker = name, overlap = overlap, lead = lead)
+    marks$stated <- if (!is.null(given$h)) TRUE
     response <- given$y
   }
   for (marker in markers_in(response, env)) refuse_marker(marker, call)
@@ -211,7 +213,7 @@ formula_roles <- function(input, terms, frame, dynamic, call, examined = TRUE) {
   if (length(roles$own_lags) > 1) refuse_marker(roles$own_lags[[2]], call)
   roles$own_lags <- if (length(roles$own_lags)) lag_count(roles$own_lags[[1]], input$env, call)
   roles$sides <- c(list(before), if (!is.null(after)) list(after))
-  c(roles, input$marks[intersect(c("marker", "overlap", "lead"), names(input$marks))])
+  c(roles, input$marks[intersect(c("marker", "overlap", "lead", "stated"), names(input$marks))])
 }
 
 # Under ahead() the response's own row lies in the future, so no term may be made from it.

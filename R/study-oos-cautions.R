@@ -6,7 +6,7 @@ forecast_scopes <- c(
   clark_west = "clark_west", bootstrap = "bootstrap", explosive = "bootstrap",
   failures = "bootstrap", t_ratios = "bootstrap_t", short = "sample", look_ahead = "sample",
   late = "sample", collinear = "sample", left_out = "sample", not_nested = "clark_west",
-  memory = "sample", overlap_controls = "bootstrap", overlap = "sample"
+  memory = "sample", overlap_controls = "bootstrap"
 )
 
 forecast_caution <- function(id, ...) caution(id, forecast_scopes[[id]], ...)
@@ -30,7 +30,7 @@ forecast_cautions <- function(plan, found, periods, failures = 0) {
     },
     if (plan$draws > 0) bootstrap_cautions(plan, explosive, failures),
     if (plan$draws > 0) overlap_controls_caution(plan, biased),
-    doubted_caution(plan) %||% memory_caution(plan, found$records[[1]]),
+    memory_caution(plan, found$records[[1]]),
     if (periods < 5 * plan$horizon) {
       forecast_caution(
         "short",
@@ -44,19 +44,6 @@ forecast_cautions <- function(plan, found, periods, failures = 0) {
       ))
     }
   )
-}
-
-# `ahead(y)` may be a slip for `ahead(y, 12)`.
-doubted_caution <- function(plan) {
-  periods <- plan[["doubted"]]
-  if (length(periods)) {
-    name <- plan$sample$response
-    forecast_caution("overlap", c(
-      "The formula says that each value of", plain_name(name), "covers one period, but it behaves",
-      "as if it covered", paste0(periods, "."), "If it does, these forecasts use outcomes that",
-      "were not yet known."
-    ), sprintf("Then write %s(%s, %d).", plan$sample$roles$marker, name, periods))
-  }
 }
 
 # The tests take the benchmark's errors to be unforecastable from their own past.

@@ -144,7 +144,7 @@ forecast_plan <- function(field, models, settings, history, call) {
   sample <- c(field$sample[intersect(parts, names(field$sample))], list(time = field$sample$time))
   c(settings[names(settings) != "values"], list(
     sample = sample, origins = field$sample$origins, models = models, horizon = field$horizon,
-    world_lags = field$world_lags, doubted = field$doubted,
+    world_lags = field$world_lags,
     window = field$window, first = as.double(field$spans[1, ]), last = as.double(field$spans[2, ]),
     benchmark_values = if (length(values)) benchmark_values(values, history, call),
     seed = if (settings$draws > 0 || any(vapply(models, random, NA))) draw_seed()

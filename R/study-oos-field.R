@@ -19,7 +19,7 @@ forecast_field <- function(sample, spans, horizon, call) {
   sample$origins <- sample$time
   sample$time <- response_time(sample)
   field <- list(sample = sample, spans = spans, horizon = max(horizon, overlap_of(sample)))
-  field$doubted <- check_overlap(field, call)
+  check_overlap(field, call)
   with_reach(field, if (is.null(sample[["choose_lags"]])) own_lag_rows(sample))
 }
 
@@ -68,21 +68,18 @@ sample_terms <- function(field, last, call) {
 }
 
 # Taken as one period, an outcome that spans several would enter the windows before it is known.
-# If a marker of one period says otherwise, this returns the overlap that the data show.
 check_overlap <- function(field, call) {
   sample <- field$sample
   field$sample[c("own_lags", "choose_lags")] <- NULL
-  found <- sample_terms(field, length(sample$y), call)
-  periods <- unmarked_overlap(sample, found)
+  periods <- unmarked_overlap(sample, sample_terms(field, length(sample$y), call))
   if (length(periods)) {
     name <- sample$response
     abort(
       "formula", quoted(name), " behaves as if each value covered ", periods, " periods, and then ",
       "these forecasts could use outcomes that were not yet known. ",
-      paste(marker_remedy(name, periods), collapse = " "), call = call
+      paste(marker_remedy(sample, periods), collapse = " "), call = call
     )
   }
-  if (overlap_of(sample) == 1) found[["overlap"]]
 }
 
 # A fixed term comes from the outcome's row. Only with ahead() is that row the origin, and even then

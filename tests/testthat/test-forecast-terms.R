@@ -57,8 +57,7 @@ test_that("an unmarked overlap, and whatever else sees the future, is refused", 
   data <- transform(macro_data(400), dummy = 1:400 %% 7 == 0)
   for (run in c(predreg_oos, predreg_race)) {
     expect_refusal(run(coming ~ x1, data), "formula", "ahead.coming, 4")
-    expect_match(run(ahead(coming) ~ x1, data, draws = 0)$cautions[["overlap"]], "ahead.coming, 4")
-    expect_false("overlap" %in% names(run(ahead(y) ~ x1, data, draws = 0)$cautions))
+    expect_refusal(run(ahead(coming) ~ x1, data), "formula", "ahead.coming, 4.*ahead.coming, 1")
     expect_refusal(run(past ~ x1 | own_lags(2), data), "formula", "trailing.past, 4")
     expect_refusal(run(scale(y) ~ x1, data), "formula", "later rows")
     expect_refusal(run(ahead(scale(coming), 4) ~ x1, data), "formula", "later rows")
