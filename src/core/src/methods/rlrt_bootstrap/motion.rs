@@ -6,7 +6,7 @@ use crate::numeric::matrix::{eigenvalues, spectral_radius};
 use nalgebra::DMatrix;
 
 /// An autoregression in which the response may have more or fewer lags than the predictors.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub(super) struct Motion {
     /// A row for each predictor, and one for the response if it has lags. A column for each value in
     /// the state, and then for each of those lags.
@@ -88,12 +88,18 @@ impl Motion {
     }
 
     /// The same with each root `1 - c` moved to about the one whose `c` is `c^4 / (c^3 + shift^3)`.
+    ///
+    /// The links between the response and the predictors stay. Through them a response with a unit root
+    /// gives a predictor a second one, which the draws must have too.
     pub fn more_persistent(mut self, shift: f64) -> Option<Self> {
         let (pull, size) = (self.pull(), self.slopes.nrows());
         let damping = self.summed(|lag| lag as f64);
         let speed = damping.try_inverse()? * &pull / shift;
         let eased =
             pull * (&speed * &speed * &speed + DMatrix::identity(size, size)).try_inverse()?;
+        let is_response = |series: usize| series == self.predictors;
+        let eased = eased
+            .map_with_location(|i, j, step| step * f64::from(is_response(i) == is_response(j)));
         for series in 0..size {
             let column = if series < self.predictors { series } else { self.state };
             self.slopes.column_mut(column).axpy(1.0, &eased.column(series), 1.0);
