@@ -4,7 +4,7 @@
 use super::data::Data;
 use super::statistic::{Cross, Reduced};
 use super::world::World;
-use crate::numeric::lanes::{Lanes, dot, kernel, row_by_row, sum_pairs};
+use crate::numeric::lanes::{Lanes, kernel, row_by_row, sum_pairs};
 use crate::numeric::random::Signs;
 use crate::numeric::sweep::{Sweep, row, triangular};
 use std::ops::Range;
@@ -26,6 +26,23 @@ pub(super) struct Paths<'a> {
     places: Vec<usize>,
     /// For each lagged column, the one whose rows are a period later, unless there are weights.
     later: Vec<Option<usize>>,
+    /// The products that must be summed: of two columns with no later one, and any two others.
+    tiles: Vec<[[usize; 2]; 2]>,
+}
+
+/// A world's equations, two at a time so that each value is fetched once for both.
+struct Recursion {
+    /// Where the past values are, the latest last since a row must wait for them.
+    past: Vec<usize>,
+    pairs: Vec<Pair>,
+}
+
+struct Pair {
+    /// Where each new value goes, and where its shock is in a row of the world.
+    to: [usize; 2],
+    shock: [usize; 2],
+    constant: [Lanes; 2],
+    slopes: Vec<[f64; 2]>,
 }
 
 /// The random parts of sixteen draws from a world.
@@ -38,6 +55,23 @@ pub(super) struct Shaken<'a> {
 
 fn pieces(rows: usize, length: usize) -> impl Iterator<Item = Range<usize>> {
     (0..rows).step_by(length).map(move |first| first..rows.min(first + length))
+}
+
+/// Items two at a time. An odd one is taken twice.
+fn in_pairs(items: &[usize]) -> impl Iterator<Item = [usize; 2]> {
+    items.chunks(2).map(|pair| [pair[0], pair[pair.len() - 1]])
+}
+
+/// Adds the inner products of two series with two others.
+fn add_products(sums: &mut [Lanes; 4], [a, b]: [&[Lanes]; 2], [c, d]: [&[Lanes]; 2]) {
+    kernel!({
+        let [mut ac, mut ad, mut bc, mut bd] = *sums;
+        for (((&a, &b), &c), &d) in a.iter().zip(b).zip(c).zip(d) {
+            row_by_row::<Lanes>();
+            (ac, ad, bc, bd) = (ac + a * c, ad + a * d, bc + b * c, bd + b * d);
+        }
+        *sums = [ac, ad, bc, bd];
+    })
 }
 
 /// The sum of a series times a fixed one.
@@ -77,51 +111,83 @@ impl<'a> Paths<'a> {
             .chain((1..=shape.lags).map(|lag| place(k + 1, lag)))
             .collect();
         let later = |place: &usize| places.iter().position(|&other| other == place + 1);
-        let later = places.iter().map(|place| later(place).filter(|_| !shape.weighted)).collect();
-        Self { data, values: Vec::new(), depth, stretch: length - depth, places, later }
+        let later: Vec<_> =
+            places.iter().map(|place| later(place).filter(|_| !shape.weighted)).collect();
+        let (fresh, lagged): (Vec<_>, Vec<_>) = (0..later.len()).partition(|&j| later[j].is_none());
+        let tiles = in_pairs(&fresh).enumerate().flat_map(|(at, left)| {
+            let others = [&fresh[2 * at..], &lagged].concat();
+            in_pairs(&others).map(|right| [left, right]).collect::<Vec<_>>()
+        });
+        let (stretch, tiles) = (length - depth, tiles.collect());
+        Self { data, values: Vec::new(), depth, stretch, places, later, tiles }
     }
 
     fn column(&self, at: usize, rows: &Range<usize>) -> &[Lanes] {
         &self.values[self.places[at]..][rows.clone()]
     }
 
-    /// Writes a stretch, which is the first or follows the one that is held.
-    fn run(&mut self, Shaken { world, drift, signs }: Shaken, rows: Range<usize>) {
-        let (shape, length) = (&self.data.shape, self.depth + self.stretch);
-        let (k, slopes) = (shape.predictors, &world.motion.slopes);
-        let past: Vec<usize> = shape.past().map(|column| self.places[column]).collect();
-        let now = |series: usize| series * length + self.depth;
-        self.values.resize((k + 1 + shape.lags.min(1)) * length, Lanes::default());
-        if rows.start == 0 {
-            past.iter().zip(&world.first).for_each(|(&at, &value)| self.values[at] = value.into());
-            self.values[now(k) - 1] = Lanes::default();
-        } else {
-            self.values.chunks_mut(length).for_each(|series| series.copy_within(self.stretch.., 0));
-        }
-        let equation = |i: usize| {
-            let echo = world.echo.get(i).map(|&slope| (now(k) - 1, slope));
-            let terms = past.iter().enumerate().rev().map(|(j, &at)| (at, slopes[(i, j)]));
-            let terms: Vec<_> = terms.chain(echo).filter(|term| term.1 != 0.0).collect();
-            match i < k {
-                true => (now(i), 2 + i, drift[i], terms),
-                false => (now(k + 1), 1, world.intercept.into(), terms),
-            }
+    /// Where a series has the first row of a stretch.
+    fn now(&self, series: usize) -> usize {
+        series * (self.depth + self.stretch) + self.depth
+    }
+
+    fn recursion(&self, Shaken { world, drift, .. }: Shaken) -> Recursion {
+        let (shape, slopes) = (&self.data.shape, &world.motion.slopes);
+        let (k, columns) = (shape.predictors, shape.past().collect::<Vec<_>>());
+        let mut order: Vec<usize> = (0..columns.len()).rev().collect();
+        order.sort_by_key(|&j| j < k || j == shape.state);
+        let echoes = world.echo.iter().any(|&slope| slope != 0.0);
+        let echo = |i: usize| world.echo.get(i).copied().unwrap_or(0.0);
+        let pair = |both: [usize; 2]| Pair {
+            to: both.map(|i| self.now(if i < k { i } else { k + 1 })),
+            shock: both.map(|i| if i < k { 2 + i } else { 1 }),
+            constant: both.map(|i| if i < k { drift[i] } else { world.intercept.into() }),
+            slopes: (echoes.then(|| both.map(echo)).into_iter())
+                .chain(order.iter().map(|&j| both.map(|i| slopes[(i, j)])))
+                .collect(),
         };
-        let error = (now(k), 1, Lanes::default(), Vec::new());
-        let equations: Vec<_> = (0..slopes.nrows()).map(equation).chain([error]).collect();
-        let (values, shocks) = (&mut self.values[..], &world.rows[rows.start * (k + 2)..]);
+        let past = order.iter().map(|&j| self.places[columns[j]]);
+        Recursion {
+            past: echoes.then(|| self.now(k) - 1).into_iter().chain(past).collect(),
+            pairs: in_pairs(&(0..slopes.nrows()).collect::<Vec<_>>()).map(pair).collect(),
+        }
+    }
+
+    /// Sets the periods before the stretch from row `first`, which is zero or follows the one held.
+    fn begin(&mut self, world: &World, first: usize) {
+        let (shape, length) = (&self.data.shape, self.depth + self.stretch);
+        self.values.resize((shape.predictors + 1 + shape.lags.min(1)) * length, Lanes::default());
+        if first > 0 {
+            self.values.chunks_mut(length).for_each(|series| series.copy_within(self.stretch.., 0));
+            return;
+        }
+        for (column, &value) in shape.past().zip(&world.first) {
+            self.values[self.places[column]] = value.into();
+        }
+        let last_error = self.now(shape.predictors) - 1;
+        self.values[last_error] = Lanes::default();
+    }
+
+    /// Writes the next `rows` of the stretch from row `first`.
+    fn run(&mut self, recursion: &Recursion, shaken: Shaken, first: usize, rows: Range<usize>) {
+        let (k, from) = (self.data.shape.predictors, first + rows.start);
+        let (error, values) = (self.now(k), &mut self.values[..]);
+        let shocks = shaken.world.rows[from * (k + 2)..].chunks_exact(k + 2);
         kernel!({
+            // Indices that cannot fail let the compiler keep the lanes together.
             let last = values.len().checked_sub(1)?;
-            for (t, (data, signs)) in shocks.chunks_exact(k + 2).zip(&signs[rows]).enumerate() {
+            for ((t, data), signs) in rows.zip(shocks).zip(&shaken.signs[from..]) {
                 let signs = signs.part::<Lanes>(0);
-                for (to, shock, constant, terms) in &equations {
-                    let mut value = signs * data[*shock] + *constant;
-                    // Indices that cannot fail let the compiler keep the lanes together.
-                    for &(at, slope) in terms {
+                values[(error + t).min(last)] = signs * data[1];
+                for Pair { to, shock, constant, slopes } in &recursion.pairs {
+                    let mut a = signs * data[shock[0]] + constant[0];
+                    let mut b = signs * data[shock[1]] + constant[1];
+                    for (at, slopes) in recursion.past.iter().zip(slopes) {
                         row_by_row::<Lanes>();
-                        value += values[(at + t).min(last)] * slope;
+                        let value = values[(at + t).min(last)];
+                        (a, b) = (a + value * slopes[0], b + value * slopes[1]);
                     }
-                    values[(to + t).min(last)] = value;
+                    (values[(to[0] + t).min(last)], values[(to[1] + t).min(last)]) = (a, b);
                 }
             }
             Some(())
@@ -134,24 +200,24 @@ impl<'a> Paths<'a> {
         &self,
         rows: Range<usize>,
         terms: &[&[f64]],
-        sums: &mut [Lanes],
+        sums: &mut [[Lanes; 4]],
         means: &mut [Vec<Lanes>],
     ) {
-        let mut weighted = Vec::new();
-        for i in 0..self.places.len() {
-            let mut column = self.column(i, &rows);
-            for (means, term) in
-                means.iter_mut().zip(terms).skip(usize::from(self.later[i].is_some()))
-            {
-                means[i] += along(column, &term[rows.clone()]);
+        let column = |at: usize| self.column(at, &rows);
+        for (i, later) in self.later.iter().enumerate() {
+            for (means, term) in means.iter_mut().zip(terms).skip(usize::from(later.is_some())) {
+                means[i] += along(column(i), &term[rows.clone()]);
             }
-            if self.data.shape.weighted {
-                weighted.clear();
-                weighted.extend(column.iter().zip(&terms[0][rows.clone()]).map(|(&x, &w)| x * w));
-                column = &weighted;
-            }
-            for j in (0..=i).filter(|&j| self.later[i].is_none() || self.later[j].is_none()) {
-                sums[row(i) + j] += dot(column, self.column(j, &rows));
+        }
+        let weighted = |at: usize| -> Vec<Lanes> {
+            column(at).iter().zip(&terms[0][rows.clone()]).map(|(&x, &w)| x * w).collect()
+        };
+        let mut sums = sums.iter_mut();
+        for tiles in self.tiles.chunk_by(|a, b| a[0] == b[0]) {
+            let own = self.data.shape.weighted.then(|| tiles[0][0].map(weighted));
+            let left = own.as_ref().map_or(tiles[0][0].map(column), |[a, b]| [a, b]);
+            for ([_, right], sums) in tiles.iter().zip(&mut sums) {
+                add_products(sums, left, right.map(column));
             }
         }
     }
@@ -159,7 +225,8 @@ impl<'a> Paths<'a> {
     /// The moments of the draws.
     pub fn cross(&mut self, shaken: Shaken) -> Cross<Lanes> {
         let (data, width, mut held) = (self.data, self.places.len(), 0);
-        let mut sums = vec![Lanes::default(); row(width)];
+        let (recursion, mut tiled) =
+            (self.recursion(shaken), vec![[Lanes::default(); 4]; self.tiles.len()]);
         let mut along = vec![vec![Lanes::default(); width]; 1 + data.shape.basis().len()];
         for rows in pieces(data.shape.rows, self.stretch) {
             let weighted = data.shape.fixed.iter().flat_map(|fixed| &fixed.weighted);
@@ -169,8 +236,15 @@ impl<'a> Paths<'a> {
                 .map(|term| &term[rows.start..])
                 .collect();
             held = rows.len();
-            self.run(shaken, rows);
-            pieces(held, 2 * NEARBY).for_each(|near| self.add(near, &terms, &mut sums, &mut along));
+            self.begin(shaken.world, rows.start);
+            for near in pieces(held, NEARBY) {
+                self.run(&recursion, shaken, rows.start, near.clone());
+                self.add(near, &terms, &mut tiled, &mut along);
+            }
+        }
+        let mut sums = vec![Lanes::default(); row(width)];
+        for ([left, right], tile) in self.tiles.iter().zip(&tiled) {
+            (0..4).for_each(|at| sums[triangular(left[at / 2], right[at % 2])] = tile[at]);
         }
         let first = |column: usize| data.columns[column][0];
         let last = |column: usize| self.values[self.places[column] + held - 1];
@@ -207,7 +281,8 @@ impl<'a> Paths<'a> {
         let (mut xi, mut fit) = ([Lanes::default(); NEARBY], [Lanes::default(); NEARBY]);
         for rows in pieces(shape.rows, self.stretch) {
             if self.stretch < shape.rows {
-                self.run(shaken, rows.clone());
+                self.begin(shaken.world, rows.start);
+                self.run(&self.recursion(shaken), shaken, rows.start, 0..rows.len());
             }
             for near in pieces(rows.len(), NEARBY) {
                 let (mut slopes, first) = (slopes.iter(), rows.start + near.start);
