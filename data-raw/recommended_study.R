@@ -1,5 +1,5 @@
 # Measures the size and power of predreg_test(), with its choices, on the widened test bed.
-# Run by `make study`; it takes about ten minutes on one core.
+# Run by `make study`; it takes about half an hour on one core.
 
 source("data-raw/rates.R")
 
@@ -19,16 +19,16 @@ for (kind in c("AR 0.7", "trend in both", "horizon 4", "predictor with noise")) 
 
 rejected <- function(samples, ...) vapply(samples, recommended_tails, numeric(3), 39, ...) <= 0.05
 
-# Percent rejections at 5%. Samples are added, up to `most`, until the worse tail is clearly on one
-# side of 7%.
+# Percent rejections at 5%. Samples are added, up to `most`, until the worse tail is three standard
+# errors from 7%.
 size <- function(samples, seed, most = 10000) {
   set.seed(seed)
   found <- NULL
   repeat {
-    found <- cbind(found, rejected(samples(500)))
+    found <- cbind(found, rejected(samples(1000)))
     rates <- round(100 * rowMeans(found, na.rm = TRUE), 2)
     error <- sqrt(7 * 93 / ncol(found))
-    if (ncol(found) >= most || abs(max(rates[2:3]) - 7) > 1.65 * error) {
+    if (ncol(found) >= most || abs(max(rates[2:3]) - 7) > 3 * error) {
       return(data.frame(
         two_sided = rates[1], right = rates[2], left = rates[3], failed = sum(is.na(found[1, ])),
         reps = ncol(found)
@@ -72,7 +72,7 @@ over_others <- function(all) {
 part("recommended_other", over_others(others()))
 
 # What the choices cost where none is needed: power in the slope's tail, on the same samples.
-power <- function(designs, tail, reps = 1000) {
+power <- function(designs, tail, reps = 4000) {
   rows <- lapply(seq_along(designs), function(i) {
     set.seed(i)
     samples <- design_samples(designs[[i]], reps)

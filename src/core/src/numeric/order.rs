@@ -1,7 +1,7 @@
 //! Choosing the order of an autoregression.
 
 use super::autoregression::{equation, lag_columns};
-use super::lanes::dot;
+use super::lanes::{dot, sum_pairs};
 use super::least_squares::{residuals, subtract};
 use super::matrix::NEGLIGIBLE;
 use super::moments::Moments;
@@ -107,22 +107,54 @@ impl Rule {
     }
 }
 
-/// The number of `lags` that minimises `log(sum of squares) + penalty * number`, given other columns.
-pub fn lags_needed(response: &[f64], given: &[&[f64]], lags: &[&[f64]], penalty: f64) -> usize {
-    let (projection, mut left) =
-        (Projection::of(&[given, lags].concat()), residuals(&[response], &[]));
-    let criterion =
-        |left: &[f64], lags: usize| (libm::log(dot(left, left)) + penalty * lags as f64, lags);
-    let mut best = criterion(&left, 0);
-    for (direction, &at) in projection.basis().iter().zip(projection.kept()) {
-        let along = dot(direction, &left);
-        subtract(&mut left, along, direction);
-        let found = criterion(&left, (at + 1).saturating_sub(given.len()));
-        if found.0 < best.0 {
-            best = found;
-        }
+/// What each further lag takes off the logarithm of a regression's sum of squares.
+///
+/// Where volatility changes, useless lags gain more than a criterion expects. So each gain is divided
+/// by the ratio of that lag's Eicker-White variance to its classical one.
+#[derive(Clone, Debug)]
+pub struct Gains(Vec<f64>);
+
+impl Gains {
+    /// The gains of the `lags` in turn, given other columns.
+    pub fn of(response: &[f64], given: &[&[f64]], lags: &[&[f64]]) -> Self {
+        Self::of_system(&[response], given, lags)
     }
-    best.1
+
+    /// The same summed over several equations, in which a lag is one column for each series.
+    pub fn of_system(series: &[&[f64]], given: &[&[f64]], lags: &[&[f64]]) -> Self {
+        let projection = Projection::of(&[given, lags].concat());
+        let mut gains = vec![0.0; lags.len() / series.len()];
+        for mut left in series.iter().map(|one| residuals(&[one], &[])) {
+            for (direction, &at) in projection.basis().iter().zip(projection.kept()) {
+                let (before, along) = (dot(&left, &left), dot(direction, &left));
+                let scores = sum_pairs(direction, &left, |lag, error| (lag * error).powi(2));
+                subtract(&mut left, along, direction);
+                if let Some(column) = at.checked_sub(given.len()) {
+                    let ratio = left.len() as f64 * scores / before;
+                    let gain = libm::log(before / dot(&left, &left)) / ratio;
+                    gains[column / series.len()] += gain.max(0.0);
+                }
+            }
+        }
+        Self(gains)
+    }
+
+    /// The number of lags that gain most, net of a penalty for each.
+    pub fn lags(&self, penalty: f64) -> usize {
+        let (mut net, mut best) = (0.0, (0.0, 0));
+        for (lag, gain) in self.0.iter().enumerate() {
+            net += gain - penalty;
+            if net > best.0 {
+                best = (net, lag + 1);
+            }
+        }
+        best.1
+    }
+
+    /// Whether the first lag alone gains more than a penalty.
+    pub fn first_exceeds(&self, penalty: f64) -> bool {
+        self.0.first().is_some_and(|&gain| gain > penalty)
+    }
 }
 
 fn by_serial_tests(series: &[f64], most: usize) -> Result<Selection> {

@@ -30,8 +30,7 @@ use crate::numeric::distributions::Reference;
 use crate::numeric::lanes::LANES;
 use crate::numeric::least_squares::Regression;
 use crate::numeric::matrix::{Values, values, with_dimension};
-use crate::numeric::order::{Order, Rule, lags_needed};
-use crate::numeric::projection::Projection;
+use crate::numeric::order::{Gains, Order, Rule};
 use crate::numeric::search::Excess;
 use crate::resample::inversion::stepped_interval;
 use crate::resample::{Draws, Plan};
@@ -151,32 +150,22 @@ impl Settings {
     }
 
     /// The order of the predictors' autoregression, which unless it is given minimises Schwarz's
-    /// criterion. One predictor's equation then has the present response, as the null model's does.
+    /// criterion, summed over their equations. Each has the present response, as the null model's do.
     fn order_in(&self, sample: &Sample) -> Result<usize> {
         if let Some(order) = self.order {
             return sample.order(order);
         }
-        let (k, series) = (sample.predictors(), sample.data().predictors);
+        let k = sample.predictors();
         let most = (sample.rows().saturating_sub(sample.conditioning(1).len()) / (6 * k))
             .min(MOST_LAGS / k);
         if most < 2 || (k > 1 && self.dynamics == Dynamics::Diagonal) {
             return Ok(1);
         }
-        if k == 1 {
-            let columns = sample.system(most);
-            let given = [&[columns[0], columns[most + 1]], &sample.conditioning(most)[..]].concat();
-            let rows = columns[0].len() as f64;
-            return Ok(1 + lags_needed(
-                columns[most],
-                &given,
-                &columns[1..most],
-                libm::log(rows) / rows,
-            ));
-        }
-        let series = Projection::of(&sample.fixed()).reduced(&series);
-        Ok(Rule::Bic
-            .by_criterion(&series.iter().map(AsRef::as_ref).collect::<Vec<_>>(), most)
-            .order)
+        let columns = sample.system(most);
+        let (past, present) = columns.split_at(most * k);
+        let given = [&past[..k], &present[k..], &sample.conditioning(most)[..]].concat();
+        let (gains, rows) = (Gains::of_system(&present[..k], &given, &past[k..]), past[0].len());
+        Ok(1 + gains.lags((k * k) as f64 * libm::log(rows as f64) / rows as f64))
     }
 
     /// The test on a sample with no overlap, whose slopes have these `scales`.
