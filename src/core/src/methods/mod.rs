@@ -202,7 +202,9 @@ impl Method {
         let dynamic = data.specification.timing == Timing::Dynamic;
         data.roles().find(|&role| dynamic || !self.accepts(role)).map_or(Ok(()), |role| {
             let role = role.name();
-            Err(Error::Unsupported(format!("This method has no theory for {{role {role}}}.")))
+            Err(Error::Unsupported(format!(
+                "With these options this method has no theory for {{role {role}}}."
+            )))
         })
     }
 

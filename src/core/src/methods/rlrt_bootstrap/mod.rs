@@ -142,9 +142,6 @@ impl Settings {
             )));
         }
         self.plan(sample.rows(), sample.predictors()).check()?;
-        if self.horizon > 1 && sample.overlap() > 1 {
-            return Err(Error::Argument("`horizon` sums responses that already overlap.".into()));
-        }
         sample.require_horizon(self.horizon, 2 * sample.predictors() + 2)?;
         limits::VAR_PREDICTORS.check(sample.predictors() as f64)
     }

@@ -312,10 +312,15 @@ impl Sample {
         order.resolve(&series)
     }
 
-    /// Refuses a horizon that leaves fewer than `rows` regression rows.
+    /// Refuses a horizon that leaves fewer than `rows` regression rows, or comes on top of an overlap.
     pub(crate) fn require_horizon(&self, horizon: usize, rows: usize) -> Result<()> {
         if horizon == 0 {
             return Err(Error::Argument("`horizon` must be at least 1.".into()));
+        }
+        if horizon > 1 && self.overlap() > 1 {
+            return Err(Error::Argument(
+                "`horizon` sums responses that already overlap. Drop it, or the marker.".into(),
+            ));
         }
         self.require(horizon.saturating_add(rows))
     }
