@@ -45,7 +45,9 @@ pub(super) const METHODS: &[Registration] = &[("rlrt_bootstrap", Settings::read)
 
 /// The most lagged values in a predictor's equation, when the order is chosen.
 const MOST_LAGS: usize = 14;
-/// How many draws should lie beyond a critical value in the first rounds of an interval's search.
+/// A mildly explosive root is one plus this over the rows.
+const MILDLY_EXPLOSIVE: f64 = 5.0;
+/// How many draws must lie beyond a critical value for an interval's search to start with fewer.
 const PILOT: f64 = 32.0;
 /// An end has settled if fresh draws move it by less than this many standard errors. The next would
 /// move it by a fraction of that, which is below the bootstrap's own noise.
@@ -281,9 +283,9 @@ impl Bootstrap {
         let (mut drawn, mut open) = ([Vec::new(), Vec::new()], ends.map(f64::is_finite));
         let null = |value: f64| Ok(fit.only(term, fit.scaled(term, value)?));
         let few = all.min((PILOT / (1.0 - level)) as usize);
-        for count in [few, few, all, all, all] {
+        for count in [few / 4, few / 2, all, all, all] {
             for side in (0..2).filter(|&side| open[side]) {
-                drawn[side] = self.draws(fit, &null(ends[side])?, count)?;
+                [drawn[side]] = Self::draws([self], fit, &null(ends[side])?, count)?;
             }
             let p_value = |value: f64| {
                 let upper = drawn[0].is_empty() || (value > slope && !drawn[1].is_empty());
