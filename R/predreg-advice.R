@@ -64,22 +64,15 @@ simulated_sizes <- function(flips, fit, possible, call) {
   c(sizes, list(bias = c(rows("two.sided")$bias %||% NA_real_)))
 }
 
-# The recommended test's p-values under its own bound on the root, and under a wider one.
-bound_rows <- function(result, sample, seed, call) {
-  label <- result$recommended[["test"]]
-  if (is.na(label) || result$methods[[label]]$name != "rlrt_bootstrap") {
-    return(NULL)
+# A test's p-values under its own bound on the root, and under the other, from a report's `columns`.
+bound_rows <- function(rows, method, columns) {
+  other <- columns$other.bound[1]
+  if (isTRUE(other > 0)) {
+    data.frame(
+      term = rows$term, max_root = rep(c(method$max_root, other), each = nrow(rows)),
+      p.value = c(rows$p.value, replace(columns$other.p.value, is.nan(columns$other.p.value), NA))
+    )
   }
-  method <- result$methods[[label]]
-  own <- result$table[result$table$method == label, ]
-  bounds <- unique(c(method$max_root, if (method$max_root > 1) 1 else 1 + 5 / own$nobs[1]))
-  method$max_root <- bounds[2]
-  question <- replace(result$question, "level", list(NULL))
-  other <- method_rows(method, label, sample, question, seed, call)
-  data.frame(
-    term = own$term, max_root = rep(bounds, each = nrow(own)),
-    p.value = c(own$p.value, other$p.value)
-  )
 }
 
 # The cautions on the verdict, and on the methods with these `labels`. The p-values of those that

@@ -87,19 +87,21 @@ predreg <- function(formula, data, methods = NULL, order = NULL, null = 0,
   result <- with_rows(result, verdict, sample, seed, call)
   result$diagnosis <- diagnosis(baseline, error_dependence(result, sample, checks, horizon), call)
   result$recommended <- recommendation(result, verdict, length(sample$x))
-  result$bounds <- bound_rows(result, verdict$sample %||% sample, seed, call)
+  result$bounds <- result$bounds[[result$recommended[["test"]]]]
   result <- with_cautions_of(result, baseline, checks, verdict)
   if (!chosen && length(sample$x) > 1) result <- with_var_names(result)
   structure(result, class = "predreg")
 }
 
-# Adds the `table`, and what the `verdict` chose. The other methods fit the formula as written.
+# Adds the `table`, each test's `bounds`, and what the `verdict` chose. The other methods fit the
+# formula as written.
 with_rows <- function(result, verdict, sample, seed, call) {
-  rows <- lapply(names(result$methods), function(label) {
+  rows <- lapply(stats::setNames(nm = names(result$methods)), function(label) {
     verdict$rows[[label]] %||%
       method_rows(result$methods[[label]], label, sample, result$question, seed, call)
   })
-  result$table <- do.call(rbind, rows)
+  result$table <- do.call(rbind, lapply(unname(rows), `attr<-`, "bounds", NULL))
+  result$bounds <- lapply(rows, attr, "bounds")
   if (!is.null(verdict)) {
     result$methods[names(verdict$methods)] <- verdict$methods
     if (verdict$differs) result$written <- result$model
@@ -139,7 +141,7 @@ method_rows <- function(method, label, sample, question, seed, call) {
   if (!method_fact(method, "random")) seed <- NULL
   run <- function(method, level) {
     question["level"] <- list(level)
-    run_reports("report", sample, method, question, call, seed = seed)
+    run_reports("report", sample, method, question, call, both_bounds = TRUE, seed = seed)
   }
   joined <- function(tested, searched) {
     ends <- c("conf.low", "conf.high")
@@ -150,10 +152,11 @@ method_rows <- function(method, label, sample, question, seed, call) {
   terms <- reported_names(sample, method)
   rows <- report_table(found, length(terms), name_variables(found$messages, sample))
   level <- level_for(method, question) %||% NA_real_
-  list2DF(c(
+  rows <- list2DF(c(
     list(method = rep(label, length(terms)), term = terms), rows[1:6],
     list(conf.level = rep(level, length(terms))), rows[-(1:6)]
   ))
+  structure(rows, bounds = bound_rows(rows, method, found$columns))
 }
 
 # Scripts look the full VAR's rows up under these names. Printouts and plots leave the copies out.

@@ -18,7 +18,12 @@ pub fn answer(task: &str, input: &Input, context: Context) -> Option<Result<Outp
 
 fn question(input: &Input) -> Result<Question> {
     let (null, level) = (input.number("null")?, input.optional("level", Input::number)?);
-    Ok(Question { null, alternative: input.alternative()?, level })
+    Ok(Question {
+        null,
+        alternative: input.alternative()?,
+        level,
+        both_bounds: input.has("both_bounds"),
+    })
 }
 
 fn windows(input: &Input) -> Result<Windows> {

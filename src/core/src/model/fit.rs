@@ -1,6 +1,6 @@
 //! A method's estimate on a sample, with its tests and intervals, in the data's units.
 
-use super::inference::{Inference, Null, Request, Restriction, Workings, only, single};
+use super::inference::{Bounded, Inference, Null, Request, Restriction, Workings, only, single};
 use super::wald::Wald;
 use crate::{Alternative, Context, Error, Estimate, Evidence, Result, Sample, Timing};
 
@@ -47,6 +47,11 @@ impl<'a> Fit<'a> {
     /// Tests one slope, and leaves the others free.
     pub fn test_one(&self, term: usize, value: f64) -> Result<Evidence> {
         self.inference.test(self, term, value)
+    }
+
+    /// [`Self::test_one`], and the same under another bound on the root if the method has one.
+    pub fn under_both_bounds(&self, term: usize, value: f64) -> Result<(Evidence, Bounded)> {
+        self.inference.under_both_bounds(self, term, value)
     }
 
     /// The test that [`Self::interval`] inverts, if that is not [`Self::test_one`].

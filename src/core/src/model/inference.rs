@@ -33,6 +33,20 @@ pub struct Restriction {
     pub on_bound: bool,
 }
 
+/// A test under another bound on the predictors' root than the method's own.
+#[derive(Clone, Copy, Debug)]
+pub struct Bounded {
+    /// That bound, or NaN for a method that has none.
+    pub max_root: f64,
+    /// The test, if it could be made.
+    pub evidence: Option<Evidence>,
+}
+
+impl Bounded {
+    /// No second test.
+    pub const NONE: Self = Self { max_root: f64::NAN, evidence: None };
+}
+
 /// The interval wanted for one slope.
 #[derive(Clone, Copy, Debug)]
 pub struct Request {
@@ -78,6 +92,12 @@ pub type Workings = Vec<(&'static str, Figure)>;
 pub trait Inference {
     /// Tests one slope, and leaves the others free.
     fn test(&self, fit: &Fit, term: usize, value: f64) -> Result<Evidence>;
+
+    /// [`Self::test`], and the same test with a mildly explosive root allowed if it was not, or else
+    /// forbidden. Together they cost little more than one.
+    fn under_both_bounds(&self, fit: &Fit, term: usize, value: f64) -> Result<(Evidence, Bounded)> {
+        Ok((self.test(fit, term, value)?, Bounded::NONE))
+    }
 
     /// The interval for one slope. It is NaN if there is none at this level.
     fn interval(&self, _: &Fit, _: Request) -> Result<[f64; 2]> {

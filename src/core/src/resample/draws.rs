@@ -84,6 +84,17 @@ impl Draws {
         Ok(self)
     }
 
+    /// The draws of so many statistics, of so many more, and so on.
+    pub fn split(self, widths: &[usize]) -> Vec<Self> {
+        let mut first = 0;
+        let part = |&width: &usize| {
+            let values = self.rows().flat_map(|draw| &draw[first..][..width]).copied().collect();
+            first += width;
+            Self { width, values }
+        };
+        if widths.len() == 1 { vec![self] } else { widths.iter().map(part).collect() }
+    }
+
     /// Each draw's statistics.
     pub fn rows(&self) -> impl Iterator<Item = &[f64]> {
         self.values.chunks(self.width)

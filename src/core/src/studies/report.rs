@@ -1,5 +1,6 @@
 //! A fit reduced to one row for each slope, for tables of many fits.
 
+use crate::model::inference::Bounded;
 use crate::numeric::lanes::{dot, mean};
 use crate::{Alternative, Context, Data, Fit, Method, Request, Result, Sample, Timing};
 use std::ops::Range;
@@ -13,10 +14,12 @@ pub struct Question {
     pub alternative: Alternative,
     /// The confidence level, if an interval is wanted.
     pub level: Option<f64>,
+    /// Whether a test that bounds the root is also wanted under its other bound.
+    pub both_bounds: bool,
 }
 
 /// The columns of a [`Report`]'s rows.
-pub const COLUMNS: [&str; 9] = [
+pub const COLUMNS: [&str; 11] = [
     "estimate",
     "std.error",
     "statistic",
@@ -26,13 +29,15 @@ pub const COLUMNS: [&str; 9] = [
     "ols",
     "root",
     "delta",
+    "other.bound",
+    "other.p.value",
 ];
 
 /// What a table shows of one fit.
 #[derive(Clone, Debug)]
 pub struct Report {
     /// For each slope, the values named in [`COLUMNS`]; NaN where the method has none.
-    pub terms: Vec<[f64; 9]>,
+    pub terms: Vec<[f64; 11]>,
     /// The data rows used.
     pub span: Range<usize>,
     /// The number of regression rows.
@@ -59,10 +64,14 @@ fn spread(sample: &Sample) -> [f64; 2] {
 impl Report {
     /// Answers the question for each slope of a fit to these data rows.
     pub fn of(fit: &Fit, question: Question, span: Range<usize>) -> Result<Self> {
-        let (estimate, Question { null, alternative, level }) = (&fit.estimate, question);
+        let (estimate, Question { null, alternative, level, both_bounds }) =
+            (&fit.estimate, question);
         let root = estimate.persistence.largest_root().unwrap_or(f64::NAN);
         let term = |term: usize| {
-            let evidence = fit.test_one(term, null)?;
+            let (evidence, other) = match both_bounds {
+                true => fit.under_both_bounds(term, null)?,
+                false => (fit.test_one(term, null)?, Bounded::NONE),
+            };
             let p_value = if fit.has_p_value() { evidence.p_value(alternative) } else { f64::NAN };
             let [low, high] = level.map_or(Ok([f64::NAN; 2]), |level| {
                 let request = Request { term, level, alternative };
@@ -80,6 +89,8 @@ impl Report {
                 estimate.least_squares[term],
                 root,
                 delta,
+                other.max_root,
+                other.evidence.map_or(f64::NAN, |evidence| evidence.p_value(alternative)),
             ])
         };
         let terms = (0..fit.tested()).map(term).collect::<Result<_>>()?;

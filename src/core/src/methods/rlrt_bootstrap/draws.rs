@@ -2,7 +2,7 @@
 //! it is run once for its moments, and again for its scores.
 
 use super::paths::{Paths, Shaken};
-use super::statistic::{Cross, Shape};
+use super::statistic::{Cross, Reduced, Shape};
 use super::world::{Drift, World};
 use crate::Seed;
 use crate::numeric::lanes::{LANES, Lanes, Real, kernel, row_by_row};
@@ -77,14 +77,14 @@ impl Block {
         })
     }
 
-    /// Each draw's robust signed root.
-    pub fn statistics(
+    /// Each draw reduced to one predictor, with the ratio that makes its signed root robust.
+    pub fn reduced(
         &self,
         world: &World,
         shape: &Shape,
         tested: &[bool],
         kept: &mut Paths,
-    ) -> Lanes {
+    ) -> (Reduced<Lanes>, Lanes) {
         let (drift, bare) = (self.drift(&world.drift), shape.lags == 0 && shape.fixed.is_none());
         let plain = bare && shape.state == 1 && !shape.weighted && world.echo[0] == 0.0;
         let response = if plain { self.response(world, shape) } else { Lanes::default() };
@@ -141,7 +141,8 @@ impl Block {
                 (reduced, squares)
             }
         };
-        shape.maximise(&reduced).signed / reduced.robust_ratio(squares)
+        let ratio = reduced.robust_ratio(squares);
+        (reduced, ratio)
     }
 }
 

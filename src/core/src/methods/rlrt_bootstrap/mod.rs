@@ -22,7 +22,7 @@ mod weights;
 mod world;
 
 use super::{Options, Procedure, Registration, method};
-use crate::model::inference::{Restriction, single};
+use crate::model::inference::{Bounded, Restriction, single};
 use crate::model::interleaved::score_variances;
 use crate::model::least_squares::{one_period, over_horizon};
 use crate::model::system::System;
@@ -228,13 +228,21 @@ impl Bootstrap {
         Ok((estimate, Self { parts, variances }))
     }
 
-    fn draws(&self, fit: &Fit, null: &[Option<f64>], count: usize) -> Result<Vec<Draws>> {
-        let one = |(at, part): (usize, &Part)| {
-            let seed =
-                if self.parts.len() > 1 { fit.context.seed.branch(at) } else { fit.context.seed };
-            part.draws(null, count, Context { seed, ..fit.context })
-        };
-        self.parts.iter().enumerate().map(one).collect()
+    /// The draws of each part, for each of some tests that differ only in their bound on the root.
+    fn draws<const N: usize>(
+        tests: [&Self; N],
+        fit: &Fit,
+        null: &[Option<f64>],
+        count: usize,
+    ) -> Result<[Vec<Draws>; N]> {
+        let (parts, mut drawn) = (tests[0].parts.len(), tests.map(|_| Vec::new()));
+        for at in 0..parts {
+            let seed = if parts > 1 { fit.context.seed.branch(at) } else { fit.context.seed };
+            let bounded = tests.map(|test| &test.parts[at]);
+            let found = part::draws(&bounded, null, count, Context { seed, ..fit.context })?;
+            drawn.iter_mut().zip(found).for_each(|(all, one)| all.push(one));
+        }
+        Ok(drawn)
     }
 
     fn statistics(&self, null: &[Option<f64>]) -> Result<Vec<f64>> {
@@ -254,9 +262,15 @@ impl Bootstrap {
         overlap::joined(&parts, drawn[0].rows().count(), variance, joint)
     }
 
-    fn evidence(&self, fit: &Fit, null: &[Option<f64>]) -> Result<Evidence> {
-        let observed = self.statistics(null)?;
-        Ok(self.judged(null, &observed, &self.draws(fit, null, self.parts[0].settings.draws)?))
+    fn evidence<const N: usize>(
+        tests: [&Self; N],
+        fit: &Fit,
+        null: &[Option<f64>],
+    ) -> Result<[Evidence; N]> {
+        let observed =
+            tests.iter().map(|test| test.statistics(null)).collect::<Result<Vec<_>>>()?;
+        let drawn = Self::draws(tests, fit, null, tests[0].parts[0].settings.draws)?;
+        Ok(std::array::from_fn(|j| tests[j].judged(null, &observed[j], &drawn[j])))
     }
 
     /// The nulls that are accepted, by a p-value from this many draws.
@@ -312,7 +326,21 @@ impl Bootstrap {
 
 impl Inference for Bootstrap {
     fn test(&self, fit: &Fit, term: usize, value: f64) -> Result<Evidence> {
-        self.evidence(fit, &fit.only(term, fit.scaled(term, value)?))
+        Ok(Self::evidence([self], fit, &fit.only(term, fit.scaled(term, value)?))?[0])
+    }
+
+    fn under_both_bounds(&self, fit: &Fit, term: usize, value: f64) -> Result<(Evidence, Bounded)> {
+        let settings = self.parts[0].settings;
+        let mild = 1.0 + MILDLY_EXPLOSIVE / fit.rows() as f64;
+        let max_root = if settings.max_root > 1.0 { 1.0 } else { mild };
+        let null = fit.only(term, fit.scaled(term, value)?);
+        let both = Self::of(fit.sample, Settings { max_root, ..settings })
+            .and_then(|(_, other)| Self::evidence([self, &other], fit, &null));
+        match both {
+            Ok([own, other]) => Ok((own, Bounded { max_root, evidence: Some(other) })),
+            Err(error) if error.is_general() => Err(error),
+            Err(_) => Ok((self.test(fit, term, value)?, Bounded { max_root, evidence: None })),
+        }
     }
 
     fn interval(&self, fit: &Fit, request: Request) -> Result<[f64; 2]> {
@@ -332,7 +360,7 @@ impl Inference for Bootstrap {
     }
 
     fn joint(&self, fit: &Fit, null: &[Option<f64>]) -> Result<Evidence> {
-        self.evidence(fit, &fit.standardised(null)?)
+        Ok(Self::evidence([self], fit, &fit.standardised(null)?)?[0])
     }
 
     fn restricted(&self, fit: &Fit, null: &[Option<f64>]) -> Result<Option<Restriction>> {

@@ -4,6 +4,7 @@ use super::Settings;
 use super::data::Data;
 use super::draws::{Block, Shocks};
 use super::paths::Paths;
+use super::statistic::Shape;
 use super::world::World;
 use crate::model::inference::Null;
 use crate::numeric::lanes::Lanes;
@@ -57,25 +58,47 @@ impl Part {
         let null = self.own(null);
         World::all(self.data.under(&null), &null, self.settings)
     }
+}
 
-    /// The statistic in each world. The random numbers are the same at every null, so that the test
-    /// can be inverted.
-    pub fn draws(&self, null: &[Option<f64>], draws: usize, context: Context) -> Result<Draws> {
-        let (worlds, tested, shape) =
-            (&self.worlds(null)?, &tested(&self.own(null)), &self.data.shape);
-        let plan =
-            Plan { draws, width: worlds.len(), ..self.settings.plan(shape.rows, shape.predictors) };
-        let statistic = || {
-            let mut kept = Paths::new(&self.data);
-            move |block: &Block, found: &mut [Lanes], _: &Workers| {
-                for (found, world) in found.iter_mut().zip(worlds) {
-                    *found = block.statistics(world, shape, tested, &mut kept);
-                }
-                Ok(())
+/// The statistic in each world, for each of some parts that differ only in their bound on the root.
+/// A world that they share is drawn once. The random numbers are the same at every null, so that the
+/// test can be inverted.
+pub(super) fn draws(
+    bounded: &[&Part],
+    null: &[Option<f64>],
+    draws: usize,
+    context: Context,
+) -> Result<Vec<Draws>> {
+    let Part { data, settings, .. } = bounded[0];
+    let (tested, shape) = (&tested(&bounded[0].own(null)), &data.shape);
+    // Each world, with the statistics that come from it and the likelihood of each.
+    let mut worlds: Vec<(World, Vec<(usize, &Shape)>)> = Vec::new();
+    let (mut width, mut widths) = (0, Vec::new());
+    for part in bounded {
+        let own = part.worlds(null)?;
+        widths.push(own.len());
+        for world in own {
+            match worlds.iter_mut().find(|known| known.0 == world) {
+                Some(known) => known.1.push((width, &part.data.shape)),
+                None => worlds.push((world, vec![(width, &part.data.shape)])),
             }
-        };
-        Draws::of(&Shocks(shape), plan, context, statistic)
+            width += 1;
+        }
     }
+    let (worlds, plan) = (&worlds, settings.plan(shape.rows, shape.predictors));
+    let statistic = || {
+        let mut kept = Paths::new(data);
+        move |block: &Block, found: &mut [Lanes], _: &Workers| {
+            for (world, uses) in worlds {
+                let (reduced, ratio) = block.reduced(world, shape, tested, &mut kept);
+                for &(at, bounded) in uses {
+                    found[at] = bounded.maximise(&reduced).signed / ratio;
+                }
+            }
+            Ok(())
+        }
+    };
+    Ok(Draws::of(&Shocks(shape), Plan { draws, width, ..plan }, context, statistic)?.split(&widths))
 }
 
 /// The test of an `observed` statistic, whose p-value is the largest of the worlds'.

@@ -98,7 +98,8 @@ fn each_lane_has_the_statistic_of_its_rebuilt_sample() {
             echoes += usize::from(world.echo[0] != 0.0);
             let mut block = Block::default();
             Shocks(&data.shape).draw(seed, &mut block);
-            let fast = block.statistics(&world, &data.shape, &tested, &mut kept);
+            let (reduced, ratio) = block.reduced(&world, &data.shape, &tested, &mut kept);
+            let fast = data.shape.maximise(&reduced).signed / ratio;
             for lane in 0..LANES {
                 let drawn = rebuilt(&data, &world, seed, lane);
                 let slow = drawn.observe(&drawn.cross(), &tested);

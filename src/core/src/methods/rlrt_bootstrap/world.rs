@@ -28,13 +28,13 @@ const NEAR: f64 = 20.0;
 const SHIFT: f64 = 6.0;
 
 /// A normal distribution for the drift.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub(super) struct Drift {
     pub mean: DVector<f64>,
     pub factor: DMatrix<f64>,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub(super) struct World {
     pub motion: Motion,
     /// Whether its largest root is on its bound.
