@@ -7,10 +7,11 @@
 #' `splice = FALSE` pairs each response with the predictors of the period before it, and drops the
 #' pairs that are incomplete because of a skipped period, a missing or infinite value, or a hole in
 #' `subset`. Use it to study recessions alone, say, or a panel with holes. It works in [ols_fit()]
-#' (one period, classical or robust errors), and in [panel_fit()] with `"backward"` (then the
-#' default), `"recursive"` or `"within"`. The other methods follow the predictor from period to
-#' period, and refuse. In daily data, leave days out with `subset` rather than by deleting rows,
-#' since a few absent days are taken for holidays.
+#' (one period, classical or robust errors), in [quantile_fit()], whose instrument takes the change
+#' across a gap as one step, and in [panel_fit()] with `"backward"` (then the default),
+#' `"recursive"` or `"within"`. The other methods follow the predictor from period to period, and
+#' refuse. In daily data, leave days out with `subset` rather than by deleting rows, since a few
+#' absent days are taken for holidays.
 #'
 #' `splice = TRUE` joins the two sides of a skipped period, as when an exchange was closed.
 #'
@@ -35,8 +36,8 @@ allow_gaps <- function(index = NULL, splice = TRUE, ...) {
 }
 
 lag_first <- paste(
-  "In ols_fit() and panel_fit(), `index = allow_gaps(splice = FALSE)` loses only the rows that",
-  "straddle it."
+  "In ols_fit(), quantile_fit() and panel_fit(), `index = allow_gaps(splice = FALSE)` loses only",
+  "the rows that straddle it."
 )
 
 hole_remedy <- paste(lag_first, "Otherwise fill it in, or use `subset` to keep one side of it.")
@@ -87,16 +88,18 @@ check_unbroken <- function(sample, call, what = NULL) {
   }
 }
 
-# Of paired rows the core may be asked only for one-period least squares, and nothing that it says
-# of the predictor's dynamics or of serial correlation holds.
+# Of paired rows the core may be asked only for one-period least squares or quantiles, and nothing
+# that it says of the predictor's dynamics or of serial correlation holds.
 paired_answer <- function(task, input, call) {
   method <- input$method
   plain <- identical(method$name, "ols") && method$horizon == 1 && !method$correct &&
     method$se %in% c("classical", "robust") && task %in% c("fit", "infer")
-  if (!plain && task != "diagnose") check_unbroken(input$sample, call, "This method")
+  rowwise <- plain || task == "diagnose" || identical(method$name, "quantile") && task == "details"
+  if (!rowwise) check_unbroken(input$sample, call, "This method")
   input$sample$time$breaks <- NULL
   answer <- core(task, input, call)
   answer$flags <- answer$flags[0]
+  answer$correlation <- if (length(answer[["correlation"]])) NA * answer$correlation
   answer[!grepl("^(ar|root|phi)(_|$)|^delta$|serial$|^predictors$", names(answer))]
 }
 

@@ -53,7 +53,10 @@ quantile_fit <- function(formula, data, tau = 0.5, exponent = 0.95, subset = NUL
   }
   # As a method it has one quantile, so several are held as text that nothing can mistake for one.
   method$tau <- if (length(tau) == 1) tau else toString(tau)
-  sample <- checked_sample(formula, data, substitute(subset), index, call, takes = all_roles)
+  sample <- closed(checked_sample(
+    formula, data, substitute(subset), index, call,
+    takes = all_roles, rowwise = TRUE
+  ))
   seed <- seed_for(method)
   found <- run_method("details", sample, method, call, tau = tau, seed = seed)
   terms <- c("(Intercept)", names(sample$x))
@@ -183,8 +186,10 @@ quantile_figure <- function(x, term, level, call) {
 }
 
 print_quantile_details <- function(fit, digits) {
-  cat("\nCorrelation of each predictor's innovation with being above the quantile:\n")
-  print(fit$correlation, digits = digits)
+  if (!is_paired(fit$sample)) {
+    cat("\nCorrelation of each predictor's innovation with being above the quantile:\n")
+    print(fit$correlation, digits = digits)
+  }
 }
 
 register_method(

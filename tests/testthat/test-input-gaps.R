@@ -34,12 +34,23 @@ test_that("a missing value costs the one row that needs it", {
   expect_equal(nobs(fit), 197)
 })
 
+test_that("a quantile regression lags first, and builds its instrument from the rows left", {
+  skip_if_not_installed("quantreg")
+  pairs <- transform(stocks, lagged = back(dividend))[which(calm & back(calm)), ]
+  changes <- c(0, diff(pairs$lagged))
+  pairs$z <- c(stats::filter(changes, 1 - 5 / nrow(pairs)^0.95, "recursive"))
+  fit <- quantile_fit(returns ~ dividend, stocks, 0.3, subset = calm, index = lag_first)
+  expect_same(coef(fit)[2], coef(quantreg::rq(returns ~ z, 0.3, pairs))[2])
+  expect_equal(nobs(fit), nrow(pairs))
+  expect_false(grepl("Correlation", printed(summary(fit))))
+})
+
 test_that("nothing that needs an unbroken series is computed across gaps", {
   data <- stocks[calm, ]
   fit <- ols_fit(returns ~ dividend, data, index = lag_first)
   expect_false(any(c("ar", "root", "delta", "phi") %in% names(fit)))
   expect_equal(nrow(summary(fit)$serial), 0)
-  for (f in list(arm_fit, ivx_fit, quantile_fit, predreg, predreg_oos, reml_rlrt, predreg_roll)) {
+  for (f in list(arm_fit, ivx_fit, predreg, predreg_oos, reml_rlrt, predreg_roll)) {
     expect_refusal(f(returns ~ dividend, data, index = lag_first), "unsupported", "skip gaps")
   }
   for (f in list(cols_fit, predreg_screen, predreg_race)) {
