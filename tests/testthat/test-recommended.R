@@ -27,9 +27,55 @@ test_that("serially correlated errors do not make the test reject a true null", 
   expect_lte(mean(rejected), 0.05 + 3 * sqrt(0.05 * 0.95 / 200))
 })
 
+test_that("a response with a unit root that drives the predictor does not make the test lie", {
+  set.seed(1)
+  rejected <- replicate(200, {
+    u <- rnorm(400)
+    y <- cumsum(u)
+    x <- cumsum(-0.95 * u + sqrt(0.0975) * rnorm(400) + 0.1 * c(0, y[-400]))
+    predreg_test(y ~ x, alternative = "greater", draws = 39, conf.level = NULL)$p.value <= 0.05
+  })
+  expect_lte(mean(rejected), 0.05 + 3 * sqrt(0.05 * 0.95 / 200))
+})
+
+test_that("changing volatility does not pass for serial correlation", {
+  set.seed(1)
+  chosen <- function(sd) {
+    mean(replicate(300, {
+      data <- list(y = sd * rnorm(200), x = rnorm(200))
+      length(coef(ols_fit(y ~ x | own_lags(), data))) > 2
+    }))
+  }
+  steady <- chosen(1)
+  expect_lte(chosen(rep(c(6, 1), c(40, 160))), steady + 3 * sqrt(2 * 0.25 / 300))
+  expect_equal(predreg_test(returns ~ dividend, us_stocks, draws = 19)$own_lags, 0)
+})
+
+test_that("the p-value under the other bound is that test's own, with any terms", {
+  data <- transform(d, walk = cumsum(x), boom = 1.02^seq_along(x) + z)
+  for (formula in c(y ~ walk | trend(), y ~ x + z + w, y ~ boom | w, ahead(sum4, 4) ~ x)) {
+    result <- seeded(predreg(formula, data, predreg_method("rlrt_bootstrap", draws = 99)))
+    bounds <- result$bounds[result$bounds$term == result$bounds$term[1], ]
+    alone <- vapply(bounds$max_root, function(bound) {
+      null <- stats::setNames(0, bounds$term[1])
+      seeded(predreg_test(formula, data, null, order = 1, draws = 99, max_root = bound))$p.value
+    }, 0)
+    expect_equal(bounds$max_root, c(1, 1 + 5 / result$table$nobs[1]))
+    expect_equal(bounds$p.value, alone)
+  }
+})
+
+test_that("no method sums a response that already overlaps", {
+  for (f in c(ols_fit, ivx_fit, predreg_test)) {
+    expect_error(f(ahead(sum4, 4) ~ x, d, horizon = 2), "overlap", class = "predreg_error")
+  }
+})
+
 test_that("an overlap that is not marked gets no verdict, and a marked one does", {
   words <- "ahead\\(sum4, 4\\).*trailing\\(sum4, 4\\)"
   expect_refusal(predreg_test(sum4 ~ x, d), "overlap", words)
+  expect_refusal(predreg_test(ahead(sum4) ~ x, d), "overlap", words)
+  expect_s3_class(predreg_test(ahead(sum4, 1) ~ x, d, draws = 19), "htest")
   result <- predreg(sum4 ~ x, d)
   expect_equal(unname(result$recommended), c(NA_character_, NA))
   expect_match(printed(result), paste0("no verdict.*cannot be trusted.*", words))
