@@ -66,7 +66,7 @@ flag_caution <- function(flag, case) {
       "The largest estimated root is",
       if (!case$study) sprintf("%s,", format(case$result[["root"]], digits = 5)),
       if (any(case$result[["root"]] <= -1, na.rm = TRUE)) "in size",
-      "on or above one. The corrections and their standard errors assume a stationary predictor."
+      "on or above one. Standard errors and bias corrections assume a stationary predictor."
     )),
     on_bound = bound_flag_caution(case),
     yule_walker = caution(flag, "estimate", c(
@@ -158,12 +158,14 @@ serial_caution <- function(case) {
     "For more lags of the response, use own_lags() in a predictive regression."
   } else if (length(own_lag_rows(case$sample))) {
     "Try more lags in own_lags(), or season() if the response has seasons."
+  } else if (isTRUE(case$sample$roles$chosen) || !is.null(case$sample[["choose_lags"]])) {
+    "No lags of the response were chosen. Compare a fixed number, as with own_lags(4)."
   } else {
     "Add own_lags() to the formula, or use predreg_test(), which chooses them."
   }
   test_caution(case, "serial", c(
-    "The residuals are serially correlated (robust test, 5% level), which these standard errors",
-    "and p-values assume away."
+    "The residuals are serially correlated (robust test, 5% level), which this method assumes",
+    "away."
   ), remedy)
 }
 

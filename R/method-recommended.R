@@ -78,7 +78,8 @@ predreg_test <- function(formula, data, null = 0, alternative = c("two.sided", "
     sample <- with_found_lags(sample, found)
     order <- found[["test_order"]] %||% found$order
     rlrt_result(
-      method, sample, found, null, alternative, lags_note(written, sample, checks),
+      method, sample, found, null, alternative,
+      notes = caution_text(lags_caution(written, sample, checks)),
       model = paste0(chosen_model_text(sample, method, order), "; ", data_span(sample)),
       own_lags = length(own_lag_rows(sample)), order = order
     )
@@ -112,15 +113,14 @@ lags_matter <- function(written, chosen, checks) {
   rejects(checks$robust_serial) || any(abs(fits[[1]]$ols - fits[[2]]$ols)[tested] > errors / 2)
 }
 
-lags_note <- function(written, chosen, checks) {
+lags_caution <- function(written, chosen, checks) {
   if (lags_matter(written, chosen, checks)) {
     response <- plain_name(chosen$response)
-    paste0(
-      "The errors are serially correlated without lags of ", response, ", so the model has ",
-      chosen$own_lags, ". A slope is now what its predictor adds to the past of ", response,
-      ", which can differ from the slope without that past. own_lags(0) in the formula forbids ",
-      "the lags."
-    )
+    caution("lags", "sample", paste0(
+      "Lags of ", response, " were added to allow for serial correlation. A slope is now what its ",
+      "predictor adds to the past of ", response, ", which can differ from the slope without that ",
+      "past."
+    ), "own_lags(0) in the formula forbids the lags.")
   }
 }
 

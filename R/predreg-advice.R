@@ -90,8 +90,7 @@ verdict_cautions <- function(result, fit, models, labels, tested = labels) {
     cautions_for(case_cautions(case), if (label %in% tested) method$name)
   })
   c(
-    if (length(result[["lags_note"]])) caution("lags", "sample", result$lags_note),
-    explosive_caution(result, fit), bound_caution(result), outside_caution(result),
+    result[["lags_note"]], explosive_caution(result, fit), bound_caution(result), outside_caution(result),
     merged_cautions(sets)
   )
 }
@@ -113,9 +112,16 @@ with_cautions_of <- function(result, fit, checks, verdict) {
   } else {
     advised <- result$recommended
     labels <- unique(advised[!is.na(advised)])
-    verdict_cautions(result, fit, models, labels, advised[["test"]])
+    lapply(verdict_cautions(result, fit, models, labels, advised[["test"]]), by_role, advised)
   })
   result
+}
+
+# The printout does not show the methods' labels, so there a caution names its method's role.
+by_role <- function(one, advised) {
+  roles <- names(advised)[advised %in% one$of]
+  if (length(roles)) one$of <- paste("For the", listed(roles))
+  one
 }
 
 # Methods that were asked for by name are shown.

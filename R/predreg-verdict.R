@@ -35,7 +35,7 @@ reached_verdict <- function(result, free, written, checks, seed, call) {
     test = label, estimate = label, sample = sample, own_lags = length(own_lag_rows(sample)),
     order = fit$order, model = chosen_model_text(sample, test, fit$order),
     span = span_text(sample, fit$first_row, fit$nobs),
-    lags_note = lags_note(written, sample, checks)
+    lags_note = lags_caution(written, sample, checks)
   )
   verdict$differs <- verdict$own_lags != length(own_lag_rows(written)) ||
     free[[label]] && fit$order > 1

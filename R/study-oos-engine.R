@@ -119,7 +119,7 @@ check_signs <- function(sign, predictors, call) {
   }
   at <- match(plain_name(names(sign)), plain_name(predictors))
   if (anyNA(at) || anyDuplicated(at)) {
-    refuse("sign", paste("named for", listed(quoted(predictors), "or")), sign, call)
+    refuse("sign", paste("named for", listed(quoted(predictors), "or")), names(sign), call)
   }
   replace(numeric(length(predictors)), at, sign)
 }
