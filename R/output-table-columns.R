@@ -27,6 +27,9 @@ rejecting <- 1e-12
 # Adds `p.text` to print, and `p.stars` to compare with the stars' levels.
 with_p_text <- function(rows, test, question) {
   rows$p.text <- format_p(rows$p.value)
+  # A bootstrap's draws support two digits.
+  coarse <- which(rows$p.value >= 0.1 & length(test[["draws"]]) > 0)
+  rows$p.text[coarse] <- sprintf("%.2f", rows$p.value[coarse])
   rows$p.stars <- rows$p.value - if (is.null(test)) 0 else rejecting
   tail <- if (length(test)) method_fact(test, "only_level")
   if (length(tail)) {
