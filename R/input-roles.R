@@ -42,13 +42,14 @@
 #' ignores this rejects far too often. `own_lags(p)` adds `p` lags of the response, and costs as
 #' many rows at the start of the sample. The slope then says what the predictor adds to that past.
 #'
-#' `own_lags()` chooses the number by AIC, made robust to changing volatility, in the regression
-#' without the tested predictors. It tries up to 6, or 12 in monthly data, and adds two more if BIC
-#' also finds some. If the serial correlation is small but dies out slowly, the number can reach
-#' twice that limit. A regression on the predictors and their innovations then checks the choice. It
-#' drops the lags if the serial correlation comes only from the slope on a persistent predictor, and
-#' adds one if it shows a mild correlation that AIC missed. [predreg_test()] and [predreg()] do this
-#' by default, unless the formula has `own_lags(0)`.
+#' `own_lags()` chooses the number by AIC, made robust to changing volatility and outliers, in the
+#' regression without the tested predictors. It tries up to 6, or 12 in monthly data. Several lags
+#' must lower AIC by at least one, and two more are added if BIC also finds some. If the serial
+#' correlation is small but dies out slowly, the number can reach twice that limit. A regression on
+#' the predictors and their innovations then checks the choice. It drops the lags if the serial
+#' correlation comes only from the slope on a persistent predictor, and adds one if it shows a mild
+#' correlation that AIC missed. [predreg_test()] and [predreg()] do this by default, unless the
+#' formula has `own_lags(0)`.
 #'
 #' @section Overlap:
 #' If each value of the response covers `h` periods, neighbouring rows share most of their outcome,

@@ -51,6 +51,16 @@ test_that("changing volatility does not pass for serial correlation", {
   expect_equal(predreg_test(returns ~ dividend, us_stocks, draws = 19)$own_lags, 0)
 })
 
+test_that("one wild period does not hide serial correlation", {
+  set.seed(1)
+  found <- replicate(100, {
+    y <- c(stats::filter(rnorm(120), 0.6, "recursive"))
+    y[c(90, 91)] <- c(-15, 12)
+    length(coef(ols_fit(y ~ x | own_lags(), list(y = y, x = rnorm(120))))) > 2
+  })
+  expect_gte(mean(found), 0.9)
+})
+
 test_that("the p-value under the other bound is that test's own, with any terms", {
   data <- transform(d, walk = cumsum(x), boom = 1.02^seq_along(x) + z)
   for (formula in c(y ~ walk | trend(), y ~ x + z + w, y ~ boom | w, ahead(sum4, 4) ~ x)) {

@@ -110,9 +110,24 @@ impl Rule {
 /// What each further lag takes off the logarithm of a regression's sum of squares.
 ///
 /// Where volatility changes, useless lags gain more than a criterion expects. So each gain is divided
-/// by the ratio of that lag's Eicker-White variance to its classical one.
+/// by the ratio of that lag's Eicker-White variance to its classical one. An outlier would then hide any
+/// gain, so the lag and the errors are first [`clipped`].
 #[derive(Clone, Debug)]
 pub struct Gains(Vec<f64>);
+
+/// Centred values, kept within three times their mean size.
+fn clipped(values: &[f64]) -> Vec<f64> {
+    let most = 3.0 * sum_pairs(values, values, |value, _| value.abs()) / values.len() as f64;
+    values.iter().map(|value| value.max(-most).min(most)).collect()
+}
+
+fn gain(lag: &[f64], errors: &[f64]) -> f64 {
+    let (lag, errors) = (clipped(lag), clipped(errors));
+    let squares = dot(&lag, &lag) * dot(&errors, &errors);
+    let scores = sum_pairs(&lag, &errors, |lag, error| (lag * error).powi(2));
+    let explained = (dot(&lag, &errors).powi(2) / squares).min(1.0);
+    (-libm::log1p(-explained) * squares / (lag.len() as f64 * scores)).max(0.0)
+}
 
 impl Gains {
     /// The gains of the `lags` in turn, given other columns.
@@ -126,14 +141,11 @@ impl Gains {
         let mut gains = vec![0.0; lags.len() / series.len()];
         for mut left in series.iter().map(|one| residuals(&[one], &[])) {
             for (direction, &at) in projection.basis().iter().zip(projection.kept()) {
-                let (before, along) = (dot(&left, &left), dot(direction, &left));
-                let scores = sum_pairs(direction, &left, |lag, error| (lag * error).powi(2));
-                subtract(&mut left, along, direction);
                 if let Some(column) = at.checked_sub(given.len()) {
-                    let ratio = left.len() as f64 * scores / before;
-                    let gain = libm::log(before / dot(&left, &left)) / ratio;
-                    gains[column / series.len()] += gain.max(0.0);
+                    gains[column / series.len()] += gain(direction, &left);
                 }
+                let along = dot(direction, &left);
+                subtract(&mut left, along, direction);
             }
         }
         Self(gains)
@@ -141,7 +153,12 @@ impl Gains {
 
     /// The number of lags that gain most, net of a penalty for each.
     pub fn lags(&self, penalty: f64) -> usize {
-        let (mut net, mut best) = (0.0, (0.0, 0));
+        self.lags_beyond(penalty, 0.0)
+    }
+
+    /// The same, or none unless that net gain exceeds a `margin`.
+    pub fn lags_beyond(&self, penalty: f64, margin: f64) -> usize {
+        let (mut net, mut best) = (0.0, (margin, 0));
         for (lag, gain) in self.0.iter().enumerate() {
             net += gain - penalty;
             if net > best.0 {

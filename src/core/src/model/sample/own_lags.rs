@@ -14,6 +14,8 @@ use crate::{Data, Specification};
 /// Lags beyond those that Akaike's criterion asks for, where Schwarz's too finds serial correlation.
 /// A tail too faint for either to see still distorts a test.
 const SPARE: usize = 2;
+/// Several lags that better none by less than this, in Akaike's criterion, are not worth their power.
+const TIE: f64 = 1.0;
 /// The decay of the average of past errors that reveals a small but lasting serial correlation.
 const DECAY: f64 = 0.8;
 /// The robust t-ratio at which that average calls for many lags.
@@ -54,7 +56,9 @@ pub(super) fn choose(data: &Data) -> usize {
     // Overlapping rows hold less than their number suggests.
     let rows = response.len() as f64 / overlap as f64;
     let gains = Gains::of(response, &given, &lags);
-    let (needed, clear) = (gains.lags(2.0 / rows), gains.lags(libm::log(rows) / rows) > 0);
+    let needed =
+        gains.lags_beyond(2.0 / rows, TIE / rows).max(gains.first_exceeds(2.0 / rows).into());
+    let clear = gains.lags(libm::log(rows) / rows) > 0;
     let mut found = if clear && needed > 0 { needed + SPARE } else { needed };
     if overlap > 1 {
         return found;
