@@ -75,19 +75,23 @@ impl Noise for Streams {
     fn fill_normal(&mut self, values: &mut [Lanes]) {
         kernel!({
             for batch in values.chunks_mut(BATCH) {
-                let mut words = [[0; LANES]; BATCH / 2];
-                for words in &mut words {
+                // With only 32-bit numbers in it, the second loop takes twice as many at a time.
+                let (mut high, mut low) = ([[0; LANES]; BATCH / 2], [[0; LANES]; BATCH / 2]);
+                for (high, low) in high.iter_mut().zip(&mut low) {
                     row_by_row::<Lanes>();
-                    for (lane, word) in words.iter_mut().enumerate() {
-                        *word = self.step(lane);
+                    for lane in 0..LANES {
+                        let word = self.step(lane);
+                        (high[lane], low[lane]) = ((word >> 32) as u32, word as u32);
                     }
                 }
                 let (mut first, mut second) =
                     ([[0.0; LANES]; BATCH / 2], [[0.0; LANES]; BATCH / 2]);
                 let pairs = first.as_flattened_mut().iter_mut().zip(second.as_flattened_mut());
-                let wanted = &words[..batch.len().min(BATCH / 2)];
-                for ((first, second), &word) in pairs.zip(wanted.as_flattened()) {
-                    (*first, *second) = box_muller((word >> 32) as u32, word as u32);
+                let wanted = high[..batch.len().min(BATCH / 2)].as_flattened();
+                for ((first, second), (&high, &low)) in
+                    pairs.zip(wanted.iter().zip(low.as_flattened()))
+                {
+                    (*first, *second) = box_muller(high, low);
                 }
                 for (values, draws) in batch.chunks_mut(BATCH / 2).zip([&first, &second]) {
                     for (value, draws) in values.iter_mut().zip(draws) {

@@ -74,15 +74,15 @@ fn add_products(sums: &mut [Lanes; 4], [a, b]: [&[Lanes]; 2], [c, d]: [&[Lanes];
     })
 }
 
-/// The sum of a series times a fixed one.
-fn along(series: &[Lanes], fixed: &[f64]) -> Lanes {
+/// Adds the sum of a series times a fixed one.
+fn add_along(total: &mut Lanes, series: &[Lanes], fixed: &[f64]) {
     kernel!({
-        let mut sum = Lanes::default();
+        let mut sum = *total;
         for (&value, &fixed) in series.iter().zip(fixed) {
             row_by_row::<Lanes>();
             sum += value * fixed;
         }
-        sum
+        *total = sum;
     })
 }
 
@@ -206,7 +206,7 @@ impl<'a> Paths<'a> {
         let column = |at: usize| self.column(at, &rows);
         for (i, later) in self.later.iter().enumerate() {
             for (means, term) in means.iter_mut().zip(terms).skip(usize::from(later.is_some())) {
-                means[i] += along(column(i), &term[rows.clone()]);
+                add_along(&mut means[i], column(i), &term[rows.clone()]);
             }
         }
         let weighted = |at: usize| -> Vec<Lanes> {
