@@ -45,10 +45,16 @@ beside_loop <- function(label, draws) {
   race <- function(data) predreg::predreg_race(y ~ ., data, initial = 240, draws = draws)
   job(label, "a loop of `lm()`", race, one_predictor, function() fourteen, scale = 14)
 }
+# Real predictors need more lags than simulated ones, so these jobs take the research data.
 beside_predreg <- function(count) {
-  beside_rnorm(paste0("`predreg()`, ", count, " predictors"), "2e6", function(data) {
-    predreg::predreg(y ~ ., fourteen[seq_len(count + 1)])
-  })
+  path <- file.path(Sys.getenv("PREDREG_REFERENCE"), "data", "kms_monthly.csv")
+  predictors <- c("DP", "TBL", "DFY", "NTIS", "TMS", "INF", "BM", "EP")[seq_len(count)]
+  label <- paste0("`predreg()` on real monthly data, ", count, " of the predictors")
+  if (!file.exists(path)) {
+    return(message("Skipped, as PREDREG_REFERENCE has no data: ", label))
+  }
+  real <- utils::read.csv(path)
+  beside_rnorm(label, "2e6", function(data) predreg::predreg(reformulate(predictors, "Ret"), real))
 }
 beside_draws <- function(method) {
   label <- paste0("the same with `\"", method, "\"` alone")
@@ -96,7 +102,7 @@ jobs <- list(
   beside_lm("`panel_fit()`, 20 units", function(data) panel_fit(y ~ x, panel, "unit")),
   beside_rnorm("`predreg()`, one predictor", "2e6", function(data) predreg(y ~ x, data)),
   beside_rnorm("`predreg()`, two predictors", "2e6", function(data) predreg(y ~ x + z, data)),
-  beside_predreg(3), beside_predreg(5), beside_predreg(8),
+  beside_predreg(1), beside_predreg(3), beside_predreg(5), beside_predreg(8),
   beside_rnorm("`ii_fit()`, 137 rows, order 3, 10,000 paths", "137e4", function(data) {
     ii_fit(y ~ x, annual, order = 3)
   }),
@@ -137,6 +143,6 @@ ratios <- function(job) {
 
 cat("| Work | Yardstick | One thread | Two |\n|---|---|---|---|\n")
 pattern <- c(commandArgs(trailingOnly = TRUE), "")[1]
-for (one in Filter(function(job) grepl(pattern, job$label), jobs)) {
+for (one in Filter(function(job) isTRUE(grepl(pattern, job$label)), jobs)) {
   cat("|", paste(c(one$label, one$name, signif(ratios(one), 2)), collapse = " | "), "|\n")
 }
