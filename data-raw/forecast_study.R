@@ -110,7 +110,7 @@ parts <- list(
       "c = 5, GJR-GARCH" = five(5, volatility = "gjr", errors = "t5")
     )
     independent <- list(setdiff(kms_predictors, c("DE", "TMS")))
-    flips <- kms_designs("quarterly", independent, "sign flips", errors = "flip")
+    flips <- kms_flips("quarterly", independent)
     rbind(
       over("five predictors", fives, race_size, 1000),
       over("five predictors", fives[1:2], race_size, 1000, horizon = 5),

@@ -47,15 +47,14 @@ kms_designs <- function(frequency, sets, label, design) {
   stats::setNames(lapply(fits, design), names)
 }
 
-# Each real predictor, with the real responses centred and given random signs.
-flip_bed <- function() {
-  flips <- function(frequency) {
-    kms_designs(frequency, kms_predictors, paste(frequency, "sign flips"), function(fit) {
-      predreg::predreg_design(fit, beta = 0, errors = "flip")
-    })
-  }
-  c(flips("monthly"), flips("quarterly"))
+# Real predictors, with the real responses centred and given random signs.
+kms_flips <- function(frequency, sets = kms_predictors) {
+  kms_designs(frequency, sets, paste(frequency, "sign flips"), function(fit) {
+    predreg::predreg_design(fit, beta = 0, errors = "flip")
+  })
 }
+
+flip_bed <- function() c(kms_flips("monthly"), kms_flips("quarterly"))
 
 # The full VAR that least squares fits to each pair of the predictors, with slopes of zero.
 pair_bed <- function(frequency = "monthly") {
