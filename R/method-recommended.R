@@ -10,7 +10,8 @@
 #' * **Lags of the response** are chosen as by `own_lags()`, unless the formula gives their number;
 #'   `own_lags(0)` forbids them. With lags, the slope is what the predictor adds to the response's
 #'   own past, and a note says so where that matters.
-#' * **The order of the predictor's autoregression** is chosen from the data, unless you give it.
+#' * **The order of the predictor's autoregression** is chosen by BIC, made robust in the same
+#'   way, unless you give it.
 #'
 #' Controls, trends, dummies and overlap go in the formula; see [predreg_formula]. With several
 #' predictors before the bar the test is joint. `vignette("which-method")` gives its size and power.
@@ -21,10 +22,8 @@
 #'
 #' * The errors have a small but very persistent part, and the sample is short. A predictor that
 #'   moves with the errors then does forecast the response, but adds nothing to its long past.
-#' * The response has a unit root and its past values drive a predictor that has a unit root of its
-#'   own.
 #' * A predictor with a unit root is measured with much noise.
-#' * In about 100 rows, the errors' serial correlation is too mild to see.
+#' * In a joint test, two predictors have unit roots and one of them drives the other.
 #'
 #' It also rejects too often if a predictor with a unit root has one gross outlier, such as a typing
 #' error. That can be seen, and a note names the period.

@@ -25,10 +25,11 @@ The rows are still sorted, a repeated period is still an error, and printouts co
 \code{splice = FALSE} pairs each response with the predictors of the period before it, and drops the
 pairs that are incomplete because of a skipped period, a missing or infinite value, or a hole in
 \code{subset}. Use it to study recessions alone, say, or a panel with holes. It works in \code{\link[=ols_fit]{ols_fit()}}
-(one period, classical or robust errors), and in \code{\link[=panel_fit]{panel_fit()}} with \code{"backward"} (then the
-default), \code{"recursive"} or \code{"within"}. The other methods follow the predictor from period to
-period, and refuse. In daily data, leave days out with \code{subset} rather than by deleting rows,
-since a few absent days are taken for holidays.
+(one period, classical or robust errors), in \code{\link[=quantile_fit]{quantile_fit()}}, whose instrument takes the change
+across a gap as one step, and in \code{\link[=panel_fit]{panel_fit()}} with \code{"backward"} (then the default),
+\code{"recursive"} or \code{"within"}. The other methods follow the predictor from period to period, and
+refuse. In daily data, leave days out with \code{subset} rather than by deleting rows, since a few
+absent days are taken for holidays.
 
 \code{splice = TRUE} joins the two sides of a skipped period, as when an exchange was closed.
 }

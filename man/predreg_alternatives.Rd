@@ -47,28 +47,28 @@ reported.
 Percent rejections of a true null by a two-sided 5\% test, with 200 rows. Each is the worst of four cases: a root of 1 or 0.9, and innovations correlated at 0 or -0.95. A case has 500 samples, so a rate near 5 has a standard error of 1. "AR" is the errors' autocorrelation. IVX and its bootstrap have robust errors and \code{own_lags()}, and "Two responses" is \code{ivx_test(cbind(y1, y2) ~ x)}. A blank means that the method refuses the terms.\tabular{llllllll}{
    Design \tab \code{predreg_test()} \tab IVX \tab IVX bootstrap \tab IVX-AR \tab Augmented IVX \tab Two responses \tab Bauer-Hamilton \cr
    plain \tab 5 \tab 6 \tab 4 \tab 8 \tab 6 \tab 7 \tab 14 \cr
-   mean of 10 sd \tab 5 \tab 6 \tab 4 \tab 7 \tab 66 \tab 6 \tab 10 \cr
-   one row of high leverage \tab 18 \tab 10 \tab 6 \tab 8 \tab 8 \tab 8 \tab 8 \cr
+   mean of 10 sd \tab 5 \tab 6 \tab 3 \tab 7 \tab 66 \tab 6 \tab 10 \cr
+   one row of high leverage \tab 16 \tab 10 \tab 6 \tab 8 \tab 8 \tab 8 \tab 8 \cr
    AR 0.3 \tab 5 \tab 5 \tab 4 \tab 6 \tab 68 \tab 41 \tab 42 \cr
-   AR 0.7 \tab 6 \tab 6 \tab 4 \tab 19 \tab 100 \tab 100 \tab 100 \cr
-   trend in both \tab 5 \tab 5 \tab 4 \tab  \tab  \tab 6 \tab  \cr
-   three controls \tab 7 \tab 12 \tab 6 \tab 14 \tab 8 \tab 9 \tab 8 \cr
-   overlap 12 \tab 4 \tab 7 \tab  \tab  \tab  \tab  \tab 11 \cr
-   overlap 12, three controls \tab 3 \tab 7 \tab  \tab  \tab  \tab  \tab 9 \cr
+   AR 0.7 \tab 6 \tab 6 \tab 5 \tab 19 \tab 100 \tab 100 \tab 100 \cr
+   trend in both \tab 5 \tab 6 \tab 4 \tab  \tab  \tab 6 \tab  \cr
+   three controls \tab 6 \tab 12 \tab 6 \tab 14 \tab 8 \tab 9 \tab 8 \cr
+   overlap 12 \tab 3 \tab 7 \tab  \tab  \tab  \tab  \tab 11 \cr
+   overlap 12, three controls \tab 2 \tab 7 \tab  \tab  \tab  \tab  \tab 9 \cr
 }
 
 
 The same for a one-sided test, on its worse side.\tabular{lllllll}{
    Design \tab \code{predreg_test()} \tab IVX \tab IVX bootstrap \tab IVX-AR \tab Augmented IVX \tab Bauer-Hamilton \cr
-   plain \tab 5 \tab 13 \tab 6 \tab 15 \tab 6 \tab 14 \cr
-   mean of 10 sd \tab 6 \tab 10 \tab 4 \tab 12 \tab 76 \tab 11 \cr
-   one row of high leverage \tab 27 \tab 9 \tab 5 \tab 12 \tab 7 \tab 15 \cr
-   AR 0.3 \tab 6 \tab 9 \tab 5 \tab 10 \tab 78 \tab 70 \cr
-   AR 0.7 \tab 6 \tab 10 \tab 5 \tab 26 \tab 100 \tab 100 \cr
-   trend in both \tab 6 \tab 7 \tab 4 \tab  \tab  \tab  \cr
-   three controls \tab 8 \tab 17 \tab 7 \tab 19 \tab 10 \tab 9 \cr
-   overlap 12 \tab 7 \tab 15 \tab  \tab  \tab  \tab 12 \cr
-   overlap 12, three controls \tab 5 \tab 13 \tab  \tab  \tab  \tab 9 \cr
+   plain \tab 6 \tab 15 \tab 6 \tab 15 \tab 6 \tab 14 \cr
+   mean of 10 sd \tab 6 \tab 12 \tab 5 \tab 12 \tab 76 \tab 11 \cr
+   one row of high leverage \tab 24 \tab 9 \tab 5 \tab 12 \tab 7 \tab 15 \cr
+   AR 0.3 \tab 5 \tab 10 \tab 5 \tab 10 \tab 78 \tab 70 \cr
+   AR 0.7 \tab 6 \tab 9 \tab 5 \tab 26 \tab 100 \tab 100 \cr
+   trend in both \tab 5 \tab 7 \tab 4 \tab  \tab  \tab  \cr
+   three controls \tab 5 \tab 18 \tab 7 \tab 19 \tab 10 \tab 9 \cr
+   overlap 12 \tab 5 \tab 14 \tab  \tab  \tab  \tab 12 \cr
+   overlap 12, three controls \tab 4 \tab 13 \tab  \tab  \tab  \tab 9 \cr
 }
 
 

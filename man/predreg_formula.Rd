@@ -55,12 +55,14 @@ Growth, inflation and most series other than returns depend on their own past, a
 ignores this rejects far too often. \code{own_lags(p)} adds \code{p} lags of the response, and costs as
 many rows at the start of the sample. The slope then says what the predictor adds to that past.
 
-\code{own_lags()} chooses the number by AIC in the regression without the tested predictors, from up
-to 6, or 12 in monthly data. If AIC chooses any, two more are added. If the serial correlation is
-small but dies out slowly, the number can reach twice that limit. No lags are used if the
-response's serial correlation comes only from its slope on a persistent predictor, which is
-judged from a regression on the predictors and their innovations. \code{\link[=predreg_test]{predreg_test()}} and
-\code{\link[=predreg]{predreg()}} do this by default, unless the formula has \code{own_lags(0)}.
+\code{own_lags()} chooses the number by AIC, made robust to changing volatility and outliers, in the
+regression without the tested predictors. It tries up to 6, or 12 in monthly data. Several lags
+must lower AIC by at least one, and two more are added if BIC also finds some. If the serial
+correlation is small but dies out slowly, the number can reach twice that limit. A regression on
+the predictors and their innovations then checks the choice. It drops the lags if the serial
+correlation comes only from the slope on a persistent predictor, and adds one if it shows a mild
+correlation that AIC missed. \code{\link[=predreg_test]{predreg_test()}} and \code{\link[=predreg]{predreg()}} do this by default, unless the
+formula has \code{own_lags(0)}.
 }
 
 \section{Overlap}{
@@ -69,7 +71,8 @@ If each value of the response covers \code{h} periods, neighbouring rows share m
 and ordinary standard errors are far too small. Say how the column is dated: \code{ahead(y, h)} for
 a return that sits on the row of its predictors, as in most replication files, and
 \code{trailing(y, h)} for one that sits on the row where it ends, as year-on-year inflation does.
-With \code{h = 1}, the default, there is no overlap. Round \code{h} up: 30 days in weekly data are 5 rows.
+Round \code{h} up: 30 days in weekly data are 5 rows. Without \code{h} it is one period, and writing
+\code{h = 1} also overrules the package if the residuals suggest an overlap.
 If you have the one-period response, give \code{horizon = h} instead, and the package sums it.
 
 The own lags of an overlapping response are its latest values that have ended by the predictor's

@@ -197,7 +197,7 @@ not nest. The bootstrap cannot repeat your own forecasts, so they are left out o
 }
 
 \section{Limits of the test}{
-At a nominal 5\%, both bootstrap p-values reject at most 7\% of true nulls in 76 of 82 simulated designs. One exception is a response with a moving average that few own lags cannot capture (8.6\%). The others have a predictor with a unit root, whose innovations correlate at -0.95 with the response's. It is buried in heavy noise (7.9\%), or has three persistent controls that do predict (7.8\%), or has those and an overlap of 12 (13\%). Only the last draws a caution.
+At a nominal 5\%, both bootstrap p-values reject at most 7\% of true nulls in 77 of 82 simulated designs. One exception is a response with a moving average that few own lags cannot capture (8.8\%). The others have a predictor with a unit root, whose innovations correlate at -0.95 with the response's. It is buried in heavy noise (7.9\%), or has three persistent controls that do predict (7.8\%), or has those and an overlap of 12 (13\%). Only the last draws a caution.
 }
 
 \examples{

@@ -73,7 +73,8 @@ line \verb{data:} shows both.
 \item \strong{Lags of the response} are chosen as by \code{own_lags()}, unless the formula gives their number;
 \code{own_lags(0)} forbids them. With lags, the slope is what the predictor adds to the response's
 own past, and a note says so where that matters.
-\item \strong{The order of the predictor's autoregression} is chosen from the data, unless you give it.
+\item \strong{The order of the predictor's autoregression} is chosen by BIC, made robust in the same
+way, unless you give it.
 }
 
 Controls, trends, dummies and overlap go in the formula; see \link{predreg_formula}. With several
@@ -86,10 +87,8 @@ These cases cannot be recognised reliably from the data, so the printout does no
 \itemize{
 \item The errors have a small but very persistent part, and the sample is short. A predictor that
 moves with the errors then does forecast the response, but adds nothing to its long past.
-\item The response has a unit root and its past values drive a predictor that has a unit root of its
-own.
 \item A predictor with a unit root is measured with much noise.
-\item In about 100 rows, the errors' serial correlation is too mild to see.
+\item In a joint test, two predictors have unit roots and one of them drives the other.
 }
 
 It also rejects too often if a predictor with a unit root has one gross outlier, such as a typing
