@@ -65,7 +65,9 @@ part("bootstrap_models", rbind(
     "Roots 0.975, start 3 sd out" = several(c(0.975, 0.975), distance = 3),
     "Roots 1 and 0.9, early volatility" = several(c(1, 0.9), volatility = "early"),
     "Roots 0.975, lagged price" = several(c(0.975, 0.975), late = TRUE),
-    "Four roots of 0.975" = several(rep(0.975, 4)), "Four unit roots" = several(rep(1, 4))
+    "Four roots of 0.975" = several(rep(0.975, 4)), "Four unit roots" = several(rep(1, 4)),
+    "Two unit roots, the first driving the second" =
+      predreg_design(200, matrix(c(1, 0.1, 0, 1), 2), delta = c(-0.95, 0), start = "mean")
   ), list(rlrt_bootstrap = bootstrap(39)), 5000, joint = TRUE)
 ))
 
