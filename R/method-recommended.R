@@ -23,7 +23,6 @@
 #' * The errors have a small but very persistent part, and the sample is short. A predictor that
 #'   moves with the errors then does forecast the response, but adds nothing to its long past.
 #' * A predictor with a unit root is measured with much noise.
-#' * In a joint test, two predictors have unit roots and one of them drives the other.
 #'
 #' It also rejects too often if a predictor with a unit root has one gross outlier, such as a typing
 #' error. That can be seen, and a note names the period.

@@ -89,17 +89,23 @@ impl Motion {
 
     /// The same with each root `1 - c` moved to about the one whose `c` is `c^4 / (c^3 + shift^3)`.
     ///
-    /// The links between the response and the predictors stay. Through them a response with a unit root
-    /// gives a predictor a second one, which the draws must have too.
-    pub fn more_persistent(mut self, shift: f64) -> Option<Self> {
+    /// The links between the response and the predictors stay, as does a link between two predictors
+    /// that would move by more than its `limit`. Through a link one unit root gives a series a second,
+    /// which the draws must have too.
+    pub fn more_persistent(
+        mut self,
+        shift: f64,
+        limit: impl Fn(usize, usize) -> f64,
+    ) -> Option<Self> {
         let (pull, size) = (self.pull(), self.slopes.nrows());
         let damping = self.summed(|lag| lag as f64);
         let speed = damping.try_inverse()? * &pull / shift;
         let eased =
             pull * (&speed * &speed * &speed + DMatrix::identity(size, size)).try_inverse()?;
-        let is_response = |series: usize| series == self.predictors;
-        let eased = eased
-            .map_with_location(|i, j, step| step * f64::from(is_response(i) == is_response(j)));
+        let moves = |i: usize, j: usize, step: f64| {
+            i == j || i.max(j) < self.predictors && step.abs() <= limit(i, j)
+        };
+        let eased = eased.map_with_location(|i, j, step| step * f64::from(moves(i, j, step)));
         for series in 0..size {
             let column = if series < self.predictors { series } else { self.state };
             self.slopes.column_mut(column).axpy(1.0, &eased.column(series), 1.0);

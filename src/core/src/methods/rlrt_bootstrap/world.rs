@@ -12,13 +12,14 @@
 use super::Settings;
 use super::data::Data;
 use super::motion::Motion;
-use super::statistic::Cross;
+use super::statistic::{Cross, Shape};
 use crate::numeric::autoregression;
 use crate::numeric::lanes::dot;
 use crate::numeric::least_squares::Regression;
 use crate::numeric::matrix::{square_root, stationary_covariance};
 use crate::numeric::projection::Projection;
 use crate::numeric::serial::echo;
+use crate::numeric::sweep::Sweep;
 use crate::{Dynamics, Error, Result};
 use nalgebra::{DMatrix, DVector};
 
@@ -26,6 +27,8 @@ use nalgebra::{DMatrix, DVector};
 const NEAR: f64 = 20.0;
 /// For each series, the `c` that the second world halves. It takes a smaller one almost to zero.
 const SHIFT: f64 = 6.0;
+/// The standard errors beyond which one predictor's effect on another is no artefact of unit roots.
+const CLEAR: f64 = 4.0;
 
 /// A normal distribution for the drift.
 #[derive(Clone, Debug, PartialEq)]
@@ -109,7 +112,9 @@ impl World {
             // Scaling back a slightly explosive root would take the others further from one.
             let shift = SHIFT * series as f64 / n;
             let start = if radius < 1.0 + shift / 3.0 { motion } else { motion.capped(1.0)? };
-            let moved = start.more_persistent(shift).ok_or_else(degenerate)?.capped(1.0)?;
+            let fit = cross.products.given(shape.past());
+            let limit = |i: usize, j: usize| CLEAR * link_error(&fit, shape, i, j);
+            let moved = start.more_persistent(shift, limit).ok_or_else(degenerate)?.capped(1.0)?;
             let (first, second) = (world(capped, Prior::Wide)?, world(moved, Prior::Mean)?);
             let second =
                 Self { rows: first.rows.clone(), with_errors: first.with_errors.clone(), ..second };
@@ -238,6 +243,14 @@ fn restricted(data: &Data, cross: &Cross<f64>, slopes: &[f64]) -> Motion {
         motion.slopes[(0, 0)] = root - sum(&motion, 1);
     }
     motion
+}
+
+/// The standard error of the sum of predictor `i`'s slopes on the lags of predictor `j`, from the `fit`
+/// of every column on the past.
+fn link_error(fit: &Sweep<f64>, shape: &Shape, i: usize, j: usize) -> f64 {
+    let (own, lags) = (shape.state + i, || (j..shape.state).step_by(shape.predictors));
+    let inverse: f64 = lags().flat_map(|a| lags().map(move |b| -fit.get(a, b))).sum();
+    (inverse * fit.get(own, own) / shape.df()).sqrt()
 }
 
 /// Each predictor's root by itself, given the response's error.
