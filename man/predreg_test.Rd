@@ -88,7 +88,6 @@ These cases cannot be recognised reliably from the data, so the printout does no
 \item The errors have a small but very persistent part, and the sample is short. A predictor that
 moves with the errors then does forecast the response, but adds nothing to its long past.
 \item A predictor with a unit root is measured with much noise.
-\item In a joint test, two predictors have unit roots and one of them drives the other.
 }
 
 It also rejects too often if a predictor with a unit root has one gross outlier, such as a typing

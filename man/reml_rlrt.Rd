@@ -118,7 +118,8 @@ combined by their fitted slopes. For \code{k} predictors, the log-determinant te
 likelihood has the weight \code{1 / k^2}. The draws use the predictors' whole vector autoregression,
 estimated under the null, with first values that may be far from the mean. If one of its roots is
 within \code{20 / n} of one, least squares understates it, so a second set of draws moves such roots
-towards one and starts near the mean. The statistic is then not the chi-square test's. For an
+towards one and starts near the mean. It keeps any effect of one predictor on another that would
+move by over four standard errors. The statistic is then not the chi-square test's. For an
 AR(p) the lagged changes are first taken out by least squares.
 
 \strong{Other terms.} Controls are predictors whose slopes stay free. A predictor is its fixed terms
