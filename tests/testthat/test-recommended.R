@@ -38,6 +38,12 @@ test_that("a response with a unit root that drives the predictor does not make t
   expect_lte(mean(rejected), 0.05 + 3 * sqrt(0.05 * 0.95 / 200))
 })
 
+test_that("nor does a joint test lie where one predictor with a unit root drives another", {
+  design <- predreg_design(200, matrix(c(1, 0.1, 0, 1), 2), delta = c(-0.95, 0), start = "mean")
+  study <- seeded(predreg_mc(design, predreg_method("rlrt_bootstrap", draws = 39), 2000))
+  expect_lte(summary(study, what = "joint")$reject, 0.05 + 4 * sqrt(0.05 * 0.95 / 2000))
+})
+
 test_that("changing volatility does not pass for serial correlation", {
   set.seed(1)
   chosen <- function(sd) {
