@@ -88,14 +88,16 @@ check_unbroken <- function(sample, call, what = NULL) {
   }
 }
 
+is_rowwise <- function(task, method) {
+  plain <- identical(method$name, "ols") && method$horizon == 1 && !method$correct &&
+    method$se %in% c("classical", "robust") && task %in% c("fit", "infer")
+  plain || task == "diagnose" || identical(method$name, "quantile") && task == "details"
+}
+
 # Of paired rows the core may be asked only for one-period least squares or quantiles, and nothing
 # that it says of the predictor's dynamics or of serial correlation holds.
 paired_answer <- function(task, input, call) {
-  method <- input$method
-  plain <- identical(method$name, "ols") && method$horizon == 1 && !method$correct &&
-    method$se %in% c("classical", "robust") && task %in% c("fit", "infer")
-  rowwise <- plain || task == "diagnose" || identical(method$name, "quantile") && task == "details"
-  if (!rowwise) check_unbroken(input$sample, call, "This method")
+  if (!is_rowwise(task, input$method)) check_unbroken(input$sample, call, "This method")
   input$sample$time$breaks <- NULL
   answer <- core(task, input, call)
   answer$flags <- answer$flags[0]

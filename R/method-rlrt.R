@@ -50,8 +50,8 @@
 #'
 #' **Other terms.** Controls are predictors whose slopes stay free. A predictor is its fixed terms
 #' plus an autoregression, so they are taken out at both `t` and `t - 1`. Own lags enter every
-#' equation, and each draw rebuilds them. If the response and the predictor both have a root near one,
-#' a second set of draws moves those roots towards one.
+#' equation, and each draw rebuilds them. If the response and the predictor both have a root near
+#' one, a second set of draws moves those roots towards one.
 #'
 #' **An overlap** of `h` periods, or a `horizon`, splits the rows into `h` samples that do not
 #' overlap. Each is tested, and its p-value is turned into a normal quantile. The mean of those

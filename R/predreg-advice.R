@@ -90,8 +90,8 @@ verdict_cautions <- function(result, fit, models, labels, tested = labels) {
     cautions_for(case_cautions(case), if (label %in% tested) method$name)
   })
   c(
-    result[["lags_note"]], explosive_caution(result, fit), bound_caution(result), outside_caution(result),
-    merged_cautions(sets)
+    result[["lags_note"]], explosive_caution(result, fit), bound_caution(result),
+    outside_caution(result), merged_cautions(sets)
   )
 }
 

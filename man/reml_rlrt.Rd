@@ -124,8 +124,8 @@ AR(p) the lagged changes are first taken out by least squares.
 
 \strong{Other terms.} Controls are predictors whose slopes stay free. A predictor is its fixed terms
 plus an autoregression, so they are taken out at both \code{t} and \code{t - 1}. Own lags enter every
-equation, and each draw rebuilds them. If the response and the predictor both have a root near one,
-a second set of draws moves those roots towards one.
+equation, and each draw rebuilds them. If the response and the predictor both have a root near
+one, a second set of draws moves those roots towards one.
 
 \strong{An overlap} of \code{h} periods, or a \code{horizon}, splits the rows into \code{h} samples that do not
 overlap. Each is tested, and its p-value is turned into a normal quantile. The mean of those

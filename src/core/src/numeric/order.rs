@@ -111,7 +111,7 @@ impl Rule {
 ///
 /// Where volatility changes, useless lags gain more than a criterion expects. So each gain is divided
 /// by the ratio of that lag's Eicker-White variance to its classical one. An outlier would then hide any
-/// gain, so the lag and the errors are first [`clipped`].
+/// gain, so the lag and the errors are first clipped.
 #[derive(Clone, Debug)]
 pub struct Gains(Vec<f64>);
 
