@@ -11,6 +11,7 @@ pub mod newton;
 pub mod noise;
 pub mod order;
 pub mod polynomial;
+pub mod precision;
 pub mod projection;
 pub mod random;
 pub mod running;

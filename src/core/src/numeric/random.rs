@@ -43,7 +43,7 @@ pub fn normal(stream: &mut Stream) -> f64 {
 
 /// A random sign for each lane.
 #[derive(Clone, Copy, Debug)]
-pub struct Signs(u16);
+pub struct Signs(pub(super) u16);
 
 /// The signs that each byte stands for.
 static SIGNS: [[f64; 8]; 256] = {

@@ -96,8 +96,13 @@ impl<T: Real> Sweep<T> {
             let inverse = T::from(1.0) / entries[triangular(pivot, pivot)];
             for i in (0..size).filter(|&i| i != pivot) {
                 let slope = entries[triangular(i, pivot)] * inverse;
-                for j in (0..=i).filter(|&j| j != pivot) {
-                    entries[row(i) + j] -= slope * entries[triangular(j, pivot)];
+                for j in 0..pivot.min(i + 1) {
+                    row_by_row::<T>();
+                    entries[row(i) + j] -= slope * entries[row(pivot) + j];
+                }
+                for j in pivot + 1..i + 1 {
+                    row_by_row::<T>();
+                    entries[row(i) + j] -= slope * entries[row(j) + pivot];
                 }
             }
             for i in 0..size {

@@ -11,10 +11,14 @@
 mod data;
 mod draws;
 mod fixed;
+mod layout;
 mod motion;
 mod overlap;
 mod part;
 mod paths;
+mod plain;
+mod recursion;
+mod source;
 mod statistic;
 #[cfg(test)]
 mod tests;

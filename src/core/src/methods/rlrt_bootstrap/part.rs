@@ -3,7 +3,7 @@
 use super::Settings;
 use super::data::Data;
 use super::draws::{Block, Shocks};
-use super::paths::Paths;
+use super::source::{Room, Source};
 use super::statistic::Shape;
 use super::world::World;
 use crate::model::inference::Null;
@@ -85,13 +85,15 @@ pub(super) fn draws(
             width += 1;
         }
     }
-    let (worlds, plan) = (&worlds, settings.plan(shape.rows, shape.predictors));
+    let sources: Vec<_> =
+        worlds.iter().map(|(world, uses)| (Source::of(data, world), uses)).collect();
+    let (sources, plan) = (&sources, settings.plan(shape.rows, shape.predictors));
     let statistic = || {
-        let mut kept = Paths::new(data);
+        let mut room = Room::default();
         move |block: &Block, found: &mut [Lanes], _: &Workers| {
-            for (world, uses) in worlds {
-                let (reduced, ratio) = block.reduced(world, shape, tested, &mut kept);
-                for &(at, bounded) in uses {
+            for (source, uses) in sources {
+                let (reduced, ratio) = block.reduced(source, tested, &mut room);
+                for &(at, bounded) in *uses {
                     found[at] = bounded.maximise(&reduced).signed / ratio;
                 }
             }

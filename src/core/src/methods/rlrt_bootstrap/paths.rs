@@ -1,54 +1,36 @@
-//! Sixteen draws of any model. Their rows are kept a stretch at a time, which stays in the cache, and
-//! are run again for the scores if there is more than one stretch.
+//! The sums of sixteen draws of any model. Their rows are kept a stretch at a time, and are run again
+//! for the scores if there is more than one stretch.
+//!
+//! A few rows are summed in the paths' own precision, and those sums in double precision.
 
 use super::data::Data;
+use super::layout::Layout;
+use super::recursion::Recursion;
 use super::statistic::{Cross, Reduced};
 use super::world::World;
-use crate::numeric::lanes::{Lanes, kernel, row_by_row, sum_pairs};
+use crate::numeric::lanes::{Lanes, kernel, row_by_row};
+use crate::numeric::precision::Precision;
 use crate::numeric::random::Signs;
 use crate::numeric::sweep::{Sweep, row, triangular};
-use std::ops::Range;
+use std::ops::{Mul, Range};
 
-/// The most values that are kept.
-const KEPT: usize = if cfg!(test) { 1 << 8 } else { 1 << 14 };
-/// The rows that are worked on together, which are few enough to stay in the nearest cache.
-const NEARBY: usize = 32;
+/// The bytes of each series that are worked on together, which are few enough to stay in the
+/// nearest cache.
+const NEARBY: usize = 4 << 10;
 
-/// Room for a stretch of each series: the predictors, the response's error and the response.
-pub(super) struct Paths<'a> {
+/// A world, ready to be drawn from.
+pub(super) struct Paths<'a, T: Precision> {
     data: &'a Data,
-    values: Vec<Lanes>,
-    /// The periods that precede a stretch.
-    depth: usize,
-    /// The rows in a stretch.
-    stretch: usize,
-    /// Where each column of a [`Cross`] starts.
-    places: Vec<usize>,
-    /// For each lagged column, the one whose rows are a period later, unless there are weights.
-    later: Vec<Option<usize>>,
-    /// The products that must be summed: of two columns with no later one, and any two others.
-    tiles: Vec<[[usize; 2]; 2]>,
+    layout: Layout,
+    recursion: Recursion<T>,
+    /// The rows' weights, and then the fixed terms' basis times them.
+    weighted: Vec<Vec<T::Number>>,
+    basis: Vec<Vec<T::Number>>,
 }
 
-/// A world's equations, two at a time so that each value is fetched once for both.
-struct Recursion {
-    /// Where the past values are, the latest last since a row must wait for them.
-    past: Vec<usize>,
-    pairs: Vec<Pair>,
-}
-
-struct Pair {
-    /// Where each new value goes, and where its shock is in a row of the world.
-    to: [usize; 2],
-    shock: [usize; 2],
-    constant: [Lanes; 2],
-    slopes: Vec<[f64; 2]>,
-}
-
-/// The random parts of sixteen draws from a world.
+/// The random parts of sixteen draws.
 #[derive(Clone, Copy)]
 pub(super) struct Shaken<'a> {
-    pub world: &'a World,
     pub drift: &'a [Lanes],
     pub signs: &'a [Signs],
 }
@@ -57,205 +39,166 @@ fn pieces(rows: usize, length: usize) -> impl Iterator<Item = Range<usize>> {
     (0..rows).step_by(length).map(move |first| first..rows.min(first + length))
 }
 
-/// Items two at a time. An odd one is taken twice.
-fn in_pairs(items: &[usize]) -> impl Iterator<Item = [usize; 2]> {
-    items.chunks(2).map(|pair| [pair[0], pair[pair.len() - 1]])
-}
-
 /// Adds the inner products of two series with two others.
-fn add_products(sums: &mut [Lanes; 4], [a, b]: [&[Lanes]; 2], [c, d]: [&[Lanes]; 2]) {
-    kernel!({
-        let [mut ac, mut ad, mut bc, mut bd] = *sums;
-        for (((&a, &b), &c), &d) in a.iter().zip(b).zip(c).zip(d) {
-            row_by_row::<Lanes>();
-            (ac, ad, bc, bd) = (ac + a * c, ad + a * d, bc + b * c, bd + b * d);
-        }
-        *sums = [ac, ad, bc, bd];
-    })
-}
-
-/// Adds the sum of a series times a fixed one.
-fn add_along(total: &mut Lanes, series: &[Lanes], fixed: &[f64]) {
-    kernel!({
-        let mut sum = *total;
-        for (&value, &fixed) in series.iter().zip(fixed) {
-            row_by_row::<Lanes>();
-            sum += value * fixed;
-        }
-        *total = sum;
-    })
-}
-
-/// Adds a multiple of a series, which may be a fixed one, to each of two others.
-fn add_to_both<V: Copy>(to: [&mut [Lanes]; 2], [a, b]: [Lanes; 2], series: &[V])
-where
-    Lanes: std::ops::Mul<V, Output = Lanes>,
-{
-    let [first, second] = to;
-    kernel!(for ((first, second), &value) in first.iter_mut().zip(second).zip(series) {
+#[inline(always)]
+fn add_products<T: Precision>(sums: &mut [Lanes; 4], [a, b]: [&[T]; 2], [c, d]: [&[T]; 2]) {
+    let [mut ac, mut ad, mut bc, mut bd] = [T::default(); 4];
+    for (((&a, &b), &c), &d) in a.iter().zip(b).zip(c).zip(d) {
         row_by_row::<Lanes>();
-        *first += a * value;
-        *second += b * value;
+        (ac, ad, bc, bd) = (ac + a * c, ad + a * d, bc + b * c, bd + b * d);
+    }
+    for (sum, more) in sums.iter_mut().zip([ac, ad, bc, bd]) {
+        *sum += more.widened();
+    }
+}
+
+/// Adds the sums of two series times a fixed one.
+fn add_along<T: Precision>(sums: &mut [Lanes; 2], [a, b]: [&[T]; 2], fixed: &[T::Number]) {
+    kernel!({
+        let [mut first, mut second] = [T::default(); 2];
+        for ((&a, &b), &fixed) in a.iter().zip(b).zip(fixed) {
+            row_by_row::<Lanes>();
+            (first, second) = (first + a * fixed, second + b * fixed);
+        }
+        *sums = [sums[0] + first.widened(), sums[1] + second.widened()];
     })
 }
 
-impl<'a> Paths<'a> {
-    pub fn new(data: &'a Data) -> Self {
-        let shape = &data.shape;
-        let (k, depth) = (shape.predictors, shape.order().max(shape.lags));
-        // An odd length keeps the series from sharing their places in the cache.
-        let length = ((KEPT / (k + 2)).min(shape.rows) + depth) | 1;
-        let place = |series: usize, lag: usize| series * length + depth - lag;
-        let places: Vec<usize> = ((0..shape.state).map(|j| place(j % k, j / k + 1)))
-            .chain((0..=k).map(|series| place(series, 0)))
-            .chain((1..=shape.lags).map(|lag| place(k + 1, lag)))
-            .collect();
-        let later = |place: &usize| places.iter().position(|&other| other == place + 1);
-        let later: Vec<_> =
-            places.iter().map(|place| later(place).filter(|_| !shape.weighted)).collect();
-        let (fresh, lagged): (Vec<_>, Vec<_>) = (0..later.len()).partition(|&j| later[j].is_none());
-        let tiles = in_pairs(&fresh).enumerate().flat_map(|(at, left)| {
-            let others = [&fresh[2 * at..], &lagged].concat();
-            in_pairs(&others).map(|right| [left, right]).collect::<Vec<_>>()
-        });
-        let (stretch, tiles) = (length - depth, tiles.collect());
-        Self { data, values: Vec::new(), depth, stretch, places, later, tiles }
-    }
+/// Adds multiples of two series, which may be fixed ones, to the two sums of each row.
+fn add_multiples<T: Precision + Mul<V, Output = T>, V: Copy>(
+    rows: &mut [[T; 2]],
+    [[a, b], [c, d]]: [[T; 2]; 2],
+    [first, second]: [&[V]; 2],
+) {
+    kernel!(for ((sums, &x), &z) in rows.iter_mut().zip(first).zip(second) {
+        row_by_row::<Lanes>();
+        *sums = [sums[0] + (a * x + c * z), sums[1] + (b * x + d * z)];
+    })
+}
 
-    fn column(&self, at: usize, rows: &Range<usize>) -> &[Lanes] {
-        &self.values[self.places[at]..][rows.clone()]
+/// The same for any number of series.
+fn add_all<'a, T: Precision + Mul<V, Output = T>, V: Copy + 'a>(
+    rows: &mut [[T; 2]],
+    slopes: &[[T; 2]],
+    series: impl Fn(usize) -> &'a [V],
+) {
+    for j in (0..slopes.len()).step_by(2) {
+        let (next, other) = slopes.get(j + 1).map_or((j, [T::default(); 2]), |&next| (j + 1, next));
+        add_multiples(rows, [slopes[j], other], [series(j), series(next)]);
     }
+}
 
-    /// Where a series has the first row of a stretch.
-    fn now(&self, series: usize) -> usize {
-        series * (self.depth + self.stretch) + self.depth
-    }
+/// Adds the squared scores of rows that hold `xi` and the fitted response, and leaves them `blank`.
+fn add_squares<T: Precision>(
+    total: &mut Lanes,
+    rows: &mut [[T; 2]],
+    blank: [T; 2],
+    response: &[T],
+    weights: &[T::Number],
+) {
+    kernel!({
+        let mut squares = T::default();
+        for ((row, &response), &weight) in rows.iter_mut().zip(response).zip(weights) {
+            row_by_row::<Lanes>();
+            let score = row[0] * ((response - row[1]) * weight);
+            (squares, *row) = (squares + score * score, blank);
+        }
+        *total += squares.widened();
+    })
+}
 
-    fn recursion(&self, Shaken { world, drift, .. }: Shaken) -> Recursion {
-        let (shape, slopes) = (&self.data.shape, &world.motion.slopes);
-        let (k, columns) = (shape.predictors, shape.past().collect::<Vec<_>>());
-        let mut order: Vec<usize> = (0..columns.len()).rev().collect();
-        order.sort_by_key(|&j| j < k || j == shape.state);
-        let echoes = world.echo.iter().any(|&slope| slope != 0.0);
-        let echo = |i: usize| world.echo.get(i).copied().unwrap_or(0.0);
-        let pair = |both: [usize; 2]| Pair {
-            to: both.map(|i| self.now(if i < k { i } else { k + 1 })),
-            shock: both.map(|i| if i < k { 2 + i } else { 1 }),
-            constant: both.map(|i| if i < k { drift[i] } else { world.intercept.into() }),
-            slopes: (echoes.then(|| both.map(echo)).into_iter())
-                .chain(order.iter().map(|&j| both.map(|i| slopes[(i, j)])))
-                .collect(),
-        };
-        let past = order.iter().map(|&j| self.places[columns[j]]);
-        Recursion {
-            past: echoes.then(|| self.now(k) - 1).into_iter().chain(past).collect(),
-            pairs: in_pairs(&(0..slopes.nrows()).collect::<Vec<_>>()).map(pair).collect(),
+impl<'a, T: Precision> Paths<'a, T> {
+    pub fn new(data: &'a Data, world: &World) -> Self {
+        let (shape, layout) = (&data.shape, Layout::of(&data.shape));
+        let rounded = |term: &Vec<f64>| term.iter().map(|&value| T::number(value)).collect();
+        let weighted = shape.fixed.iter().flat_map(|fixed| &fixed.weighted);
+        Self {
+            data,
+            recursion: Recursion::of(world, shape, &layout),
+            layout,
+            weighted: [&data.weights].into_iter().chain(weighted).map(rounded).collect(),
+            basis: shape.basis().iter().map(rounded).collect(),
         }
     }
 
-    /// Sets the periods before the stretch from row `first`, which is zero or follows the one held.
-    fn begin(&mut self, world: &World, first: usize) {
-        let (shape, length) = (&self.data.shape, self.depth + self.stretch);
-        self.values.resize((shape.predictors + 1 + shape.lags.min(1)) * length, Lanes::default());
-        if first > 0 {
-            self.values.chunks_mut(length).for_each(|series| series.copy_within(self.stretch.., 0));
-            return;
-        }
-        for (column, &value) in shape.past().zip(&world.first) {
-            self.values[self.places[column]] = value.into();
-        }
-        let last_error = self.now(shape.predictors) - 1;
-        self.values[last_error] = Lanes::default();
-    }
-
-    /// Writes the next `rows` of the stretch from row `first`.
-    fn run(&mut self, recursion: &Recursion, shaken: Shaken, first: usize, rows: Range<usize>) {
-        let (k, from) = (self.data.shape.predictors, first + rows.start);
-        let (error, values) = (self.now(k), &mut self.values[..]);
-        let shocks = shaken.world.rows[from * (k + 2)..].chunks_exact(k + 2);
-        kernel!({
-            // Indices that cannot fail let the compiler keep the lanes together.
-            let last = values.len().checked_sub(1)?;
-            for ((t, data), signs) in rows.zip(shocks).zip(&shaken.signs[from..]) {
-                let signs = signs.part::<Lanes>(0);
-                values[(error + t).min(last)] = signs * data[1];
-                for Pair { to, shock, constant, slopes } in &recursion.pairs {
-                    let mut a = signs * data[shock[0]] + constant[0];
-                    let mut b = signs * data[shock[1]] + constant[1];
-                    for (at, slopes) in recursion.past.iter().zip(slopes) {
-                        row_by_row::<Lanes>();
-                        let value = values[(at + t).min(last)];
-                        (a, b) = (a + value * slopes[0], b + value * slopes[1]);
-                    }
-                    (values[(to[0] + t).min(last)], values[(to[1] + t).min(last)]) = (a, b);
-                }
-            }
-            Some(())
-        });
-    }
-
-    /// Adds some held rows to the sums that are not those of a column a period later. The rows'
-    /// `weights` come first among the weighted fixed `terms`.
-    fn add(
+    /// Runs the draws in `values`, and shows `visit` every few rows: the first row of their stretch,
+    /// and their place in it.
+    fn run(
         &self,
-        rows: Range<usize>,
-        terms: &[&[f64]],
-        sums: &mut [[Lanes; 4]],
-        means: &mut [Vec<Lanes>],
+        values: &mut Vec<T>,
+        Shaken { drift, signs }: Shaken,
+        visit: &mut dyn FnMut(&[T], usize, Range<usize>),
     ) {
-        let column = |at: usize| self.column(at, &rows);
-        for (i, later) in self.later.iter().enumerate() {
-            for (means, term) in means.iter_mut().zip(terms).skip(usize::from(later.is_some())) {
-                add_along(&mut means[i], column(i), &term[rows.clone()]);
+        values.resize(self.layout.size, T::default());
+        let constants = self.recursion.begin(values, drift);
+        for rows in pieces(self.data.shape.rows, self.layout.stretch) {
+            if rows.start > 0 {
+                self.layout.move_on(values);
             }
-        }
-        let weighted = |at: usize| -> Vec<Lanes> {
-            column(at).iter().zip(&terms[0][rows.clone()]).map(|(&x, &w)| x * w).collect()
-        };
-        let mut sums = sums.iter_mut();
-        for tiles in self.tiles.chunk_by(|a, b| a[0] == b[0]) {
-            let own = self.data.shape.weighted.then(|| tiles[0][0].map(weighted));
-            let left = own.as_ref().map_or(tiles[0][0].map(column), |[a, b]| [a, b]);
-            for ([_, right], sums) in tiles.iter().zip(&mut sums) {
-                add_products(sums, left, right.map(column));
+            for near in pieces(rows.len(), NEARBY / size_of::<T>()) {
+                self.recursion.run(values, (&constants, signs), rows.start, near.clone());
+                visit(values, rows.start, near);
             }
         }
     }
 
-    /// The moments of the draws.
-    pub fn cross(&mut self, shaken: Shaken) -> Cross<Lanes> {
-        let (data, width, mut held) = (self.data, self.places.len(), 0);
-        let (recursion, mut tiled) =
-            (self.recursion(shaken), vec![[Lanes::default(); 4]; self.tiles.len()]);
-        let mut along = vec![vec![Lanes::default(); width]; 1 + data.shape.basis().len()];
-        for rows in pieces(data.shape.rows, self.stretch) {
-            let weighted = data.shape.fixed.iter().flat_map(|fixed| &fixed.weighted);
-            let terms: Vec<_> = [&data.weights]
-                .into_iter()
-                .chain(weighted)
-                .map(|term| &term[rows.start..])
-                .collect();
-            held = rows.len();
-            self.begin(shaken.world, rows.start);
-            for near in pieces(held, NEARBY) {
-                self.run(&recursion, shaken, rows.start, near.clone());
-                self.add(near, &terms, &mut tiled, &mut along);
+    /// The products of each tile, and the sums of each pair of columns along each weighted term.
+    fn sums(&self, values: &mut Vec<T>, shaken: Shaken) -> (Vec<Lanes>, Vec<Vec<Lanes>>) {
+        let (Layout { places, pairs, tiles, .. }, zero) = (&self.layout, Lanes::default());
+        let mut tiled = vec![[zero; 4]; tiles.len()];
+        // With equal weights, a lagged column's plain sum follows from the later one's.
+        let lines: Vec<_> = (0..self.weighted.len())
+            .flat_map(|term| pairs.iter().take(1 + term).flatten().map(move |&pair| (term, pair)))
+            .collect();
+        let (mut along, mut own) = (vec![[zero; 2]; lines.len()], [Vec::new(), Vec::new()]);
+        self.run(values, shaken, &mut |values, first, rows| {
+            let column = |at: usize| &values[places[at]..][rows.clone()];
+            let term = |at: usize| &self.weighted[at][first + rows.start..];
+            for (&(at, pair), sums) in lines.iter().zip(&mut along) {
+                add_along(sums, [column(pair[0]), column(pair[1])], term(at));
             }
-        }
-        let mut sums = vec![Lanes::default(); row(width)];
-        for ([left, right], tile) in self.tiles.iter().zip(&tiled) {
+            let mut sums = &mut tiled[..];
+            for tiles in tiles.chunk_by(|a, b| a[0] == b[0]) {
+                let mut left = [column(tiles[0][0][0]), column(tiles[0][0][1])];
+                if self.data.shape.weighted {
+                    for (own, column) in own.iter_mut().zip(left) {
+                        own.clear();
+                        own.extend(column.iter().zip(term(0)).map(|(&x, &weight)| x * weight));
+                    }
+                    left = [&own[0], &own[1]];
+                }
+                kernel!(for ([_, [c, d]], sums) in tiles.iter().zip(&mut *sums) {
+                    add_products(sums, left, [column(*c), column(*d)]);
+                });
+                sums = &mut sums[tiles.len()..];
+            }
+        });
+        let mut sums = vec![zero; row(places.len())];
+        for ([left, right], tile) in tiles.iter().zip(&tiled) {
             (0..4).for_each(|at| sums[triangular(left[at / 2], right[at % 2])] = tile[at]);
         }
+        let mut terms = vec![vec![zero; places.len()]; self.weighted.len()];
+        for (&(at, [a, b]), found) in lines.iter().zip(along) {
+            [terms[at][a], terms[at][b]] = found;
+        }
+        (sums, terms)
+    }
+
+    /// The moments of the draws, which leave their last stretch in `values`.
+    pub fn cross(&self, values: &mut Vec<T>, shaken: Shaken) -> Cross<Lanes> {
+        let (data, Layout { places, later, stretch, .. }) = (self.data, &self.layout);
+        let ((mut sums, mut along), width) = (self.sums(values, shaken), places.len());
         let first = |column: usize| data.columns[column][0];
-        let last = |column: usize| self.values[self.places[column] + held - 1];
+        let last = |place: &usize| values[place + (data.shape.rows - 1) % stretch].widened();
+        let last: Vec<_> = places.iter().map(last).collect();
         kernel!({
             for i in 0..width {
-                let Some(a) = self.later[i] else { continue };
-                along[0][i] = along[0][a] - last(a) + first(i);
+                let Some(a) = later[i] else { continue };
+                along[0][i] = along[0][a] - last[a] + first(i);
                 for j in 0..=i {
-                    let Some(b) = self.later[j] else { continue };
+                    let Some(b) = later[j] else { continue };
                     sums[row(i) + j] =
-                        sums[triangular(a, b)] - last(a) * last(b) + first(i) * first(j);
+                        sums[triangular(a, b)] - last[a] * last[b] + first(i) * first(j);
                 }
             }
             for along in &mut along {
@@ -274,44 +217,28 @@ impl<'a> Paths<'a> {
     }
 
     /// The sum of the squares of [`Reduced::score`], for the draws whose [`Self::cross`] was last taken.
-    pub fn squares(&mut self, shaken: Shaken, reduced: &Reduced<Lanes>) -> Lanes {
-        let (shape, mut squares) = (&self.data.shape, Lanes::default());
+    pub fn squares(&self, values: &mut Vec<T>, shaken: Shaken, reduced: &Reduced<Lanes>) -> Lanes {
+        let (shape, places, mut total) = (&self.data.shape, &self.layout.places, Lanes::default());
         let Reduced { xi: (own, level), fitted: (fitted, centre), .. } = reduced;
-        let slopes: Vec<_> = own.iter().zip(fitted).map(|(&own, &fitted)| [own, fitted]).collect();
-        let (mut xi, mut fit) = ([Lanes::default(); NEARBY], [Lanes::default(); NEARBY]);
-        for rows in pieces(shape.rows, self.stretch) {
-            if self.stretch < shape.rows {
-                self.begin(shaken.world, rows.start);
-                self.run(&self.recursion(shaken), shaken, rows.start, 0..rows.len());
-            }
-            for near in pieces(rows.len(), NEARBY) {
-                let (mut slopes, first) = (slopes.iter(), rows.start + near.start);
-                kernel!({
-                    xi.fill(*level * -1.0);
-                    fit.fill(*centre);
-                });
-                for (j, &slopes) in shape.regressors().zip(&mut slopes) {
-                    add_to_both([&mut xi, &mut fit], slopes, self.column(j, &near));
-                }
-                for (term, &slopes) in shape.basis().iter().zip(slopes) {
-                    add_to_both([&mut xi, &mut fit], slopes, &term[first..]);
-                }
-                let (response, weights) =
-                    (self.column(shape.response(), &near), &self.data.weights[first..]);
-                kernel!({
-                    for ((error, &response), &weight) in fit.iter_mut().zip(response).zip(weights) {
-                        row_by_row::<Lanes>();
-                        *error = (response - *error) * weight;
-                    }
-                    squares += sum_pairs(
-                        &xi[..near.len()],
-                        &fit,
-                        #[inline(always)]
-                        |xi, error| (xi * error) * (xi * error),
-                    );
-                });
-            }
+        let slopes = own.iter().zip(fitted).map(|(&own, &fitted)| [own, fitted].map(T::rounded));
+        let (slopes, constants): (Vec<_>, _) =
+            (slopes.collect(), [*level * -1.0, *centre].map(T::rounded));
+        let regressors: Vec<_> = shape.regressors().map(|j| places[j]).collect();
+        let ((slopes, fixed), near) = (slopes.split_at(regressors.len()), NEARBY / size_of::<T>());
+        let mut sums = vec![constants; near];
+        let mut visit = |values: &[T], first: usize, rows: Range<usize>| {
+            let (sums, from) = (&mut sums[..rows.len()], first + rows.start);
+            let column = |place: usize| &values[place + rows.start..];
+            add_all::<T, T>(sums, slopes, |j| column(regressors[j]));
+            add_all::<T, T::Number>(sums, fixed, |j| &self.basis[j][from..]);
+            let (response, weights) = (column(places[shape.response()]), &self.weighted[0][from..]);
+            add_squares(&mut total, sums, constants, response, weights);
+        };
+        if self.layout.stretch < shape.rows {
+            self.run(values, shaken, &mut visit);
+        } else {
+            pieces(shape.rows, near).for_each(|rows| visit(values, 0, rows));
         }
-        squares
+        total
     }
 }

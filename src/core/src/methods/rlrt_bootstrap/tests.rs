@@ -2,10 +2,13 @@
 
 use super::data::Data;
 use super::draws::{Block, Shocks};
-use super::paths::Paths;
+use super::paths::Shaken;
+use super::plain::is_plain;
+use super::source::{Room, Source};
+use super::statistic::Reduced;
 use super::world::World;
 use super::{Settings, Weighting};
-use crate::numeric::lanes::LANES;
+use crate::numeric::lanes::{LANES, Lanes, Real};
 use crate::numeric::random::normal;
 use crate::resample::NullModel;
 use crate::studies::design::{Design, Predictive, Volatility};
@@ -14,6 +17,8 @@ use nalgebra::{DMatrix, DVector};
 use rand::Rng;
 
 const ROWS: usize = 80;
+/// What single precision may cost: the noise of a 5% critical value from 9,999 draws.
+const ROUNDING: f64 = 0.02;
 
 /// One lane's draw, rebuilt row by row in the data's layout.
 fn rebuilt(data: &Data, world: &World, seed: Seed, lane: usize) -> Data {
@@ -68,6 +73,16 @@ fn settings(max_root: f64, weighting: Weighting) -> Settings {
     Settings { order: None, horizon: 1, dynamics: Dynamics::Var, draws: LANES, max_root, weighting }
 }
 
+fn statistics(data: &Data, (reduced, squares): (Reduced<Lanes>, Lanes)) -> Lanes {
+    data.shape.maximise(&reduced).signed / reduced.robust_ratio(squares)
+}
+
+/// It is relative for large statistics, and NaN if any is.
+fn largest_error(found: Lanes, exact: Lanes) -> f64 {
+    let errors = found.zip(exact, |found, exact| (found - exact).abs() / (1.0 + exact.abs()));
+    errors.0.into_iter().max_by(f64::total_cmp).unwrap()
+}
+
 #[test]
 fn each_lane_has_the_statistic_of_its_rebuilt_sample() {
     // The predictors, their order, the own lags and the fixed terms.
@@ -81,7 +96,7 @@ fn each_lane_has_the_statistic_of_its_rebuilt_sample() {
         [2, 2, 1, 2],
         [1, 1, 2, 0],
     ];
-    let (mut echoes, mut weighted, mut compared) = (0, 0, 0);
+    let (mut echoes, mut weighted, mut single, mut room) = (0, 0, 0, Room::default());
     for (case, seed) in (0..192).map(|case| (case, Seed(1).branch(case))) {
         let [k, order, lags, terms] = models[case % 8];
         let sample =
@@ -93,23 +108,70 @@ fn each_lane_has_the_statistic_of_its_rebuilt_sample() {
         let (data, tested) =
             (data.under(&null), null.iter().map(Option::is_some).collect::<Vec<_>>());
         weighted += usize::from(data.shape.weighted);
-        let mut kept = Paths::new(&data);
         for world in World::all(data.clone(), &null, settings(1.0, weighting)).unwrap() {
             echoes += usize::from(world.echo[0] != 0.0);
             let mut block = Block::default();
             Shocks(&data.shape).draw(seed, &mut block);
-            let (reduced, ratio) = block.reduced(&world, &data.shape, &tested, &mut kept);
-            let fast = data.shape.maximise(&reduced).signed / ratio;
-            for lane in 0..LANES {
+            let slow = Lanes::from_fn(|lane| {
                 let drawn = rebuilt(&data, &world, seed, lane);
                 let slow = drawn.observe(&drawn.cross(), &tested);
-                let slow = slow.maxima.signed / slow.robust_ratio;
-                assert!((slow - fast.0[lane]).abs() < 1e-5 * (1.0 + slow.abs()), "{case} {lane}");
-                compared += 1;
-            }
+                slow.maxima.signed / slow.robust_ratio
+            });
+            let source = Source::of(&data, &world);
+            let shaken = Shaken { drift: &block.drift(&world.drift), signs: &block.signs };
+            let double = statistics(&data, source.in_double(shaken, &tested, &mut room));
+            assert!(largest_error(double, slow) < 1e-5, "{case}");
+            let rounded = !is_plain(&world, &data.shape)
+                && source.in_single(shaken, &tested, &mut room).is_some();
+            let (reduced, ratio) = block.reduced(&source, &tested, &mut room);
+            let error = largest_error(data.shape.maximise(&reduced).signed / ratio, slow);
+            assert!(error < if rounded { ROUNDING } else { 1e-5 }, "{case} {error}");
+            single += usize::from(rounded);
         }
     }
-    assert!(echoes > 10 && weighted > 10 && compared > 192 * LANES);
+    assert!(echoes > 10 && weighted > 10 && single > 100);
+}
+
+/// Data on which single precision loses ever more digits: `gap` is the share of the second predictor's
+/// innovation that is its own, and of the first one's that is not the response's error.
+fn nearly_collinear(gap: f64, seed: Seed) -> Sample {
+    let mut stream = seed.stream();
+    let (mut y, mut first, mut second) = (vec![0.0], vec![0.0], vec![0.0]);
+    for t in 0..400 {
+        let [u, v, w] = [(); 3].map(|()| normal(&mut stream));
+        y.push(u);
+        first.push(0.99 * first[t] - u + gap * v);
+        second.push(0.99 * second[t] - u + gap * w);
+    }
+    Sample::new(&crate::Data::new(Timing::Predictive, &y, &[&first, &second])).unwrap()
+}
+
+#[test]
+fn single_precision_is_used_only_where_it_keeps_its_digits() {
+    let (settings, mut room) = (settings(1.0, Weighting::None), Room::default());
+    let cases =
+        [1.0, 0.3, 0.1, 0.03, 0.01, 1e-3, 1e-4].map(|gap| [0.0, 1.0, 1e3, 1e25].map(|b| (gap, b)));
+    for (case, (gap, slope)) in cases.concat().into_iter().enumerate() {
+        let (seed, null) = (Seed(3).branch(case), [Some(slope), None]);
+        let data = Data::of(&nearly_collinear(gap, seed), 1 + case % 2, settings).unwrap();
+        let mut used = 0;
+        for world in World::all(data.under(&null), &null, settings).unwrap_or_default() {
+            let (source, mut block) = (Source::of(&data, &world), Block::default());
+            for at in 0..8 {
+                Shocks(&data.shape).draw(seed.branch(at), &mut block);
+                let shaken = Shaken { drift: &block.drift(&world.drift), signs: &block.signs };
+                let Some(single) = source.in_single(shaken, &[true, false], &mut room) else {
+                    continue;
+                };
+                let double = source.in_double(shaken, &[true, false], &mut room);
+                let error = largest_error(statistics(&data, single), statistics(&data, double));
+                assert!(error < ROUNDING, "{gap} {slope} {error}");
+                used += 1;
+            }
+        }
+        assert!(used > 0 || gap < 0.3 || slope > 0.0, "{gap} {slope}");
+        assert!(used == 0 || gap > 1e-3, "{gap} {slope}");
+    }
 }
 
 /// The residual sum of squares of a regression with no constant, and its regressors' log-determinant.
