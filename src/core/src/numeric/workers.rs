@@ -48,6 +48,28 @@ pub struct Share {
     pub values: Vec<f64>,
 }
 
+/// Working space that tasks hand on, since on a long sample fresh memory costs more than the work
+/// does. What one task leaves in it must not matter to the next.
+pub struct Spare<T>(Mutex<Vec<T>>);
+
+impl<T> Default for Spare<T> {
+    fn default() -> Self {
+        Self(Mutex::new(Vec::new()))
+    }
+}
+
+impl<T> Spare<T> {
+    /// Lends a used space to a task, or a `blank` one if all are in use.
+    pub fn lend<R>(&self, blank: impl FnOnce() -> T, task: impl FnOnce(&mut T) -> R) -> R {
+        let spare = || self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let used = spare().pop();
+        let mut space = used.unwrap_or_else(blank);
+        let result = task(&mut space);
+        spare().push(space);
+        result
+    }
+}
+
 /// The threads of one call.
 ///
 /// The pool lives no longer than the call: a global pool would hang in a forked child.

@@ -2,9 +2,9 @@
 
 use super::NullModel;
 use crate::numeric::lanes::{LANES, Lanes};
+use crate::numeric::workers::Spare;
 use crate::{Alternative, Context, Error, Result, Workers, limits};
 use nalgebra::DMatrix;
-use std::sync::{Mutex, PoisonError};
 
 /// Statistics this close are equal but for rounding.
 const TIE: f64 = 1e-7;
@@ -56,16 +56,13 @@ impl Draws {
     {
         plan.check()?;
         let Plan { draws, width, cost, .. } = plan;
-        // On a long sample, fresh memory would cost more than the draws do.
-        let spare = Mutex::new(Vec::new());
-        let spare = || spare.lock().unwrap_or_else(PoisonError::into_inner);
+        let (spare, blank) = (Spare::default(), || (model.blank(), statistic()));
         let task = |index: usize, workers: &Workers| {
-            let used = spare().pop();
-            let (mut block, mut statistic) = used.unwrap_or_else(|| (model.blank(), statistic()));
             let mut found = vec![Lanes::default(); width];
-            model.draw(seed.branch(index), &mut block);
-            statistic(&block, &mut found, workers)?;
-            spare().push((block, statistic));
+            spare.lend(blank, |(block, statistic)| {
+                model.draw(seed.branch(index), block);
+                statistic(block, &mut found, workers)
+            })?;
             let values = 0..width * LANES.min(draws - index * LANES);
             Ok(values.map(|at| found[at % width].0[at / width]).collect())
         };

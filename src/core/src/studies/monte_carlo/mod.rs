@@ -10,6 +10,7 @@ use crate::numeric::lanes::{LANES, Lanes};
 use crate::numeric::matrix::listed;
 use crate::numeric::noise::Streams;
 use crate::numeric::order::Order;
+use crate::numeric::workers::Spare;
 use crate::{
     Context, Data, Error, Estimate, Evidence, Fit, Flag, Method, Result, Sample, Seed, Timing,
     Workers,
@@ -304,14 +305,11 @@ impl Study {
         seed: Seed,
         workers: &Workers,
     ) -> Result<Vec<Outcome>> {
-        let size = self.block();
+        let (size, spare) = (self.block(), Spare::default());
         let block = |index: usize, workers: &Workers| {
             let first = replications.start + index * size;
-            self.run_block(
-                first..replications.end.min(first + size),
-                keep,
-                Context { seed, workers },
-            )
+            let own = first..replications.end.min(first + size);
+            spare.lend(Vec::new, |room| self.run_block(own, keep, room, Context { seed, workers }))
         };
         let mut totals: Vec<Outcome> = self.entries.iter().map(Entry::blank).collect();
         workers.run(
@@ -330,6 +328,7 @@ impl Study {
         &self,
         replications: Range<usize>,
         keep: usize,
+        samples: &mut Vec<Lanes>,
         context: Context,
     ) -> Result<Vec<Outcome>> {
         let (mut sample, batched) = (self.design.blank()?, self.is_batched());
@@ -341,12 +340,12 @@ impl Study {
         };
         let mut tallies: Vec<Tally> = self.entries.iter().map(tally).collect();
         let size = self.design.rows() * (self.design.predictors() + 1);
-        let mut samples = vec![Lanes::default(); if batched { size } else { 0 }];
+        samples.resize(if batched { size } else { 0 }, Lanes::default());
         let mut done = vec![false; tallies.len()];
         for (at, replication) in replications.clone().enumerate() {
             let (lane, keep) = (at % LANES, replication < keep);
             if batched && lane == 0 {
-                self.design.write(Streams::new(context.seed, replication), &mut samples);
+                self.design.write(Streams::new(context.seed, replication), samples);
                 let (y, x) = samples.split_at(self.design.rows());
                 let mut batch = None;
                 for (entry, tally) in self.entries.iter().zip(&mut tallies) {
@@ -371,7 +370,7 @@ impl Study {
                     match batched {
                         true => values
                             .iter_mut()
-                            .zip(&samples)
+                            .zip(&*samples)
                             .for_each(|(own, all)| *own = all.0[lane]),
                         false => self.design.write(seed.stream(), values),
                     }
