@@ -117,6 +117,14 @@ pub fn subtract<T: Real>(series: &mut [T], slope: T, other: &[T]) {
     })
 }
 
+/// Writes a series less a constant.
+pub fn write_less<T: Real>(to: &mut [T], series: &[T], constant: T) {
+    kernel!(for (to, &value) in to.iter_mut().zip(series) {
+        row_by_row::<T>();
+        *to = value - constant;
+    })
+}
+
 /// Takes its mean from a series, and returns it.
 pub fn centre<T: Real>(series: &mut [T]) -> T {
     let centre = mean(series);

@@ -1,8 +1,10 @@
 //! The sums behind the IVX slopes and their covariance, for one sample or for a lane of draws.
 
 use super::{EXPONENT, Model, root, write_instrument};
-use crate::numeric::lanes::{Real, dot, kernel, mean, row_by_row, sum_pairs};
-use crate::numeric::least_squares::{Columns, centre, running_sums, subtract, sum_in_place};
+use crate::numeric::lanes::{Real, dot, inner, kernel, mean, row_by_row, sum_pairs};
+use crate::numeric::least_squares::{
+    Columns, centre, running_sums, subtract, sum_in_place, write_less,
+};
 use crate::numeric::leverage::{add_leverage, leave_out};
 use crate::numeric::matrix::{NEGLIGIBLE, Space, Square, Vector};
 use crate::numeric::projection::Projection;
@@ -77,15 +79,13 @@ impl<T: Real> Work<T> {
         Self { model, shifts, given, leverage, reduced, errors: blank(), series, spare: Vec::new() }
     }
 
-    /// Writes the least-squares residuals, and gives their mean square.
-    fn regress(&mut self, columns: &[&[T]]) -> T {
-        let means: Vec<T> = columns.iter().map(|x| mean(x)).collect();
+    /// Writes the least-squares residuals of columns with these means, and gives their mean square.
+    fn regress(&mut self, columns: &[&[T]], means: &[T]) -> T {
         let (k, n) = (columns.len() - 1, self.errors.len() as f64);
         let product = |i: usize, j: usize| dot(columns[i], columns[j]) - means[i] * means[j] * n;
         let slopes = Sweep::from_fn(k + 1, product).regress().0;
-        self.errors.copy_from_slice(columns[k]);
+        write_less(&mut self.errors, columns[k], means[k] - inner(&slopes, means));
         columns.iter().zip(slopes).for_each(|(x, slope)| subtract(&mut self.errors, slope, x));
-        centre(&mut self.errors);
         dot(&self.errors, &self.errors) / (n - self.given[0].rank() as f64)
     }
 
@@ -119,44 +119,48 @@ impl<T: Real> Work<T> {
         explained(&self.series, &self.errors)
     }
 
-    /// Writes the errors that the meat squares. Gives the error variance, and the part of it that the
-    /// predictors explain in the long run.
-    fn variances(&mut self, data: &Data<T>) -> Result<[T; 2], usize> {
+    /// Writes the errors that the meat squares. Gives the error variance, the part of it that the
+    /// predictors explain in the long run, and the means of the regression's columns.
+    fn variances(&mut self, data: &Data<T>) -> Result<([T; 2], Vec<T>), usize> {
         let (mut columns, mut reduced) = (data.regression(1, 1), std::mem::take(&mut self.reduced));
         for (own, column) in reduced.iter_mut().zip(&mut columns) {
             own.copy_from_slice(column);
             self.given[0].remove(own);
             *column = own;
         }
-        let variance = self.regress(&columns);
+        let means: Vec<T> = columns.iter().map(|x| mean(x)).collect();
+        let variance = self.regress(&columns, &means);
         let explained = self.explained(&data.predictors);
         if self.model.robust {
-            self.spare.clear();
-            self.spare.extend(self.leverage.iter().map(|&leverage| T::from(leverage)));
+            self.spare.resize(self.leverage.len(), T::default());
+            kernel!(for (to, &leverage) in self.spare.iter_mut().zip(&self.leverage) {
+                row_by_row::<T>();
+                *to = T::from(leverage);
+            });
             add_leverage(&mut self.spare, &columns[..self.series.len()], &mut self.series);
             leave_out(&mut self.errors, &self.spare, variance.sqrt());
         }
         self.reduced = reduced;
-        Ok([variance, explained?])
+        Ok(([variance, explained?], means))
     }
 
     /// The sums of a sample, or the predictor that has no innovation of its own.
     pub fn sums(&mut self, data: &Data<T>) -> Result<Sums<T>, usize> {
         let (Model { horizon, robust }, columns) = (self.model, data.regression(1, 1));
-        let ([variance, explained], n) = (self.variances(data)?, self.errors.len());
+        let (([variance, explained], centres), n) = (self.variances(data)?, self.errors.len());
         let (rows, k, given) = (n - horizon + 1, self.series.len(), &self.given[1]);
         for (z, x) in self.series.iter_mut().zip(&columns) {
             write_instrument(x, root(n, 1.0, EXPONENT), z);
         }
         let totals: Vec<T> = self.series.iter().map(|z| mean(&z[..rows]) * rows as f64).collect();
         let mut across = Vec::new();
-        for mut column in columns {
+        for (mut column, mut centre) in columns.into_iter().zip(centres) {
             if horizon > 1 || given.rank() > 0 {
                 column.clone_into(&mut self.spare);
                 given.remove(sum_in_place(&mut self.spare, horizon));
                 column = &self.spare[..rows];
+                centre = mean(column);
             }
-            let centre = mean(column);
             across.extend(
                 self.series.iter().zip(&totals).map(|(z, &total)| dot(z, column) - total * centre),
             );
