@@ -279,8 +279,19 @@ pub fn sum_pairs<T: Real>(a: &[T], b: &[T], term: impl Fn(T, T) -> T) -> T {
             sums[lane] += term(a[lane], b[lane]);
         }
     }
+    joined(sums, a_rest, b_rest, term)
+}
+
+/// The total of eight running sums, and of the terms of the few rows that they left over.
+#[inline(always)]
+pub(super) fn joined<T: Real>(
+    sums: [T; 8],
+    left: &[T],
+    right: &[T],
+    term: impl Fn(T, T) -> T,
+) -> T {
     let [a, b, c, d, e, f, g, h] = sums;
-    short_sum(a_rest, b_rest, term) + (((a + e) + (c + g)) + ((b + f) + (d + h)))
+    short_sum(left, right, term) + (((a + e) + (c + g)) + ((b + f) + (d + h)))
 }
 
 #[inline(always)]

@@ -1,10 +1,13 @@
 //! Means and centred cross-products: the one pass over the data that most estimators need.
 
-use super::lanes::{kernel, mean, sum_pairs};
+use super::lanes::{Lanes, joined, kernel, mean, row_by_row};
 use super::matrix::{NEGLIGIBLE, Space, Square, Vector};
 use super::projection::Projection;
+use super::watch::summing;
 use nalgebra::{DefaultAllocator, Dim, U1};
+use pulp::as_arrays;
 use smallvec::{SmallVec, smallvec};
+use std::array::from_fn;
 
 /// The means and centred cross-products of some columns of equal length.
 #[derive(Clone, Debug, Default)]
@@ -20,6 +23,33 @@ pub struct Moments {
     explained: Vec<f64>,
 }
 
+/// Writes the centred products of one column with `G` others, which share its loads. Each is summed
+/// as by [`super::lanes::sum_pairs`].
+fn centred_products<const G: usize>(
+    (own, centre): (&[f64], f64),
+    (others, means): (&[&[f64]], &[f64]),
+    totals: &mut [f64],
+) {
+    summing(G * own.len());
+    let (chunks, rest) = as_arrays::<8, _>(own);
+    let others: [_; G] = from_fn(|j| as_arrays::<8, _>(&others[j][..own.len()]));
+    let (mut sums, means) = ([Lanes::<8>::default(); G], &means[..G]);
+    kernel!({
+        let (mut running, others) = (sums, others.map(|other| &other.0[..chunks.len()]));
+        for (t, &chunk) in chunks.iter().enumerate() {
+            row_by_row::<Lanes>();
+            let own = Lanes(chunk) - centre;
+            for j in 0..G {
+                running[j] += own * (Lanes(others[j][t]) - means[j]);
+            }
+        }
+        sums = running;
+    });
+    for (j, total) in totals.iter_mut().enumerate() {
+        *total = joined(sums[j].0, rest, others[j].1, |a, b| (a - centre) * (b - means[j]));
+    }
+}
+
 impl Moments {
     /// Centres each column at its own mean before multiplying.
     pub fn of(columns: &[&[f64]]) -> Self {
@@ -31,21 +61,23 @@ impl Moments {
             ..Self::default()
         };
         let (means, products) = (&mut moments.means[..], &mut moments.products[..]);
-        kernel!({
-            for i in 0..width {
-                means[i] = mean(columns[i]);
-                for j in 0..=i {
-                    let (mi, mj) = (means[i], means[j]);
-                    let sum = sum_pairs(columns[i], columns[j], |a, b| (a - mi) * (b - mj));
-                    products[i * width + j] = sum;
-                    products[j * width + i] = sum;
-                }
-                // What rounding leaves of a constant column is no variation.
-                if products[i * width + i] <= rows as f64 * 1e-26 * means[i] * means[i] {
-                    products[i * width + i] = 0.0;
+        for i in 0..width {
+            means[i] = mean(columns[i]);
+            for first in (0..=i).step_by(3) {
+                let sums = &mut products[i * width..][first..(first + 3).min(i + 1)];
+                let (own, others) = ((columns[i], means[i]), (&columns[first..], &means[first..]));
+                match sums.len() {
+                    1 => centred_products::<1>(own, others, sums),
+                    2 => centred_products::<2>(own, others, sums),
+                    _ => centred_products::<3>(own, others, sums),
                 }
             }
-        });
+            (0..i).for_each(|j| products[j * width + i] = products[i * width + j]);
+            // What rounding leaves of a constant column is no variation.
+            if products[i * width + i] <= rows as f64 * 1e-26 * means[i] * means[i] {
+                products[i * width + i] = 0.0;
+            }
+        }
         moments
     }
 
