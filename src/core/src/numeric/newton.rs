@@ -7,6 +7,7 @@
 
 use super::lanes::{kernel, sum_pairs};
 use nalgebra::DMatrix;
+use std::mem::swap;
 
 /// A function that returns its value and writes its gradient. It may be infinite or NaN outside
 /// its domain.
@@ -54,6 +55,7 @@ pub enum End {
 }
 
 /// Writes the Hessian by differencing the `gradient` at a point, over steps of this relative size.
+#[inline(always)]
 fn difference(
     objective: Objective,
     (point, gradient): (&mut [f64], &[f64]),
@@ -61,16 +63,24 @@ fn difference(
     hessian: &mut [f64],
 ) {
     let size = point.len();
+    // No evaluation waits for the one before, so the processor can overlap them.
     for (j, column) in hessian.chunks_exact_mut(size).enumerate() {
-        let (at, step) = (point[j], relative * (point[j].abs() + 0.01));
-        point[j] += step;
-        let factor = if objective(point, column).is_nan() { f64::NAN } else { step.recip() };
+        let at = point[j];
+        point[j] += relative * (at.abs() + 0.01);
+        if objective(point, column).is_nan() {
+            column.fill(f64::NAN);
+        }
         point[j] = at;
+    }
+    for (at, column) in point.iter().zip(hessian.chunks_exact_mut(size)) {
+        let factor = (relative * (at.abs() + 0.01)).recip();
         column.iter_mut().zip(gradient).for_each(|(h, g)| *h = (*h - g) * factor);
     }
-    for (i, j) in (0..size).flat_map(|i| (0..i).map(move |j| (i, j))) {
-        let mean = (hessian[i * size + j] + hessian[j * size + i]) / 2.0;
-        (hessian[i * size + j], hessian[j * size + i]) = (mean, mean);
+    for i in 0..size {
+        for j in 0..i {
+            let mean = (hessian[i * size + j] + hessian[j * size + i]) / 2.0;
+            (hessian[i * size + j], hessian[j * size + i]) = (mean, mean);
+        }
     }
 }
 
@@ -86,8 +96,29 @@ pub fn hessian(objective: Objective, point: &[f64]) -> DMatrix<f64> {
     (forward + backward) / 2.0
 }
 
+/// Numbers for a search. An array's size is known when compiling, so that its loops unroll.
+trait List: AsRef<[f64]> + AsMut<[f64]> + Clone {
+    /// Runs a loop over such lists, with wide instructions if they may be long.
+    fn run<R>(work: impl FnOnce() -> R) -> R;
+}
+
+impl<const N: usize> List for [f64; N] {
+    #[inline(always)]
+    fn run<R>(work: impl FnOnce() -> R) -> R {
+        work()
+    }
+}
+
+impl List for Vec<f64> {
+    #[inline(always)]
+    fn run<R>(work: impl FnOnce() -> R) -> R {
+        kernel!(work())
+    }
+}
+
 /// Inverts a symmetric matrix in place by sweeping, with `column` as working space. `pivot` is given
 /// each pivot's number and column, and says what to divide by.
+#[inline(always)]
 pub fn invert_symmetric(
     matrix: &mut [f64],
     column: &mut [f64],
@@ -95,22 +126,22 @@ pub fn invert_symmetric(
 ) {
     let size = column.len();
     for j in 0..size {
-        column[..j].copy_from_slice(&matrix[j * size..][..j]);
-        (j..size).for_each(|i| column[i] = matrix[i * size + j]);
+        (0..size).for_each(|i| column[i] = matrix[i.max(j) * size + i.min(j)]);
         let inverse = pivot(j, column).recip();
-        kernel!(for (i, row) in matrix.chunks_exact_mut(size).enumerate() {
+        for i in 0..size {
             let slope = column[i] * inverse;
-            let (row, column) = (&mut row[..=i], &column[..=i]);
-            for at in 0..=i {
-                row[at] -= slope * column[at];
+            for (entry, other) in matrix[i * size..][..i + 1].iter_mut().zip(&*column) {
+                *entry -= slope * other;
             }
-        });
+        }
         (0..size).for_each(|i| matrix[i.max(j) * size + i.min(j)] = column[i] * inverse);
         matrix[j * size + j] = -inverse;
     }
-    for (i, j) in (0..size).flat_map(|i| (0..=i).map(move |j| (i, j))) {
-        let entry = -matrix[i * size + j];
-        (matrix[i * size + j], matrix[j * size + i]) = (entry, entry);
+    for i in 0..size {
+        for j in 0..i + 1 {
+            let entry = -matrix[i * size + j];
+            (matrix[i * size + j], matrix[j * size + i]) = (entry, entry);
+        }
     }
 }
 
@@ -119,44 +150,50 @@ fn inner(a: &[f64], b: &[f64]) -> f64 {
     sum_pairs(a, b, |a, b| a * b)
 }
 
+#[inline(always)]
 fn largest(values: &[f64]) -> f64 {
-    values.iter().fold(0.0, |most, value| value.abs().max(most))
+    values.iter().fold(0.0, |most, value| if value.abs() > most { value.abs() } else { most })
 }
 
-/// A search under way.
-struct Walk<'a> {
+/// A search under way, with vectors of type `V` and a matrix of type `M`.
+struct Walk<'a, V, M> {
     objective: Objective<'a>,
-    here: &'a mut Minimum,
-    gradient: &'a mut [f64],
+    point: V,
+    value: f64,
+    gradient: V,
+    metric: M,
     /// Minus the metric times the gradient.
-    direction: &'a mut [f64],
+    direction: V,
     /// The point before this one, and its gradient.
-    last: [&'a mut [f64]; 2],
-    spare: &'a mut [f64],
+    last: [V; 2],
+    spare: V,
 }
 
-impl Walk<'_> {
+impl<V: List, M: List> Walk<'_, V, M> {
     /// Sets the direction, and returns twice the fall that it promises.
     fn aim(&mut self) -> f64 {
-        let rows = self.here.metric.chunks_exact(self.gradient.len());
-        kernel!({
-            for (entry, row) in self.direction.iter_mut().zip(rows) {
-                *entry = -inner(row, self.gradient);
-            }
-            -inner(self.direction, self.gradient)
-        })
+        V::run(
+            #[inline(always)]
+            || {
+                let (gradient, direction) = (self.gradient.as_ref(), self.direction.as_mut());
+                let rows = self.metric.as_ref().chunks_exact(gradient.len());
+                for (entry, row) in direction.iter_mut().zip(rows) {
+                    *entry = -inner(row, gradient);
+                }
+                -inner(direction, gradient)
+            },
+        )
     }
 
     /// Measures the curvature, with its diagonal raised where that is needed to make it positive
     /// (Gill and Murray's rule). Returns a direction in which it is clearly negative.
     fn measure(&mut self) -> Option<Vec<f64>> {
-        let (size, Minimum { point, metric, .. }) = (self.gradient.len(), &mut *self.here);
-        metric.resize(size * size, 0.0);
-        difference(self.objective, (point, self.gradient), 1e-7, metric);
-        let diagonal = &mut *self.direction;
+        let (size, metric) = (self.gradient.as_ref().len(), self.metric.as_mut());
+        difference(self.objective, (self.point.as_mut(), self.gradient.as_ref()), 1e-7, metric);
+        let diagonal = self.direction.as_mut();
         (0..size).for_each(|j| diagonal[j] = metric[j * size + j].abs());
         let (floor, mut lowest, mut downhill) = (1e-12 * largest(diagonal), -1e-3, None);
-        invert_symmetric(metric, self.spare, |j, column| {
+        let pivot = |j: usize, column: &[f64]| {
             if column[j] < 0.0 {
                 let length = 1.0 + inner(&column[..j], &column[..j]);
                 if column[j] / length < lowest {
@@ -167,23 +204,28 @@ impl Walk<'_> {
             }
             let later = (j + 1..size).map(|i| column[i] * column[i] / (diagonal[i] + floor));
             later.fold(column[j].abs().max(floor), f64::max)
-        });
+        };
+        V::run(
+            #[inline(always)]
+            || invert_symmetric(metric, self.spare.as_mut(), pivot),
+        );
         downhill
     }
 
     /// Takes the first of so many ever shorter steps that lowers the function by over `gain`.
     fn descend(&mut self, tries: usize, gain: f64) -> bool {
-        let mut length = ((1.0 + largest(&self.here.point)) / largest(self.direction)).min(1.0);
+        let (here, direction) = (self.point.as_ref(), self.direction.as_ref());
+        let mut length = ((1.0 + largest(here)) / largest(direction)).min(1.0);
         let [point, gradient] = &mut self.last;
         for _ in 0..tries {
-            for ((to, from), step) in point.iter_mut().zip(&self.here.point).zip(&*self.direction) {
+            for ((to, from), step) in point.as_mut().iter_mut().zip(here).zip(direction) {
                 *to = from + length * step;
             }
-            let value = (self.objective)(point, gradient);
-            if value < self.here.value - gain && (value + largest(gradient)).is_finite() {
-                self.here.value = value;
-                self.here.point.swap_with_slice(point);
-                self.gradient.swap_with_slice(gradient);
+            let value = (self.objective)(point.as_ref(), gradient.as_mut());
+            if value < self.value - gain && (value + largest(gradient.as_ref())).is_finite() {
+                self.value = value;
+                swap(&mut self.point, point);
+                swap(&mut self.gradient, gradient);
                 return true;
             }
             length *= 0.3;
@@ -193,33 +235,40 @@ impl Walk<'_> {
 
     /// The BFGS update for the last step, if the function curved upwards along it.
     fn update(&mut self) -> bool {
-        let ([step, change], size) = (&mut self.last, self.gradient.len());
-        step.iter_mut().zip(&self.here.point).for_each(|(old, new)| *old = new - *old);
-        change.iter_mut().zip(&*self.gradient).for_each(|(old, new)| *old = new - *old);
-        let (curve, metric, other) = (inner(step, change), &mut self.here.metric, &mut *self.spare);
-        if curve > 0.0 {
-            kernel!({
-                for (entry, row) in other.iter_mut().zip(metric.chunks_exact(size)) {
-                    *entry = inner(row, change) / curve;
-                }
-                let half = (1.0 + inner(other, change)) / (2.0 * curve);
-                other.iter_mut().zip(&**step).for_each(|(entry, s)| *entry = half * s - *entry);
-                let (step, other) = (&step[..size], &other[..size]);
-                for i in 0..size {
-                    let (row, s, o) = (&mut metric[i * size..][..size], step[i], other[i]);
-                    for j in 0..size {
-                        row[j] += s * other[j] + o * step[j];
+        V::run(
+            #[inline(always)]
+            || {
+                let ([step, change], metric) = (&mut self.last, self.metric.as_mut());
+                let (step, change, other) = (step.as_mut(), change.as_mut(), self.spare.as_mut());
+                step.iter_mut().zip(self.point.as_ref()).for_each(|(old, new)| *old = new - *old);
+                change
+                    .iter_mut()
+                    .zip(self.gradient.as_ref())
+                    .for_each(|(old, new)| *old = new - *old);
+                let (curve, size) = (inner(step, change), step.len());
+                if curve > 0.0 {
+                    for (entry, row) in other.iter_mut().zip(metric.chunks_exact(size)) {
+                        *entry = inner(row, change) / curve;
+                    }
+                    let half = (1.0 + inner(other, change)) / (2.0 * curve);
+                    other.iter_mut().zip(&*step).for_each(|(entry, s)| *entry = half * s - *entry);
+                    let other = &other[..size];
+                    for i in 0..size {
+                        let (row, s, o) = (&mut metric[i * size..][..size], step[i], other[i]);
+                        for j in 0..size {
+                            row[j] += s * other[j] + o * step[j];
+                        }
                     }
                 }
-            });
-        }
-        curve > 0.0
+                curve > 0.0
+            },
+        )
     }
 
     /// Leaves a saddle, whichever way is downhill.
     fn escape(&mut self, downhill: &[f64]) -> bool {
-        let length = -0.1_f64.copysign(inner(downhill, self.gradient));
-        self.direction.iter_mut().zip(downhill).for_each(|(to, from)| *to = from * length);
+        let length = -0.1_f64.copysign(inner(downhill, self.gradient.as_ref()));
+        self.direction.as_mut().iter_mut().zip(downhill).for_each(|(to, from)| *to = from * length);
         self.descend(16, 1e-8)
     }
 
@@ -227,7 +276,7 @@ impl Walk<'_> {
     /// near, or leaves it far above one. Only a `measured` curvature is trusted for the second.
     fn compare(&self, known: &[Minimum], promised: f64, measured: bool) -> Result<(), End> {
         for known in known.iter().filter(|known| known.settled) {
-            let above = self.here.value - known.value;
+            let above = self.value - known.value;
             if above < 0.1 && (promised / 2.0 - above).abs() < 0.3 * above {
                 return Err(End::Known);
             } else if measured && above > 0.1 + 100.0 * promised {
@@ -237,21 +286,24 @@ impl Walk<'_> {
         Ok(())
     }
 
-    /// Whether the search settles, unless it is cut short.
-    fn run(&mut self, goal: Goal, stop: &mut dyn FnMut() -> bool) -> Result<bool, End> {
-        let patience = 8 + self.gradient.len() / 2;
+    /// Whether the search settles, unless it is cut short. It may start with a `known` metric.
+    fn run(
+        &mut self,
+        known: bool,
+        goal: Goal,
+        stop: &mut dyn FnMut() -> bool,
+    ) -> Result<bool, End> {
+        let patience = 8 + self.gradient.as_ref().len() / 2;
         let mut earlier = f64::INFINITY;
         for round in 1..1000 {
             if round % 4 == 0 && stop() {
                 break;
             }
             // A lowest value that lies at infinity is approached ever more slowly, and never reached.
-            if round % 20 == 0
-                && std::mem::replace(&mut earlier, self.here.value) - self.here.value < 1e-4
-            {
+            if round % 20 == 0 && std::mem::replace(&mut earlier, self.value) - self.value < 1e-4 {
                 return Ok(true);
             }
-            let measured = round > 1 || self.here.metric.is_empty();
+            let measured = round > 1 || !known;
             let downhill = measured.then(|| self.measure()).flatten();
             for step in 0..patience {
                 let (promised, fresh) = (self.aim(), measured && step == 0);
@@ -286,22 +338,40 @@ impl Walk<'_> {
 /// Tolerances are absolute, and suit a function on the scale of a log-likelihood.
 pub fn minimise(
     objective: Objective,
-    mut start: Minimum,
+    start: Minimum,
     goal: Goal,
     stop: &mut dyn FnMut() -> bool,
 ) -> End {
-    let size = start.point.len();
-    let mut room = vec![0.0; 5 * size];
-    let mut parts = room.chunks_exact_mut(size);
-    let [gradient, direction, point, change, spare] =
-        std::array::from_fn(|_| parts.next().unwrap_or_default());
-    start.value = objective(&start.point, gradient);
-    if !(start.value + gradient.iter().sum::<f64>()).is_finite() {
+    match start.point.len() {
+        // Two predictors' VAR, which simulations search by the million.
+        7 => walk(objective, start, ([0.0; 7], [0.0; 49]), goal, stop),
+        size => walk(objective, start, (vec![0.0; size], vec![0.0; size * size]), goal, stop),
+    }
+}
+
+fn walk<V: List, M: List>(
+    objective: Objective,
+    mut start: Minimum,
+    (blank, mut metric): (V, M),
+    goal: Goal,
+    stop: &mut dyn FnMut() -> bool,
+) -> End {
+    let [mut point, mut gradient, direction, step, change] = std::array::from_fn(|_| blank.clone());
+    let value = objective(&start.point, gradient.as_mut());
+    if !(value + gradient.as_ref().iter().sum::<f64>()).is_finite() {
         return End::Outside;
     }
-    let (here, last) = (&mut start, [point, change]);
-    let settled = Walk { objective, here, gradient, direction, last, spare }.run(goal, stop);
-    settled.map_or_else(|cut| cut, |settled| End::At(Minimum { settled, ..start }))
+    point.as_mut().copy_from_slice(&start.point);
+    metric.as_mut()[..start.metric.len()].copy_from_slice(&start.metric);
+    let (last, spare) = ([step, change], blank);
+    let mut walk = Walk { objective, point, value, gradient, metric, direction, last, spare };
+    let settled = match walk.run(!start.metric.is_empty(), goal, stop) {
+        Ok(settled) => settled,
+        Err(cut) => return cut,
+    };
+    start.point.copy_from_slice(walk.point.as_ref());
+    walk.metric.as_ref().clone_into(&mut start.metric);
+    End::At(Minimum { value: walk.value, settled, ..start })
 }
 
 #[cfg(test)]

@@ -7,6 +7,7 @@
 
 use super::block::{Block, inner, plus};
 use super::reduction::Reduction;
+use crate::numeric::lanes::kernel;
 use crate::numeric::newton::invert_symmetric;
 use nalgebra::DMatrix;
 use std::array::from_fn;
@@ -83,10 +84,10 @@ impl<const N: usize> Means<N> {
                 }
             }
         }
-        invert_symmetric(&mut matrix, &mut vec![0.0; width], |j, column| {
+        kernel!(invert_symmetric(&mut matrix, &mut vec![0.0; width], |j, column| {
             determinant += libm::log(column[j]);
             column[j]
-        });
+        }));
         (matrix, determinant)
     }
 
