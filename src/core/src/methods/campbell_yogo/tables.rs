@@ -17,32 +17,38 @@ const UPPER: [u16; 40] = [
 
 /// Quantiles of the DF-GLS statistic, written by `data-raw/dfgls_quantiles.R`. Each row holds `c`,
 /// then the quantiles whose normal scores run from -2 to 2 in steps of a quarter.
-static QUANTILES: LazyLock<Vec<Vec<f64>>> = LazyLock::new(|| {
-    let row = |line: &str| line.split(',').filter_map(|cell| cell.parse().ok()).collect();
-    include_str!("dfgls_quantiles.csv").lines().skip(1).map(row).collect()
+static QUANTILES: LazyLock<Vec<[f64; 1 + SCORES]>> = LazyLock::new(|| {
+    let cells =
+        include_str!("dfgls_quantiles.csv").lines().skip(1).flat_map(|line| line.split(','));
+    let cells: Vec<f64> = cells.filter_map(|cell| cell.parse().ok()).collect();
+    pulp::as_arrays(&cells).0.to_vec()
 });
+const SCORES: usize = 17;
 
-/// Interpolates in a list at a fractional position, held within its ends.
-fn interpolate<T: Copy + Into<f64>>(list: &[T], position: f64) -> f64 {
-    let position = position.clamp(0.0, (list.len() - 1) as f64);
-    let below = (position as usize).min(list.len() - 2);
-    let (low, high) = (list[below].into(), list[below + 1].into());
-    low + (high - low) * (position - below as f64)
+/// What interpolates in lists of this `length` at a fractional position, held within their ends.
+fn interpolator<T: Copy + Into<f64>>(length: usize, position: f64) -> impl Fn(&[T]) -> f64 {
+    let position = position.clamp(0.0, (length - 1) as f64);
+    let below = (position as usize).min(length - 2);
+    let share = position - below as f64;
+    move |list| {
+        let (low, high) = (list[below].into(), list[below + 1].into());
+        low + (high - low) * share
+    }
 }
 
 /// The probabilities left below and above the interval for the root.
 pub(super) fn levels(delta: f64) -> (f64, f64) {
-    let position = (1.0 - delta.abs()) / 0.025;
-    (interpolate(&LOWER, position) / 1000.0, interpolate(&UPPER, position) / 1000.0)
+    let level = interpolator(LOWER.len(), (1.0 - delta.abs()) / 0.025);
+    (level(&LOWER) / 1000.0, level(&UPPER) / 1000.0)
 }
 
 /// The lowest `c` at which the statistic is the quantile whose upper tail has this normal `score`, up
 /// to the table's end.
 pub(super) fn invert(statistic: f64, score: f64) -> f64 {
-    let position = (2.0 - score) * 4.0;
-    let point = |row: &[f64]| (row[0], interpolate(&row[1..], position));
-    let above = QUANTILES.partition_point(|row| point(row).1 < statistic).max(1);
-    let (c, quantile) = point(&QUANTILES[above - 1]);
-    let Some((next_c, next)) = QUANTILES.get(above).map(|row| point(row)) else { return c };
+    let (quantile, rows) = (interpolator(SCORES, (2.0 - score) * 4.0), &QUANTILES[..]);
+    let point = |row: &[f64; 1 + SCORES]| (row[0], quantile(&row[1..]));
+    let above = rows.partition_point(|row| point(row).1 < statistic).max(1);
+    let (c, quantile) = point(&rows[above - 1]);
+    let Some((next_c, next)) = rows.get(above).map(point) else { return c };
     c + (next_c - c) * (statistic - quantile) / (next - quantile)
 }
