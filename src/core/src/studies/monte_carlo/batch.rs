@@ -3,9 +3,8 @@
 //! The formulas are those of a user's fit. A lane that is out of the ordinary gets no answer here,
 //! and is fitted by itself, with every check.
 
-use super::tally::{Powers, add};
-use super::{Entry, QUANTITIES, Tests};
-
+use super::tally::{Binner, Powers, add, count};
+use super::{AT_TRUTH, Entry, KEPT, QUANTITIES, kept};
 use crate::methods::{Batch, Lanewise, Test};
 use crate::model::single::Figures;
 use crate::numeric::distributions::Reference;
@@ -92,13 +91,28 @@ impl Batched {
         }
     }
 
-    /// One lane's tests, and its slope with the standard error.
-    #[inline]
-    pub fn answer(&self, lane: usize) -> Option<(Tests, [f64; 2])> {
-        let evidence = |test: &Test| test.lane(lane);
-        let tests = (evidence(&self.tests.0), self.tests.1.as_ref().map(evidence));
-        (self.blank.0[lane] == 0.0)
-            .then_some((tests, [self.slope[0].0[lane], self.slope[1].0[lane]]))
+    /// Counts the tests of the lanes that have an answer.
+    pub fn count(&self, binner: &mut Binner, counts: &mut [u32]) {
+        let (at_null, at_truth) = &self.tests;
+        binner.each(at_null, &self.blank, |bins| {
+            count(counts, 0, &bins);
+            if at_truth.is_none() {
+                count(counts, AT_TRUTH, &bins[..1]);
+            }
+        });
+        if let Some(test) = at_truth {
+            binner.each(test, &self.blank, |bins| count(counts, AT_TRUTH, &bins[..1]));
+        }
+    }
+
+    /// Whether a lane has an answer.
+    pub fn answers(&self, lane: usize) -> bool {
+        self.blank.0[lane] == 0.0
+    }
+
+    /// What is kept of that answer.
+    pub fn kept(&self, lane: usize) -> [f64; KEPT.len()] {
+        kept([self.slope[0].0[lane], self.slope[1].0[lane]], self.tests.0.lane(lane))
     }
 
     /// Adds the lanes' totals to those of the replications that were fitted by themselves.

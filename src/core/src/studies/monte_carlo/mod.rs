@@ -17,7 +17,7 @@ use crate::{
 };
 use batch::Batched;
 use std::ops::Range;
-use tally::{BINS, Binner, Powers, add, p_values};
+use tally::{BINS, Binner, Powers, add, count, p_values};
 
 /// The quantities recorded for each method, in the order of [`Outcome::powers`].
 pub const QUANTITIES: [&str; 15] = [
@@ -43,6 +43,7 @@ pub const KEPT: [&str; 6] =
 /// The histograms of p-values for each slope: the three alternatives at the null, then two-sided
 /// at the truth. One more follows for the joint test.
 pub const HISTOGRAMS: usize = 4;
+const AT_TRUTH: usize = 3;
 
 const MOST_LAGS: usize = crate::limits::ORDER.most as usize;
 /// The most values in a sample for a lane of samples to be held at once.
@@ -176,12 +177,20 @@ impl Entry {
         let terms = tally.tests.len();
         let joint = (terms > 1).then(|| fit.test(&self.null)).transpose()?;
 
-        for term in 0..terms {
-            let kept = keep.then(|| [fit.estimate.slopes[term], fit.estimate.standard_error(term)]);
-            tally.note(term, tally.tests[term], kept);
+        let Tally { outcome, binner, tests, .. } = tally;
+        for (term, &(at_null, at_truth)) in tests.iter().enumerate() {
+            let (first, bins) = (term * HISTOGRAMS, binner.bins(at_null));
+            count(&mut outcome.counts, first, &bins);
+            let bins = at_truth.map_or(bins, |test| binner.bins(test));
+            count(&mut outcome.counts, first + AT_TRUTH, &bins[..1]);
+            if keep {
+                let slope = [fit.estimate.slopes[term], fit.estimate.standard_error(term)];
+                outcome.draws.extend(kept(slope, at_null));
+            }
         }
-        let bin = joint.and_then(|evidence| tally.binner.bins(evidence)[0]);
-        tally.count(terms * HISTOGRAMS, bin);
+        if let Some(joint) = joint {
+            count(&mut outcome.counts, terms * HISTOGRAMS, &binner.bins(joint)[..1]);
+        }
         self.record(&fit.estimate, &mut tally.outcome.powers);
         Ok(())
     }
@@ -231,40 +240,10 @@ struct Tally {
     batched: Option<Batched>,
 }
 
-impl Tally {
-    #[inline]
-    fn count(&mut self, histogram: usize, bin: Option<usize>) {
-        if let Some(bin) = bin {
-            self.outcome.counts[histogram * BINS + bin] += 1;
-        }
-    }
-
-    /// Counts one slope's tests, and keeps them if the slope and its standard error are given.
-    #[inline(always)]
-    fn note(&mut self, term: usize, tests: Tests, kept: Option<[f64; 2]>) {
-        let (at_null, at_truth) = tests;
-        let bins = self.binner.bins(at_null);
-        (0..3).for_each(|side| self.count(term * HISTOGRAMS + side, bins[side]));
-        let at_truth = match at_truth {
-            Some(test) => self.binner.bins(test),
-            None => bins,
-        };
-        self.count(term * HISTOGRAMS + 3, at_truth[0]);
-        if let Some([slope, se]) = kept {
-            self.outcome.draws.extend([slope, se, at_null.statistic()]);
-            self.outcome.draws.extend(p_values(at_null));
-        }
-    }
-
-    /// Counts a lane's replication, if its batch has the answer.
-    #[inline]
-    fn note_lane(&mut self, lane: usize, keep: bool) -> bool {
-        let Some((tests, figures)) = self.batched.as_ref().and_then(|all| all.answer(lane)) else {
-            return false;
-        };
-        self.note(0, tests, keep.then_some(figures));
-        true
-    }
+/// The values named in [`KEPT`].
+fn kept([slope, se]: [f64; 2], at_null: Evidence) -> [f64; KEPT.len()] {
+    let [both, greater, less] = p_values(at_null);
+    [slope, se, at_null.statistic(), both, greater, less]
 }
 
 impl Study {
@@ -356,11 +335,16 @@ impl Study {
                             Batch::new(Data::new(Timing::Predictive, y, &[x]))
                         });
                         batched.run(method, batch, replications.end - replication);
+                        batched.count(&mut tally.binner, &mut tally.outcome.counts);
                     }
                 }
             }
             for (done, tally) in done.iter_mut().zip(&mut tallies) {
-                *done = tally.note_lane(lane, keep);
+                let answer = tally.batched.as_ref().filter(|batched| batched.answers(lane));
+                if let Some(batched) = answer.filter(|_| keep) {
+                    tally.outcome.draws.extend(batched.kept(lane));
+                }
+                *done = answer.is_some();
             }
             if done.contains(&false) {
                 let seed = context.seed.branch(replication);

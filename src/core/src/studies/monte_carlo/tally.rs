@@ -1,7 +1,8 @@
 //! Running totals of simulated results. They can be added up, and do not grow with the replications.
 
+use crate::methods::Test;
 use crate::numeric::distributions::Reference;
-use crate::numeric::lanes::Real;
+use crate::numeric::lanes::{LANES, Lanes, Real};
 use crate::{Alternative, Evidence};
 use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex, PoisonError};
@@ -90,6 +91,15 @@ impl Criticals {
         }
         count
     }
+
+    /// The bin for each alternative.
+    #[inline]
+    fn bins(&self, statistic: f64) -> [usize; 3] {
+        let both = self.above(statistic.abs());
+        let sides = [both / 2, BINS - 1 - both / 2];
+        let positive = usize::from(statistic > 0.0);
+        [both, sides[1 - positive], sides[positive]]
+    }
 }
 
 /// The p-value for each alternative. One tail of a symmetric distribution gives all three.
@@ -106,6 +116,14 @@ fn of_p_values(evidence: Evidence) -> [Option<usize>; 3] {
     p_values(evidence).map(bin)
 }
 
+/// Counts each bin in its own histogram, from the `first` on.
+#[inline(always)]
+pub(super) fn count(counts: &mut [u32], first: usize, bins: &[Option<usize>]) {
+    for (at, bin) in bins.iter().enumerate() {
+        bin.inspect(|bin| counts[(first + at) * BINS + bin] += 1);
+    }
+}
+
 /// Finds the bins of p-values, where it can without the p-values themselves.
 #[derive(Default)]
 pub(super) struct Binner(Option<(Reference, Arc<Criticals>)>);
@@ -117,14 +135,30 @@ impl Binner {
         let Evidence::Signed(statistic, reference) = evidence else {
             return of_p_values(evidence);
         };
-        let (_, criticals) = match &mut self.0 {
-            Some(last) if last.0 == reference => last,
-            last => last.insert((reference, Criticals::of(reference))),
-        };
-        let both = criticals.above(statistic.abs());
-        let (near, far) = (both / 2, BINS - 1 - both / 2);
-        let (greater, less) = if statistic > 0.0 { (near, far) } else { (far, near) };
-        [Some(both), Some(greater), Some(less)]
+        self.criticals(reference).bins(statistic).map(Some)
+    }
+
+    /// Shows `count` the [`Self::bins`] of each lane in which `blank` is zero.
+    #[inline(always)]
+    pub(super) fn each(
+        &mut self,
+        test: &Test,
+        blank: &Lanes,
+        mut count: impl FnMut([Option<usize>; 3]),
+    ) {
+        let lanes = (0..LANES).filter(|&lane| blank.0[lane] == 0.0);
+        if let Test::Signed(statistics, reference) = test {
+            let criticals = self.criticals(*reference);
+            lanes.for_each(|lane| count(criticals.bins(statistics.0[lane]).map(Some)));
+        } else {
+            lanes.for_each(|lane| count(self.bins(test.lane(lane))));
+        }
+    }
+
+    #[inline]
+    fn criticals(&mut self, reference: Reference) -> &Criticals {
+        self.0.take_if(|last| last.0 != reference);
+        &self.0.get_or_insert_with(|| (reference, Criticals::of(reference))).1
     }
 }
 
