@@ -78,16 +78,9 @@ run_test <- function(sample, method, null, alternative, level, call, seed = seed
   if (alternative != "two.sided") check_sides(null, call)
   tested <- seq_along(null)[!is.na(null)]
   if (length(tested) > 1) level <- NULL
-  run <- function(method, level) {
-    run_method(
-      "infer", sample, method, call,
-      null = null, alternative = alternative, level = level, terms = as.double(tested), seed = seed
-    )
-  }
-  found <- with_quick_interval(
-    method, list(null = null[tested], level = level), run,
-    function(one) c(one["p.value"], conf.low = one$interval[1], conf.high = one$interval[2]),
-    function(tested, searched) replace(tested, "interval", searched["interval"])
+  found <- run_method(
+    "infer", sample, with_search_draws(method, level), call,
+    null = null, alternative = alternative, level = level, terms = as.double(tested), seed = seed
   )
   c(found, list(tested = tested, level = level))
 }

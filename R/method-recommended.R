@@ -131,19 +131,10 @@ for_one_model <- function(method) {
   method
 }
 
-# The answer of `run(method, level)`, whose interval has a tenth of the default draws: its search
-# repeats the test many times. `figures(answer)` gives the p-values and the intervals' ends, and
-# `joined(tested, searched)` puts the two together. If the interval and the p-value would disagree
-# on the null, all the draws are used.
-with_quick_interval <- function(method, question, run, figures, joined) {
+# With the default draws an interval is searched with a tenth of them, as that repeats the test many
+# times. The core moves an end that would disagree with the p-value on the null.
+with_search_draws <- function(method, level) {
   many <- method$name == "rlrt_bootstrap" && method$draws == formals(predreg_test)$draws
-  level <- question$level
-  if (!many || is.null(level) || level > 0.99) {
-    return(run(method, level))
-  }
-  answer <- joined(run(method, NULL), run(replace(method, "draws", 999), level))
-  found <- figures(answer)
-  outside <- question$null < found$conf.low | question$null > found$conf.high
-  agrees <- length(outside) > 0 && identical(unname(outside), found$p.value <= 1 - level + 1e-12)
-  if (agrees) answer else run(method, level)
+  if (many && isTRUE(level <= 0.99)) method$search_draws <- 999
+  method
 }

@@ -78,7 +78,7 @@
 #' @param calibration Where the p-value comes from: the chi-square distribution, the same with
 #'   Bartlett's correction, or the bootstrap.
 #' @param draws The number of bootstrap draws. With the default, the interval is searched with 999,
-#'   unless it would then disagree with the p-value.
+#'   and an end that would then disagree with the p-value is sought with them all.
 #' @param conf.level The level of the interval, which is given when one slope is tested. `NULL` asks
 #'   for none.
 #' @param max_root For the bootstrap, the largest root allowed: from 1 to `1 + 12 / n`.

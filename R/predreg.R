@@ -139,16 +139,8 @@ compared_methods <- function(methods, options, call) {
 
 method_rows <- function(method, label, sample, question, seed, call) {
   if (!method_fact(method, "random")) seed <- NULL
-  run <- function(method, level) {
-    question["level"] <- list(level)
-    run_reports("report", sample, method, question, call, both_bounds = TRUE, seed = seed)
-  }
-  joined <- function(tested, searched) {
-    ends <- c("conf.low", "conf.high")
-    tested$columns[ends] <- searched$columns[ends]
-    tested
-  }
-  found <- with_quick_interval(method, question, run, function(one) one$columns, joined)
+  quick <- with_search_draws(method, question$level)
+  found <- run_reports("report", sample, quick, question, call, both_bounds = TRUE, seed = seed)
   terms <- reported_names(sample, method)
   rows <- report_table(found, length(terms), name_variables(found$messages, sample))
   level <- level_for(method, question) %||% NA_real_

@@ -4,11 +4,13 @@ use super::fixed::Fixed;
 use super::statistic::{Cross, Maxima, Reduced, Shape};
 use super::weights::volatility_weights;
 use super::{Settings, Weighting};
-use crate::numeric::lanes::{dot, kernel, sum_pairs};
-use crate::numeric::least_squares::subtract;
+use crate::numeric::lanes::dot;
+use crate::numeric::least_squares::{subtract, write_less};
 use crate::numeric::projection::Projection;
 use crate::numeric::sweep::Sweep;
 use crate::{Error, Result, Sample};
+use smallvec::SmallVec;
+use std::borrow::Cow;
 use std::sync::Arc;
 
 #[derive(Clone, Debug)]
@@ -126,23 +128,27 @@ impl Data {
     }
 
     pub fn cross(&self) -> Cross<f64> {
-        kernel!({
-            let mean = |column: &Vec<f64>| dot(column, &self.weights) / self.shape.mass;
-            let means: smallvec::SmallVec<_> = self.columns.iter().map(mean).collect();
-            let weighted = |(column, mean): (&Vec<f64>, &f64)| -> Vec<f64> {
-                column.iter().zip(&self.weights).map(|(v, w)| (v - mean) * w).collect()
-            };
-            let weighted: Vec<_> = self.columns.iter().zip(&means).map(weighted).collect();
-            let slopes = |term: &Vec<f64>| -> Vec<f64> {
-                weighted.iter().map(|column| dot(column, term) / self.shape.mass).collect()
-            };
-            let along: Vec<_> = self.shape.basis().iter().map(slopes).collect();
-            let product = |i: usize, j: usize| {
-                sum_pairs(&weighted[i], &self.columns[j], |a, b| a * (b - means[j]))
-                    - self.shape.mass * along.iter().map(|on| on[i] * on[j]).sum::<f64>()
-            };
-            Cross { products: Sweep::from_fn(means.len(), product), means, along }
-        })
+        let (rows, mass) = (self.shape.rows, self.shape.mass);
+        let mean = |column: &Vec<f64>| dot(column, &self.weights) / mass;
+        let means: SmallVec<_> = self.columns.iter().map(mean).collect();
+        let mut centred = vec![0.0; rows * means.len()];
+        for ((own, column), &mean) in centred.chunks_mut(rows).zip(&self.columns).zip(&means) {
+            write_less(own, column, mean);
+        }
+        let mut weighted = Cow::from(&centred);
+        if self.shape.weighted {
+            let weights = self.weights.iter().cycle();
+            weighted.to_mut().iter_mut().zip(weights).for_each(|(value, weight)| *value *= weight);
+        }
+        let slopes = |term: &Vec<f64>| -> Vec<f64> {
+            weighted.chunks(rows).map(|column| dot(column, term) / mass).collect()
+        };
+        let along: Vec<_> = self.shape.basis().iter().map(slopes).collect();
+        let product = |i: usize, j: usize| {
+            dot(&weighted[i * rows..][..rows], &centred[j * rows..])
+                - mass * along.iter().map(|on| on[i] * on[j]).sum::<f64>()
+        };
+        Cross { products: Sweep::from_fn(means.len(), product), means, along }
     }
 
     pub fn observe(&self, cross: &Cross<f64>, tested: &[bool]) -> Observed {

@@ -18,14 +18,18 @@ pub(super) struct Layout {
     /// For each lagged column, the one whose rows are a period later, unless there are weights. Its
     /// sums differ from that one's only by the first row and the last.
     pub later: Vec<Option<usize>>,
-    /// The columns that have no later one, and then the others.
-    pub pairs: [Vec<[usize; 2]>; 2],
-    /// The products that must be summed: of two columns with no later one, and any two others.
-    pub tiles: Vec<[[usize; 2]; 2]>,
+    /// The products that must be summed: of two columns that have no later one, with themselves and
+    /// then with each two others.
+    pub strips: Vec<Strip>,
+}
+
+pub(super) struct Strip {
+    pub left: [usize; 2],
+    pub others: Vec<[usize; 2]>,
 }
 
 /// Items two at a time. An odd one is taken twice.
-fn in_pairs(items: &[usize]) -> Vec<[usize; 2]> {
+pub(super) fn in_pairs(items: &[usize]) -> Vec<[usize; 2]> {
     items.chunks(2).map(|pair| [pair[0], pair[pair.len() - 1]]).collect()
 }
 
@@ -43,13 +47,13 @@ impl Layout {
         let later: Vec<_> =
             places.iter().map(|place| later(place).filter(|_| !shape.weighted)).collect();
         let (fresh, lagged): (Vec<_>, Vec<_>) = (0..later.len()).partition(|&j| later[j].is_none());
-        let (pairs, mut tiles) = ([in_pairs(&fresh), in_pairs(&lagged)], Vec::new());
-        for (at, &left) in pairs[0].iter().enumerate() {
-            let others = in_pairs(&[&fresh[2 * at..], &lagged].concat());
-            tiles.extend(others.into_iter().map(|right| [left, right]));
-        }
+        let strip = |(at, left): (usize, [usize; 2])| {
+            let rest = fresh.get(2 * at + 2..).unwrap_or_default();
+            Strip { left, others: in_pairs(&[rest, &lagged].concat()) }
+        };
+        let strips = in_pairs(&fresh).into_iter().enumerate().map(strip).collect();
         let size = (k + 1 + shape.lags.min(1)) * length;
-        Self { depth, stretch: length - depth, size, places, later, pairs, tiles }
+        Self { depth, stretch: length - depth, size, places, later, strips }
     }
 
     /// Where a series has the first row of a stretch.

@@ -20,6 +20,7 @@ mod plain;
 mod recursion;
 mod source;
 mod statistic;
+mod sums;
 #[cfg(test)]
 mod tests;
 mod weights;
@@ -77,6 +78,8 @@ struct Settings {
     dynamics: Dynamics,
     /// The number of draws.
     draws: usize,
+    /// The number with which an interval is searched, which repeats the test many times.
+    search_draws: usize,
     /// The largest root allowed.
     max_root: f64,
     /// How rows are weighted.
@@ -120,6 +123,7 @@ impl Settings {
             horizon: options.count("horizon")?,
             dynamics: options.dynamics()?,
             draws: options.count("draws")?,
+            search_draws: options.count("search_draws").or_else(|_| options.count("draws"))?,
             max_root: options.number("max_root")?,
             weighting: options.choice("weighting", &weightings)?,
         })
@@ -232,6 +236,10 @@ impl Bootstrap {
         Ok((estimate, Self { parts, variances }))
     }
 
+    fn settings(&self) -> Settings {
+        self.parts[0].settings
+    }
+
     /// The draws of each part, for each of some tests that differ only in their bound on the root.
     fn draws<const N: usize>(
         tests: [&Self; N],
@@ -270,11 +278,17 @@ impl Bootstrap {
         tests: [&Self; N],
         fit: &Fit,
         null: &[Option<f64>],
+        count: usize,
     ) -> Result<[Evidence; N]> {
         let observed =
             tests.iter().map(|test| test.statistics(null)).collect::<Result<Vec<_>>>()?;
-        let drawn = Self::draws(tests, fit, null, tests[0].parts[0].settings.draws)?;
+        let drawn = Self::draws(tests, fit, null, count)?;
         Ok(std::array::from_fn(|j| tests[j].judged(null, &observed[j], &drawn[j])))
+    }
+
+    /// The test of one slope, with this many draws.
+    fn of_one(&self, fit: &Fit, term: usize, value: f64, count: usize) -> Result<Evidence> {
+        Ok(Self::evidence([self], fit, &fit.only(term, fit.scaled(term, value)?), count)?[0])
     }
 
     /// The nulls that are accepted, by a p-value from this many draws.
@@ -294,7 +308,7 @@ impl Bootstrap {
     /// The draws change slowly with the null. So each end is sought with the draws made at its last
     /// guess, a few at first, until it stays put. It is `None` if an end does not.
     fn settled_interval(&self, fit: &Fit, request: Request) -> Result<Option<[f64; 2]>> {
-        let (Request { term, level, alternative }, all) = (request, self.parts[0].settings.draws);
+        let (Request { term, level, alternative }, all) = (request, self.settings().search_draws);
         let (slope, se) = (fit.estimate.slopes[term], fit.estimate.standard_error(term));
         let reach = Reference::Normal.critical(alternative.tail(level)) * se;
         let mut ends = alternative.interval(|side| Ok(slope + side * reach))?;
@@ -330,16 +344,16 @@ impl Bootstrap {
 
 impl Inference for Bootstrap {
     fn test(&self, fit: &Fit, term: usize, value: f64) -> Result<Evidence> {
-        Ok(Self::evidence([self], fit, &fit.only(term, fit.scaled(term, value)?))?[0])
+        self.of_one(fit, term, value, self.settings().draws)
     }
 
     fn under_both_bounds(&self, fit: &Fit, term: usize, value: f64) -> Result<(Evidence, Bounded)> {
-        let settings = self.parts[0].settings;
+        let settings = self.settings();
         let mild = 1.0 + MILDLY_EXPLOSIVE / fit.rows() as f64;
         let max_root = if settings.max_root > 1.0 { 1.0 } else { mild };
         let null = fit.only(term, fit.scaled(term, value)?);
         let both = Self::of(fit.sample, Settings { max_root, ..settings })
-            .and_then(|(_, other)| Self::evidence([self, &other], fit, &null));
+            .and_then(|(_, other)| Self::evidence([self, &other], fit, &null, settings.draws));
         match both {
             Ok([own, other]) => Ok((own, Bounded { max_root, evidence: Some(other) })),
             Err(error) if error.is_general() => Err(error),
@@ -348,23 +362,24 @@ impl Inference for Bootstrap {
     }
 
     fn interval(&self, fit: &Fit, request: Request) -> Result<[f64; 2]> {
-        let Part { data: Data { shape, .. }, settings, .. } = &self.parts[0];
+        let (shape, count) = (&self.parts[0].data.shape, self.settings().search_draws);
         let small =
             self.parts.len() == 1 && shape.predictors + shape.lags + shape.basis().len() == 1;
-        let quick = !small && settings.draws as f64 * (1.0 - request.level) >= PILOT;
+        let quick = !small && count as f64 * (1.0 - request.level) >= PILOT;
         fit.context.workers.expect(if quick { 6 } else { 16 } * self.parts.len());
         if let Some(ends) =
             quick.then(|| self.settled_interval(fit, request)).transpose()?.flatten()
         {
             return Ok(ends);
         }
-        let p_value =
-            |value: f64| Ok(self.test(fit, request.term, value)?.p_value(request.alternative));
-        self.accepted(fit, request, settings.draws, &p_value)
+        let p_value = |value: f64| {
+            Ok(self.of_one(fit, request.term, value, count)?.p_value(request.alternative))
+        };
+        self.accepted(fit, request, count, &p_value)
     }
 
     fn joint(&self, fit: &Fit, null: &[Option<f64>]) -> Result<Evidence> {
-        Ok(Self::evidence([self], fit, &fit.standardised(null)?)?[0])
+        Ok(Self::evidence([self], fit, &fit.standardised(null)?, self.settings().draws)?[0])
     }
 
     fn restricted(&self, fit: &Fit, null: &[Option<f64>]) -> Result<Option<Restriction>> {

@@ -1,18 +1,17 @@
 //! The sums of sixteen draws of any model. Their rows are kept a stretch at a time, and are run again
 //! for the scores if there is more than one stretch.
-//!
-//! A few rows are summed in the paths' own precision, and those sums in double precision.
 
 use super::data::Data;
-use super::layout::Layout;
+use super::layout::{Layout, Strip, in_pairs};
 use super::recursion::Recursion;
 use super::statistic::{Cross, Reduced};
+use super::sums::{add_all, add_along, add_own, add_products, add_squares};
 use super::world::World;
 use crate::numeric::lanes::{Lanes, kernel, row_by_row};
 use crate::numeric::precision::Precision;
 use crate::numeric::random::Signs;
 use crate::numeric::sweep::{Sweep, row, triangular};
-use std::ops::{Mul, Range};
+use std::ops::Range;
 
 /// The bytes of each series that are worked on together, which are few enough to stay in the
 /// nearest cache.
@@ -37,74 +36,6 @@ pub(super) struct Shaken<'a> {
 
 fn pieces(rows: usize, length: usize) -> impl Iterator<Item = Range<usize>> {
     (0..rows).step_by(length).map(move |first| first..rows.min(first + length))
-}
-
-/// Adds the inner products of two series with two others.
-#[inline(always)]
-fn add_products<T: Precision>(sums: &mut [Lanes; 4], [a, b]: [&[T]; 2], [c, d]: [&[T]; 2]) {
-    let [mut ac, mut ad, mut bc, mut bd] = [T::default(); 4];
-    for (((&a, &b), &c), &d) in a.iter().zip(b).zip(c).zip(d) {
-        row_by_row::<Lanes>();
-        (ac, ad, bc, bd) = (ac + a * c, ad + a * d, bc + b * c, bd + b * d);
-    }
-    for (sum, more) in sums.iter_mut().zip([ac, ad, bc, bd]) {
-        *sum += more.widened();
-    }
-}
-
-/// Adds the sums of two series times a fixed one.
-fn add_along<T: Precision>(sums: &mut [Lanes; 2], [a, b]: [&[T]; 2], fixed: &[T::Number]) {
-    kernel!({
-        let [mut first, mut second] = [T::default(); 2];
-        for ((&a, &b), &fixed) in a.iter().zip(b).zip(fixed) {
-            row_by_row::<Lanes>();
-            (first, second) = (first + a * fixed, second + b * fixed);
-        }
-        *sums = [sums[0] + first.widened(), sums[1] + second.widened()];
-    })
-}
-
-/// Adds multiples of two series, which may be fixed ones, to the two sums of each row.
-fn add_multiples<T: Precision + Mul<V, Output = T>, V: Copy>(
-    rows: &mut [[T; 2]],
-    [[a, b], [c, d]]: [[T; 2]; 2],
-    [first, second]: [&[V]; 2],
-) {
-    kernel!(for ((sums, &x), &z) in rows.iter_mut().zip(first).zip(second) {
-        row_by_row::<Lanes>();
-        *sums = [sums[0] + (a * x + c * z), sums[1] + (b * x + d * z)];
-    })
-}
-
-/// The same for any number of series.
-fn add_all<'a, T: Precision + Mul<V, Output = T>, V: Copy + 'a>(
-    rows: &mut [[T; 2]],
-    slopes: &[[T; 2]],
-    series: impl Fn(usize) -> &'a [V],
-) {
-    for j in (0..slopes.len()).step_by(2) {
-        let (next, other) = slopes.get(j + 1).map_or((j, [T::default(); 2]), |&next| (j + 1, next));
-        add_multiples(rows, [slopes[j], other], [series(j), series(next)]);
-    }
-}
-
-/// Adds the squared scores of rows that hold `xi` and the fitted response, and leaves them `blank`.
-fn add_squares<T: Precision>(
-    total: &mut Lanes,
-    rows: &mut [[T; 2]],
-    blank: [T; 2],
-    response: &[T],
-    weights: &[T::Number],
-) {
-    kernel!({
-        let mut squares = T::default();
-        for ((row, &response), &weight) in rows.iter_mut().zip(response).zip(weights) {
-            row_by_row::<Lanes>();
-            let score = row[0] * ((response - row[1]) * weight);
-            (squares, *row) = (squares + score * score, blank);
-        }
-        *total += squares.widened();
-    })
 }
 
 impl<'a, T: Precision> Paths<'a, T> {
@@ -142,45 +73,58 @@ impl<'a, T: Precision> Paths<'a, T> {
         }
     }
 
-    /// The products of each tile, and the sums of each pair of columns along each weighted term.
+    /// The layout's products as a lower triangle, and the columns' sums along each weighted term.
     fn sums(&self, values: &mut Vec<T>, shaken: Shaken) -> (Vec<Lanes>, Vec<Vec<Lanes>>) {
-        let (Layout { places, pairs, tiles, .. }, zero) = (&self.layout, Lanes::default());
-        let mut tiled = vec![[zero; 4]; tiles.len()];
-        // With equal weights, a lagged column's plain sum follows from the later one's.
-        let lines: Vec<_> = (0..self.weighted.len())
-            .flat_map(|term| pairs.iter().take(1 + term).flatten().map(move |&pair| (term, pair)))
-            .collect();
-        let (mut along, mut own) = (vec![[zero; 2]; lines.len()], [Vec::new(), Vec::new()]);
+        let (Layout { places, strips, .. }, zero) = (&self.layout, Lanes::default());
+        let pairs = in_pairs(&(0..places.len()).collect::<Vec<_>>());
+        let (mut own, mut room) = (vec![[zero; 5]; strips.len()], [Vec::new(), Vec::new()]);
+        let mut tiles = vec![[zero; 4]; strips.iter().map(|strip| strip.others.len()).sum()];
+        let mut along = vec![vec![[zero; 2]; pairs.len()]; self.basis.len()];
         self.run(values, shaken, &mut |values, first, rows| {
-            let column = |at: usize| &values[places[at]..][rows.clone()];
-            let term = |at: usize| &self.weighted[at][first + rows.start..];
-            for (&(at, pair), sums) in lines.iter().zip(&mut along) {
-                add_along(sums, [column(pair[0]), column(pair[1])], term(at));
+            let both = |[a, b]: [usize; 2]| {
+                [&values[places[a]..][rows.clone()], &values[places[b]..][rows.clone()]]
+            };
+            let from = first + rows.start;
+            for (term, sums) in self.weighted[1..].iter().zip(&mut along) {
+                pairs
+                    .iter()
+                    .zip(sums)
+                    .for_each(|(&pair, sums)| add_along(sums, both(pair), &term[from..]));
             }
-            let mut sums = &mut tiled[..];
-            for tiles in tiles.chunk_by(|a, b| a[0] == b[0]) {
-                let mut left = [column(tiles[0][0][0]), column(tiles[0][0][1])];
+            let mut tiles = &mut tiles[..];
+            for (Strip { left, others }, own) in strips.iter().zip(&mut own) {
+                let (plain, mut left) = (both(*left), both(*left));
                 if self.data.shape.weighted {
-                    for (own, column) in own.iter_mut().zip(left) {
-                        own.clear();
-                        own.extend(column.iter().zip(term(0)).map(|(&x, &weight)| x * weight));
+                    for (room, column) in room.iter_mut().zip(plain) {
+                        room.clear();
+                        room.extend(
+                            column.iter().zip(&self.weighted[0][from..]).map(|(&x, &w)| x * w),
+                        );
                     }
-                    left = [&own[0], &own[1]];
+                    left = [&room[0], &room[1]];
                 }
-                kernel!(for ([_, [c, d]], sums) in tiles.iter().zip(&mut *sums) {
-                    add_products(sums, left, [column(*c), column(*d)]);
+                add_own(own, left, plain);
+                kernel!(for (&right, sums) in others.iter().zip(&mut *tiles) {
+                    add_products(sums, left, both(right));
                 });
-                sums = &mut sums[tiles.len()..];
+                tiles = &mut tiles[others.len()..];
             }
         });
-        let mut sums = vec![zero; row(places.len())];
-        for ([left, right], tile) in tiles.iter().zip(&tiled) {
-            (0..4).for_each(|at| sums[triangular(left[at / 2], right[at % 2])] = tile[at]);
+        let (mut sums, mut tiles) = (vec![zero; row(places.len())], tiles.iter());
+        let mut terms = vec![vec![zero; places.len()]];
+        for (&Strip { left: [a, b], ref others }, own) in strips.iter().zip(own) {
+            [
+                sums[triangular(a, a)],
+                sums[triangular(a, b)],
+                sums[triangular(b, b)],
+                terms[0][a],
+                terms[0][b],
+            ] = own;
+            for (right, tile) in others.iter().zip(&mut tiles) {
+                (0..4).for_each(|at| sums[triangular([a, b][at / 2], right[at % 2])] = tile[at]);
+            }
         }
-        let mut terms = vec![vec![zero; places.len()]; self.weighted.len()];
-        for (&(at, [a, b]), found) in lines.iter().zip(along) {
-            [terms[at][a], terms[at][b]] = found;
-        }
+        terms.extend(along.iter().map(|sums| sums.as_flattened()[..places.len()].to_vec()));
         (sums, terms)
     }
 
@@ -232,7 +176,7 @@ impl<'a, T: Precision> Paths<'a, T> {
             add_all::<T, T>(sums, slopes, |j| column(regressors[j]));
             add_all::<T, T::Number>(sums, fixed, |j| &self.basis[j][from..]);
             let (response, weights) = (column(places[shape.response()]), &self.weighted[0][from..]);
-            add_squares(&mut total, sums, constants, response, weights);
+            add_squares(&mut total, sums, &constants, response, weights);
         };
         if self.layout.stretch < shape.rows {
             self.run(values, shaken, &mut visit);

@@ -10,7 +10,7 @@ use super::data::Data;
 use super::paths::{Paths, Shaken};
 use super::statistic::{Cross, Reduced};
 use super::world::World;
-use crate::numeric::lanes::{Lanes, Real};
+use crate::numeric::lanes::{Lanes, Real, kernel, row_by_row};
 use crate::numeric::precision::Singles;
 use std::sync::OnceLock;
 
@@ -37,9 +37,17 @@ pub(super) struct Room(Vec<Singles>, Vec<Lanes>);
 
 /// Whether single precision suits these moments, given what is `left` of each column.
 fn suits<T: Real>(cross: &Cross<T>, left: &[f64], mass: f64) -> bool {
-    left.iter().enumerate().all(|(j, left)| {
-        let mut whole = cross.products.get(j, j) + cross.means[j] * cross.means[j] * mass;
-        cross.along.iter().for_each(|slopes| whole += slopes[j] * slopes[j] * mass);
+    let mut whole = vec![T::default(); left.len()];
+    kernel!(T, {
+        for (j, whole) in whole.iter_mut().enumerate() {
+            *whole = cross.products.get(j, j) + cross.means[j] * cross.means[j] * mass;
+            for slopes in &cross.along {
+                row_by_row::<T>();
+                *whole += slopes[j] * slopes[j] * mass;
+            }
+        }
+    });
+    whole.iter_mut().zip(left).all(|(whole, left)| {
         whole.lanes_mut().iter().sum::<f64>() < MAGNIFIED * left * T::COUNT as f64
     })
 }

@@ -70,7 +70,15 @@ fn sample(seed: Seed, [k, own_lags, terms]: [usize; 3], root: f64, late: bool) -
 }
 
 fn settings(max_root: f64, weighting: Weighting) -> Settings {
-    Settings { order: None, horizon: 1, dynamics: Dynamics::Var, draws: LANES, max_root, weighting }
+    Settings {
+        order: None,
+        horizon: 1,
+        dynamics: Dynamics::Var,
+        draws: LANES,
+        search_draws: LANES,
+        max_root,
+        weighting,
+    }
 }
 
 fn statistics(data: &Data, (reduced, squares): (Reduced<Lanes>, Lanes)) -> Lanes {
