@@ -22,6 +22,9 @@ all_defaults <- function() constants$defaults <- lapply(vocabulary, `[[`, "defau
 
 # Replaces the core's placeholders with the sample's names and periods, and with advice.
 name_variables <- function(message, sample) {
+  if (length(message) == 0) {
+    return(message)
+  }
   holders <- "(predictor|fixed|own lag|row) [0-9]+|(remedy|role) [a-z_]+|response"
   found <- gregexpr(paste0("\\{(", holders, ")\\}"), message)
   regmatches(message, found) <- lapply(regmatches(message, found), function(holders) {

@@ -50,7 +50,14 @@ shown <- function(value) {
 
 side_words <- c(two.sided = "two-sided", greater = "upper-tail", less = "lower-tail")
 
-with_commas <- function(count) format(count, big.mark = ",", scientific = FALSE, trim = TRUE)
+# format() takes as long as a quick fit does, so whole numbers go without it.
+with_commas <- function(count) {
+  if (!isTRUE(all(count == round(count)))) {
+    return(format(count, big.mark = ",", scientific = FALSE, trim = TRUE))
+  }
+  count[] <- gsub("(?<=[0-9])(?=([0-9]{3})+$)", ",", sprintf("%.0f", count), perl = TRUE)
+  count
+}
 
 percent <- function(share, digits = 3) paste0(format(100 * share, digits = digits), "%")
 

@@ -50,7 +50,7 @@ fn answer(task: &str, input: &Input) -> Result<Output> {
         || predreg_interrupted(0.0) != 0,
         || {
             // These make their own copies. The others' samples and methods ask for themselves.
-            if !["fit", "infer", "span", "report", "screen", "roll"].contains(&task) {
+            if !["fit", "infer", "span", "extremes", "report", "screen", "roll"].contains(&task) {
                 limits::room(16 * input.size())?;
             }
             MODULES.iter().find_map(|answer| answer(task, input, context)).unwrap_or_else(unknown)
