@@ -9,11 +9,17 @@ method_cautions <- function(case) {
 
 # The rules that read the sample and its `checks`.
 data_cautions <- function(case) {
+  of_predictors <- case[["of_predictors"]] %||% predictor_cautions(case)
   c(
     volatility_caution(case), overlap_caution(case) %||% serial_caution(case),
-    dynamics_caution(case), lagged_caution(case), dummy_caution(case), trend_caution(case),
-    leverage_caution(case)
+    dynamics_caution(case), lagged_caution(case), of_predictors$dummy, trend_caution(case),
+    of_predictors$leverage
   )
+}
+
+# The rules that read only the predictors, and so can be found once for every method on a sample.
+predictor_cautions <- function(case) {
+  list(dummy = dummy_caution(case), leverage = leverage_caution(case))
 }
 
 # The diagnostics of a fit. Sums of responses overlap by construction, so for them the one-period

@@ -72,11 +72,12 @@ print_remarks <- function(remarks) {
 # * `study` says that the user chose the method by its name, and not by its function.
 # * `each` says that the sample is one of many, whose predictor the display will name.
 # * `checks` are the sample's diagnostics, from diagnose().
+# * `of_predictors` are its predictor_cautions(), if they have been found already.
 new_case <- function(method, sample, result = list(), alternative = NULL, study = FALSE,
-                     each = FALSE, checks = NULL) {
+                     each = FALSE, checks = NULL, of_predictors = NULL) {
   list(
     method = method, sample = sample, result = result, alternative = alternative, study = study,
-    each = each, checks = checks
+    each = each, checks = checks, of_predictors = of_predictors
   )
 }
 

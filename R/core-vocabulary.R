@@ -276,7 +276,8 @@ method_title <- function(method) method_fact(method, "title")
 # The options that differ from the defaults, as they would be typed.
 changed_options <- function(method) {
   options <- given_options(method)
-  usual <- function(option) identical(options[[option]], method_fact(method, "defaults")[[option]])
+  defaults <- method_fact(method, "defaults")
+  usual <- function(option) identical(options[[option]], defaults[[option]])
   changed <- options[names(options) == "dynamics" | !vapply(names(options), usual, NA)]
   text <- vapply(changed, function(value) {
     if (is.character(value)) dQuote(value, FALSE) else format(value, scientific = FALSE)

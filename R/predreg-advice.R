@@ -86,7 +86,10 @@ verdict_cautions <- function(result, fit, models, labels, tested = labels) {
     method <- result$methods[[label]]
     model <- models[[if (label %in% result$recommended) "verdict" else "written"]]
     side <- result$question$alternative
-    case <- new_case(method, model$sample, found, side, TRUE, checks = model$checks)
+    case <- new_case(
+      method, model$sample, found, side, TRUE,
+      checks = model$checks, of_predictors = model$of_predictors
+    )
     cautions_for(case_cautions(case), if (label %in% tested) method$name)
   })
   c(
@@ -103,6 +106,9 @@ with_cautions_of <- function(result, fit, checks, verdict) {
     checks <- diagnose_sample(verdict$sample, verdict$order)
     models$verdict <- list(sample = verdict$sample, checks = checks)
   }
+  models <- lapply(models, function(model) {
+    c(model, list(of_predictors = predictor_cautions(list(sample = model$sample, each = FALSE))))
+  })
   worked <- unique(result$table$method[is.na(result$table$error)])
   result$caution_records <- as.list(verdict_cautions(result, fit, models, worked))
   result$remarks <- caution_text(if (shows_all(result)) {
