@@ -83,6 +83,11 @@ impl<T: Real> Sweep<T> {
         Self { size, entries }
     }
 
+    /// The matrix of this size whose lower triangle, by row, is given.
+    pub fn of_lower(size: usize, lower: Vec<T>) -> Self {
+        Self { size, entries: lower.into() }
+    }
+
     /// One entry.
     #[inline(always)]
     pub fn get(&self, i: usize, j: usize) -> T {

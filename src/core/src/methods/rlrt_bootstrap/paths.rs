@@ -34,6 +34,20 @@ pub(super) struct Shaken<'a> {
     pub signs: &'a [Signs],
 }
 
+/// A few rows of the columns that have these places.
+struct Near<'a, T> {
+    values: &'a [T],
+    places: &'a [usize],
+    rows: usize,
+}
+
+impl<T> Near<'_, T> {
+    #[inline(always)]
+    fn both(&self, [a, b]: [usize; 2]) -> [&[T]; 2] {
+        [&self.values[self.places[a]..][..self.rows], &self.values[self.places[b]..][..self.rows]]
+    }
+}
+
 fn pieces(rows: usize, length: usize) -> impl Iterator<Item = Range<usize>> {
     (0..rows).step_by(length).map(move |first| first..rows.min(first + length))
 }
@@ -81,19 +95,16 @@ impl<'a, T: Precision> Paths<'a, T> {
         let mut tiles = vec![[zero; 4]; strips.iter().map(|strip| strip.others.len()).sum()];
         let mut along = vec![vec![[zero; 2]; pairs.len()]; self.basis.len()];
         self.run(values, shaken, &mut |values, first, rows| {
-            let both = |[a, b]: [usize; 2]| {
-                [&values[places[a]..][rows.clone()], &values[places[b]..][rows.clone()]]
-            };
+            let near = Near { values: &values[rows.start..], places, rows: rows.len() };
             let from = first + rows.start;
             for (term, sums) in self.weighted[1..].iter().zip(&mut along) {
-                pairs
-                    .iter()
-                    .zip(sums)
-                    .for_each(|(&pair, sums)| add_along(sums, both(pair), &term[from..]));
+                for (&pair, sums) in pairs.iter().zip(sums) {
+                    add_along(sums, near.both(pair), &term[from..]);
+                }
             }
             let mut tiles = &mut tiles[..];
             for (Strip { left, others }, own) in strips.iter().zip(&mut own) {
-                let (plain, mut left) = (both(*left), both(*left));
+                let (plain, mut left) = (near.both(*left), near.both(*left));
                 if self.data.shape.weighted {
                     for (room, column) in room.iter_mut().zip(plain) {
                         room.clear();
@@ -105,21 +116,18 @@ impl<'a, T: Precision> Paths<'a, T> {
                 }
                 add_own(own, left, plain);
                 kernel!(for (&right, sums) in others.iter().zip(&mut *tiles) {
-                    add_products(sums, left, both(right));
+                    add_products(sums, left, near.both(right));
                 });
                 tiles = &mut tiles[others.len()..];
             }
         });
         let (mut sums, mut tiles) = (vec![zero; row(places.len())], tiles.iter());
         let mut terms = vec![vec![zero; places.len()]];
-        for (&Strip { left: [a, b], ref others }, own) in strips.iter().zip(own) {
-            [
-                sums[triangular(a, a)],
-                sums[triangular(a, b)],
-                sums[triangular(b, b)],
-                terms[0][a],
-                terms[0][b],
-            ] = own;
+        for (&Strip { left: [a, b], ref others }, own) in strips.iter().zip(&own) {
+            for (at, &sum) in [(a, a), (a, b), (b, b)].into_iter().zip(own) {
+                sums[triangular(at.0, at.1)] = sum;
+            }
+            (terms[0][a], terms[0][b]) = (own[3], own[4]);
             for (right, tile) in others.iter().zip(&mut tiles) {
                 (0..4).for_each(|at| sums[triangular([a, b][at / 2], right[at % 2])] = tile[at]);
             }
@@ -156,7 +164,7 @@ impl<'a, T: Precision> Paths<'a, T> {
                 }
             }
         });
-        let products = Sweep::from_fn(width, |i, j| sums[row(i) + j]);
+        let products = Sweep::of_lower(width, sums);
         Cross { products, means: along.remove(0).into(), along }
     }
 
