@@ -49,7 +49,7 @@ them, as in \code{c(dp = 0)}, or give \code{NA} for the rest.}
 Bartlett's correction, or the bootstrap.}
 
 \item{draws}{The number of bootstrap draws. With the default, the interval is searched with 999,
-unless it would then disagree with the p-value.}
+and an end that would then disagree with the p-value is sought with them all.}
 
 \item{conf.level}{The level of the interval, which is given when one slope is tested. \code{NULL} asks
 for none.}

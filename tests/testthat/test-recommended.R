@@ -124,6 +124,13 @@ test_that("the verdict is the test's, its estimate has that model, and other row
   expect_match(printed(test), "p-value = 0\\.0*[0-9]{1,2} ")
 })
 
+test_that("by default the p-value has 9,999 draws and the interval 999", {
+  test <- function(...) seeded(predreg_test(y ~ x | own_lags(1), d, ...))
+  expect_identical(test()$p.value, test(conf.level = NULL)$p.value)
+  expect_identical(test()$conf.int, test(draws = 999)$conf.int)
+  expect_false(identical(test()$conf.int, test(draws = 9998)$conf.int))
+})
+
 test_that("the interval agrees with the p-value, even at its ends", {
   ends <- seeded(predreg_test(y ~ x | own_lags(0), d[1:60, ], order = 1))$conf.int
   for (null in c(ends - 0.002, ends + 0.002)) {
