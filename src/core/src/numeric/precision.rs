@@ -1,7 +1,7 @@
 //! Sixteen numbers in double or in single precision, for long sums that are worth doing at twice the
 //! speed wherever they are known to keep enough digits.
 
-use super::lanes::{LANES, Lanes, Real};
+use super::lanes::{LANES, Lanes};
 use super::random::Signs;
 use std::ops::{Add, Mul, Sub};
 
@@ -97,7 +97,7 @@ impl Precision for Singles {
 
     #[inline(always)]
     fn widened(self) -> Lanes {
-        Lanes::from_fn(|lane| f64::from(self.0[lane]))
+        Lanes::widened(&self.0)
     }
 
     #[inline(always)]

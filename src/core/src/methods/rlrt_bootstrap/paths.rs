@@ -72,7 +72,7 @@ impl<'a, T: Precision> Paths<'a, T> {
         &self,
         values: &mut Vec<T>,
         Shaken { drift, signs }: Shaken,
-        visit: &mut dyn FnMut(&[T], usize, Range<usize>),
+        mut visit: impl FnMut(&[T], usize, Range<usize>),
     ) {
         values.resize(self.layout.size, T::default());
         let constants = self.recursion.begin(values, drift);
@@ -94,7 +94,7 @@ impl<'a, T: Precision> Paths<'a, T> {
         let (mut own, mut room) = (vec![[zero; 5]; strips.len()], [Vec::new(), Vec::new()]);
         let mut tiles = vec![[zero; 4]; strips.iter().map(|strip| strip.others.len()).sum()];
         let mut along = vec![vec![[zero; 2]; pairs.len()]; self.basis.len()];
-        self.run(values, shaken, &mut |values, first, rows| {
+        self.run(values, shaken, |values, first, rows| {
             let near = Near { values: &values[rows.start..], places, rows: rows.len() };
             let from = first + rows.start;
             for (term, sums) in self.weighted[1..].iter().zip(&mut along) {
@@ -187,7 +187,7 @@ impl<'a, T: Precision> Paths<'a, T> {
             add_squares(&mut total, sums, &constants, response, weights);
         };
         if self.layout.stretch < shape.rows {
-            self.run(values, shaken, &mut visit);
+            self.run(values, shaken, visit);
         } else {
             pieces(shape.rows, near).for_each(|rows| visit(values, 0, rows));
         }
