@@ -225,7 +225,7 @@ impl Method {
         // A formula in the moments makes a pass or two at most.
         let simple =
             self.lanewise().is_some() && sample.moments().absorbed == 0 && sample.overlap() == 1;
-        sample.require_room(if simple { 2 } else { COPIES })?;
+        sample.require_room(if simple { 3 } else { COPIES })?;
         if sample.overlap() > 1 && !self.takes(Role::Overlap) {
             return overlap::fit(self, sample, context);
         }

@@ -7,6 +7,9 @@
 use super::lanes::{Real, kernel, row_by_row};
 use smallvec::{SmallVec, smallvec};
 
+/// A value for each regressor, which needs no allocation for the usual one or two.
+pub type Few<T> = SmallVec<[T; 2]>;
+
 /// Where row `i` of a lower triangle starts.
 #[inline]
 pub const fn row(i: usize) -> usize {
@@ -88,6 +91,13 @@ impl<T: Real> Sweep<T> {
         Self { size, entries: lower.into() }
     }
 
+    /// The matrix with one more column, which has these products with the others and zero with itself.
+    pub fn bordered(&self, product: impl Fn(usize) -> T) -> Self {
+        let mut entries = self.entries.clone();
+        entries.extend((0..self.size).map(product).chain([T::default()]));
+        Self { size: self.size + 1, entries }
+    }
+
     /// One entry.
     #[inline(always)]
     pub fn get(&self, i: usize, j: usize) -> T {
@@ -125,7 +135,7 @@ impl<T: Real> Sweep<T> {
     }
 
     /// The slopes of the last column on the others, and its residual sum of squares.
-    pub fn regress(mut self) -> (SmallVec<[T; 2]>, T) {
+    pub fn regress(mut self) -> (Few<T>, T) {
         let (k, lower) = (self.size - 1, &mut self.entries[..]);
         let mut found = smallvec![T::default(); k];
         kernel!(T, {

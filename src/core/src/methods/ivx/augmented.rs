@@ -4,6 +4,7 @@
 //! run on what they leave of the response. The variance of `Z'Y` has three parts: the scores of the
 //! regression that includes `v`, those of the VAR, and IVX's term for the mean.
 
+use super::regressors::long_run;
 use super::sums::explained;
 use super::{EXPONENT, instrument, root, singular};
 use crate::methods::{Procedure, passes_cost};
@@ -106,7 +107,8 @@ fn estimate(sample: &Sample) -> Result<Estimate> {
 
     let (carried, means): (_, DVector<f64>) = (fitted(&lags, &z), z.row_mean_tr());
     let innovations: Vec<Vec<f64>> = columns(&v).into_iter().map(Vec::from).collect();
-    let explained = explained(&innovations, errors.as_slice()).map_err(deterministic)?;
+    let explained = explained(&long_run(&innovations), &innovations, errors.as_slice())
+        .map_err(deterministic)?;
     let (variance, of_mean) =
         (errors.norm_squared() / n as f64, &means * means.transpose() * n as f64);
     let published = squared_scores(&z, errors.as_slice())

@@ -13,6 +13,7 @@
 
 mod augmented;
 mod bootstrap;
+mod regressors;
 mod serial;
 mod sums;
 mod system;

@@ -10,13 +10,10 @@ use super::fixed::Fixed;
 use crate::methods::reml::{Branch, Start, Sums, Terms};
 use crate::numeric::lanes::{Real, kernel, row_by_row};
 use crate::numeric::polynomial::Line;
-use crate::numeric::sweep::Sweep;
+use crate::numeric::sweep::{Few, Sweep};
 use smallvec::{SmallVec, smallvec};
 use std::ops::Range;
 use std::sync::Arc;
-
-/// A number for each predictor.
-pub(super) type Each<T> = SmallVec<[T; 2]>;
 
 /// What the statistic needs beyond a sample's sums.
 #[derive(Clone, Debug)]
@@ -54,9 +51,9 @@ pub(super) struct Reduced<T> {
     /// As the sums' `drift`, for each vector of the fixed terms' basis.
     pub along: Vec<[T; 2]>,
     /// The weights that give `xi`, on [`Shape::regressors`] and then on that basis, and its mean.
-    pub xi: (Each<T>, T),
+    pub xi: (Few<T>, T),
     /// What is taken from the response to give its error under the null, in the same form.
-    pub fitted: (Each<T>, T),
+    pub fitted: (Few<T>, T),
     /// The sum of squares of that error.
     uu: T,
 }
@@ -146,7 +143,7 @@ impl Shape {
             let partial = raw.given((0..k).filter(|&j| !tested[j]));
             let mut swept = partial.given((0..k).filter(|&j| tested[j]));
             let (joint, zero) = (tested.iter().filter(|&&is| is).count() > 1, T::from(0.0));
-            let (mut xi, mut fitted): (Each<T>, Each<T>) = (smallvec![zero; k], smallvec![zero; k]);
+            let (mut xi, mut fitted): (Few<T>, Few<T>) = (smallvec![zero; k], smallvec![zero; k]);
             for j in (0..k).filter(|&j| tested[j]) {
                 xi[j] = if joint { swept.get(j, y) } else { T::from(1.0) };
                 for free in (0..k).filter(|&free| !tested[free]) {
