@@ -1,12 +1,13 @@
 //! Running methods on many samples from a design.
 
 mod batch;
+mod samples;
 pub mod tally;
 
 use super::design::Design;
 use crate::methods::Batch;
 use crate::model::inference::Null;
-use crate::numeric::lanes::{LANES, Lanes};
+use crate::numeric::lanes::LANES;
 use crate::numeric::matrix::listed;
 use crate::numeric::noise::Streams;
 use crate::numeric::order::Order;
@@ -16,6 +17,7 @@ use crate::{
     Workers,
 };
 use batch::Batched;
+use samples::Samples;
 use std::ops::Range;
 use tally::{BINS, Binner, Powers, add, count, p_values};
 
@@ -288,7 +290,9 @@ impl Study {
         let block = |index: usize, workers: &Workers| {
             let first = replications.start + index * size;
             let own = first..replications.end.min(first + size);
-            spare.lend(Vec::new, |room| self.run_block(own, keep, room, Context { seed, workers }))
+            spare.lend(Samples::default, |room| {
+                self.run_block(own, keep, room, Context { seed, workers })
+            })
         };
         let mut totals: Vec<Outcome> = self.entries.iter().map(Entry::blank).collect();
         workers.run(
@@ -307,7 +311,7 @@ impl Study {
         &self,
         replications: Range<usize>,
         keep: usize,
-        samples: &mut Vec<Lanes>,
+        samples: &mut Samples,
         context: Context,
     ) -> Result<Vec<Outcome>> {
         let (mut sample, batched) = (self.design.blank()?, self.is_batched());
@@ -319,13 +323,12 @@ impl Study {
         };
         let mut tallies: Vec<Tally> = self.entries.iter().map(tally).collect();
         let size = self.design.rows() * (self.design.predictors() + 1);
-        samples.resize(if batched { size } else { 0 }, Lanes::default());
         let mut done = vec![false; tallies.len()];
         for (at, replication) in replications.clone().enumerate() {
             let (lane, keep) = (at % LANES, replication < keep);
             if batched && lane == 0 {
-                self.design.write(Streams::new(context.seed, replication), samples);
-                let (y, x) = samples.split_at(self.design.rows());
+                let drawn = samples.draw(&self.design, Streams::new(context.seed, replication));
+                let (y, x) = drawn.split_at(self.design.rows());
                 let mut batch = None;
                 for (entry, tally) in self.entries.iter().zip(&mut tallies) {
                     if let Some((batched, method)) =
@@ -352,10 +355,7 @@ impl Study {
                     let (values, fixed) = values.split_at_mut(size);
                     fixed.copy_from_slice(self.design.fixed());
                     match batched {
-                        true => values
-                            .iter_mut()
-                            .zip(&*samples)
-                            .for_each(|(own, all)| *own = all.0[lane]),
+                        true => values.copy_from_slice(samples.one(lane)),
                         false => self.design.write(seed.stream(), values),
                     }
                 });
