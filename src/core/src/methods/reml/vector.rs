@@ -13,6 +13,7 @@ use super::{Model, Start, profile_constant};
 use crate::model::inference::single;
 use crate::model::system::System;
 use crate::numeric::autoregression::capped;
+use crate::numeric::lanes::kernel;
 use crate::numeric::matrix::{Space, Square, Values, Vector, values};
 use crate::numeric::random::normal;
 use crate::{Dynamics, Error, Estimate, Persistence, Result, Sample, Seed};
@@ -203,7 +204,16 @@ where
     Self: Sync,
 {
     fn objective(&self, null: &[Option<f64>], point: &[f64], gradient: &mut [f64]) -> f64 {
-        self.chart.evaluate(point, gradient, |var| self.deviance(null, var))
+        if N > 2 {
+            // Larger blocks choose their instructions product by product.
+            return self.chart.evaluate(point, gradient, |var| self.deviance(null, var));
+        }
+        kernel!(self.chart.evaluate(
+            point,
+            gradient,
+            #[inline(always)]
+            |var| self.deviance(null, var)
+        ))
     }
 
     fn fitted(&self) -> Option<Vec<f64>> {
