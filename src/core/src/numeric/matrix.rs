@@ -73,10 +73,13 @@ pub fn eigenvalues(matrix: &DMatrix<f64>) -> Result<Vec<Complex<f64>>> {
     let k = matrix.nrows();
     // The QR iteration can stall on a cyclic matrix; a reflection keeps the eigenvalues and breaks
     // the cycle.
-    let normal = DMatrix::from_fn(k, 1, |i, _| libm::sqrt(i as f64 + 2.0)).normalize();
-    let reflection = DMatrix::identity(k, k) - &normal * normal.transpose() * 2.0;
+    let reflected = || {
+        let normal = DMatrix::from_fn(k, 1, |i, _| libm::sqrt(i as f64 + 2.0)).normalize();
+        let reflection = DMatrix::identity(k, k) - &normal * normal.transpose() * 2.0;
+        Schur::try_new(&reflection * matrix * &reflection, 1e-14, 2000 * k)
+    };
     Schur::try_new(matrix.clone(), f64::EPSILON, 200 * k)
-        .or_else(|| Schur::try_new(&reflection * matrix * &reflection, 1e-14, 2000 * k))
+        .or_else(reflected)
         .map(|schur| schur.complex_eigenvalues().iter().copied().collect())
         .ok_or_else(|| Error::numerical("The roots of the autoregression could not be found."))
 }
