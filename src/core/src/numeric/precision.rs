@@ -102,7 +102,6 @@ impl Precision for Singles {
 
     #[inline(always)]
     fn signs(signs: Signs) -> Self {
-        let bits = u32::from(signs.0) << 1;
-        singles!(|lane| f32::from_bits((bits << (30 - lane)) & (1 << 31) | 1.0_f32.to_bits()))
+        singles!(|lane| if u32::from(signs.0) & (1 << lane) == 0 { 1.0 } else { -1.0 })
     }
 }
