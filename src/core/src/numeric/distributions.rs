@@ -2,6 +2,7 @@
 
 use statrs::distribution::{ContinuousCDF, FisherSnedecor, Normal, StudentsT};
 use statrs::function::gamma::{checked_gamma_ur, ln_gamma};
+use std::cell::Cell;
 
 /// The distribution of a signed statistic under the null.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -43,11 +44,20 @@ impl Reference {
             // The incomplete beta function is inverted poorly out here, where one term of the
             // Cornish-Fisher expansion is good to eight digits.
             Self::Student(df) if df > 1e4 => normal + (normal.powi(3) + normal) / (4.0 * df),
-            Self::Student(df) => {
-                StudentsT::new(0.0, 1.0, df).map_or(f64::NAN, |t| -t.inverse_cdf(tail))
-            }
+            Self::Student(df) => student_critical(df, tail),
         }
     }
+}
+
+/// The last value is remembered. It costs as much as a small fit, and the fits of a screen or of rolling
+/// windows all ask for the same one.
+fn student_critical(df: f64, tail: f64) -> f64 {
+    thread_local!(static LAST: Cell<[f64; 3]> = const { Cell::new([f64::NAN; 3]) });
+    if LAST.get()[..2] != [df, tail] {
+        let value = StudentsT::new(0.0, 1.0, df).map_or(f64::NAN, |t| -t.inverse_cdf(tail));
+        LAST.set([df, tail, value]);
+    }
+    LAST.get()[2]
 }
 
 /// The probability that a chi-square variable exceeds `value`.
