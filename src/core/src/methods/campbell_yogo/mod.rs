@@ -6,7 +6,7 @@
 
 mod tables;
 
-use super::plugin::cauchy::{LOCAL, recursive_means};
+use super::plugin::cauchy::{LOCAL, gls_mean};
 use super::{Batch, Lanewise, Procedure, Registration, Test, method};
 use crate::model::higher_order::HigherOrder;
 use crate::model::least_squares::one_period;
@@ -14,7 +14,7 @@ use crate::model::single::Figures;
 use crate::model::system::System;
 use crate::numeric::autoregression::{lag_columns, pull_and_damping};
 use crate::numeric::distributions::Reference;
-use crate::numeric::lanes::{LANES, Lanes, Real, dot, kernel, row_by_row};
+use crate::numeric::lanes::{LANES, Lanes, Real, dot, kernel, sum_pairs};
 use crate::numeric::least_squares::{residuals, subtract};
 use crate::numeric::order::Order;
 use crate::numeric::sweep::Sweep;
@@ -215,19 +215,20 @@ fn too_many_lags() -> Error {
 /// The t-ratio on the lagged level in the Dickey-Fuller regression of the GLS-demeaned series.
 fn dfgls<T: Real>(series: &[T], order: usize) -> T {
     let n = series.len() - 1;
-    let centre = series[0] + recursive_means(series, LOCAL / n as f64)[n];
-    let (mut x, mut changes) = (series.to_vec(), series[1..].to_vec());
-    kernel!(
-        T,
-        for value in &mut x {
-            row_by_row::<T>();
-            *value -= centre;
-        }
-    );
+    let (centre, mut changes) = (gls_mean(series, LOCAL / n as f64), series[1..].to_vec());
     subtract(&mut changes, T::from(1.0), series);
     let mut columns = lag_columns(&[&changes], order - 1, order - 1);
-    columns.insert(0, &x[order - 1..n]);
-    let fit = Sweep::from_fn(order + 1, |i, j| dot(columns[i], columns[j])).given(0..order);
+    columns.insert(0, &series[order - 1..n]);
+    let product = |i: usize, j: usize| {
+        let [left, right] = [i, j].map(|column| centre * f64::from(column == 0));
+        kernel!(sum_pairs(
+            columns[i],
+            columns[j],
+            #[inline(always)]
+            |a, b| (a - left) * (b - right)
+        ))
+    };
+    let fit = Sweep::from_fn(order + 1, product).given(0..order);
     fit.get(0, order)
         / (fit.get(order, order) * fit.get(0, 0) / -((n + 1 - 2 * order) as f64)).sqrt()
 }

@@ -1,7 +1,7 @@
 //! The Cauchy estimator of an autoregression, after recursive demeaning.
 
 use super::Plugin;
-use crate::numeric::lanes::{Real, dot, kernel, row_by_row};
+use crate::numeric::lanes::{Real, dot, kernel, mean, row_by_row};
 use crate::{Error, Result};
 use nalgebra::{DMatrix, DVector};
 
@@ -10,17 +10,30 @@ pub(crate) const LOCAL: f64 = 7.0;
 
 /// The mean of the values up to each time, by GLS for a root of `1 - pull`. A `pull` of one gives
 /// the plain mean. Each is measured from the first value.
-pub(crate) fn recursive_means<T: Real>(series: &[T], pull: f64) -> Vec<T> {
+fn recursive_means<T: Real>(series: &[T], pull: f64) -> Vec<T> {
     let mut means = vec![T::default(); series.len()];
     kernel!(T, {
         let (first, mut sum) = (series[0], T::default());
         for (t, (mean, pair)) in means[1..].iter_mut().zip(series.windows(2)).enumerate() {
             row_by_row::<T>();
             sum += (pair[1] - first) - (pair[0] - first) * (1.0 - pull);
-            *mean = sum * (pull / (1.0 + (t + 1) as f64 * pull * pull));
+            *mean = sum * gls_weight(t + 1, pull);
         }
     });
     means
+}
+
+/// The last of those means, measured from zero.
+pub(crate) fn gls_mean<T: Real>(series: &[T], pull: f64) -> T {
+    let (first, n) = (series[0], series.len() - 1);
+    let sum = series[n] - first + (mean(&series[..n]) - first) * (n as f64 * pull);
+    first + sum * gls_weight(n, pull)
+}
+
+/// What turns the sum of so many quasi-differences into their GLS mean.
+#[inline]
+fn gls_weight(count: usize, pull: f64) -> f64 {
+    pull / (1.0 + count as f64 * pull * pull)
 }
 
 fn pull(rows: usize, method: Plugin) -> f64 {
