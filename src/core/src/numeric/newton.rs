@@ -11,7 +11,16 @@ use std::mem::swap;
 
 /// A function that returns its value and writes its gradient. It may be infinite or NaN outside
 /// its domain.
-pub type Objective<'a> = &'a dyn Fn(&[f64], &mut [f64]) -> f64;
+pub type Objective<'a> = &'a dyn Fn(&[f64], &mut [f64], Wanted) -> f64;
+
+/// What a search needs of an [`Objective`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Wanted {
+    /// The value and the gradient.
+    Both,
+    /// The gradient. The value need only be NaN where the true one is.
+    Gradient,
+}
 
 /// A point from which to search, or where a search ended.
 #[derive(Clone, Debug, Default)]
@@ -67,7 +76,7 @@ fn difference(
     for (j, column) in hessian.chunks_exact_mut(size).enumerate() {
         let at = point[j];
         point[j] += relative * (at.abs() + 0.01);
-        if objective(point, column).is_nan() {
+        if objective(point, column, Wanted::Gradient).is_nan() {
             column.fill(f64::NAN);
         }
         point[j] = at;
@@ -87,7 +96,7 @@ fn difference(
 /// The Hessian by central differences of the gradient.
 pub fn hessian(objective: Objective, point: &[f64]) -> DMatrix<f64> {
     let (mut point, mut gradient) = (point.to_vec(), point.to_vec());
-    objective(&point, &mut gradient);
+    objective(&point, &mut gradient, Wanted::Gradient);
     let [forward, backward] = [1e-5, -1e-5].map(|relative| {
         let mut hessian = DMatrix::zeros(point.len(), point.len());
         difference(objective, (&mut point, &gradient), relative, hessian.as_mut_slice());
@@ -221,7 +230,7 @@ impl<V: List, M: List> Walk<'_, V, M> {
             for ((to, from), step) in point.as_mut().iter_mut().zip(here).zip(direction) {
                 *to = from + length * step;
             }
-            let value = (self.objective)(point.as_ref(), gradient.as_mut());
+            let value = (self.objective)(point.as_ref(), gradient.as_mut(), Wanted::Both);
             if value < self.value - gain && (value + largest(gradient.as_ref())).is_finite() {
                 self.value = value;
                 swap(&mut self.point, point);
@@ -357,7 +366,7 @@ fn walk<V: List, M: List>(
     stop: &mut dyn FnMut() -> bool,
 ) -> End {
     let [mut point, mut gradient, direction, step, change] = std::array::from_fn(|_| blank.clone());
-    let value = objective(&start.point, gradient.as_mut());
+    let value = objective(&start.point, gradient.as_mut(), Wanted::Both);
     if !(value + gradient.as_ref().iter().sum::<f64>()).is_finite() {
         return End::Outside;
     }
@@ -378,7 +387,7 @@ fn walk<V: List, M: List>(
 mod tests {
     use super::*;
 
-    fn valley(p: &[f64], gradient: &mut [f64]) -> f64 {
+    fn valley(p: &[f64], gradient: &mut [f64], _: Wanted) -> f64 {
         let bend = p[1] - p[0] * p[0];
         gradient.copy_from_slice(&[-2.0 * (1.0 - p[0]) - 400.0 * p[0] * bend, 200.0 * bend]);
         (1.0 - p[0]).powi(2) + 100.0 * bend * bend
@@ -400,7 +409,7 @@ mod tests {
 
     #[test]
     fn a_saddle_is_left_and_a_lower_well_is_not_taken_for_a_known_one() {
-        let wells = |p: &[f64], gradient: &mut [f64]| {
+        let wells = |p: &[f64], gradient: &mut [f64], _: Wanted| {
             let x = p[1];
             gradient.copy_from_slice(&[2.0 * p[0], 4.0 * x * (x * x - 1.0) + 0.03 * x * x]);
             p[0] * p[0] + (x * x - 1.0).powi(2) + 0.01 * x * x * x

@@ -8,7 +8,7 @@ use crate::numeric::autoregression::{Partials, innovation_weights, lag_columns, 
 use crate::numeric::lanes::dot;
 use crate::numeric::least_squares::{centre, residuals, subtract};
 use crate::numeric::matrix::values;
-use crate::numeric::newton::{End, Goal, minimise};
+use crate::numeric::newton::{End, Goal, Wanted, minimise};
 use crate::numeric::order::{Order, Rule};
 use crate::{
     Context, Data, Error, Estimate, Evidence, Figure, Fit, Inference, Request, Result, Sample,
@@ -27,7 +27,7 @@ fn most_likely(errors: &[f64], order: usize) -> Result<(Vec<f64>, f64)> {
     let products =
         DMatrix::from_fn(order + 1, order + 1, |i, j| dot(&errors[i..n - j], &errors[j..n - i]));
     let partials = |point: &[f64]| Partials(point.iter().map(|&x| libm::tanh(x)).collect());
-    let objective = |point: &[f64], gradient: &mut [f64]| {
+    let objective = |point: &[f64], gradient: &mut [f64], _: Wanted| {
         let partials = partials(point);
         let mut weights = DVector::from_vec(innovation_weights(&partials.coefficients()));
         weights.as_mut_slice().rotate_right(1);
@@ -44,7 +44,7 @@ fn most_likely(errors: &[f64], order: usize) -> Result<(Vec<f64>, f64)> {
         value
     };
     if order == 0 {
-        return Ok((Vec::new(), objective(&[], &mut [])));
+        return Ok((Vec::new(), objective(&[], &mut [], Wanted::Both)));
     }
     let start = Partials::inside(yule_walker(errors, order)?.as_slice(), 0.999)?;
     let start: Vec<f64> = start.0.into_iter().map(libm::atanh).collect();

@@ -14,6 +14,7 @@ use crate::numeric::autoregression::Partials;
 use crate::numeric::lanes::inner;
 use crate::numeric::least_squares::{Columns, Regression};
 use crate::numeric::matrix::{Values, listed, values};
+use crate::numeric::newton::Wanted;
 use crate::numeric::newton::invert_symmetric;
 use crate::{Error, Estimate, Result, Sample, Variable};
 use nalgebra::{DMatrix, DVector, Dyn};
@@ -182,7 +183,13 @@ impl Autoregressive {
 }
 
 impl Surface for Autoregressive {
-    fn objective(&self, null: &[Option<f64>], point: &[f64], gradient: &mut [f64]) -> f64 {
+    fn objective(
+        &self,
+        null: &[Option<f64>],
+        point: &[f64],
+        gradient: &mut [f64],
+        _: Wanted,
+    ) -> f64 {
         let (partials, order) = (Self::partials(point), point.len());
         let ar = partials.coefficients();
         let filter = DVector::from_fn(order + 1, |j, _| if j == 0 { 1.0 } else { -ar[j - 1] });

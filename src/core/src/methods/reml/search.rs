@@ -5,7 +5,7 @@ use crate::model::inference::{Null, Restriction, only};
 use crate::numeric::autoregression::transition;
 use crate::numeric::distributions::Reference;
 use crate::numeric::matrix::{Values, spectral_radius, standard_errors, values};
-use crate::numeric::newton::{End, Goal, Minimum, hessian, minimise};
+use crate::numeric::newton::{End, Goal, Minimum, Wanted, hessian, minimise};
 use crate::numeric::search::edge;
 use crate::{Error, Estimate, Flag, Result, Workers};
 use nalgebra::{DMatrix, DVector};
@@ -16,7 +16,13 @@ use std::fmt::Debug;
 /// stationary or have a unit root. An empty null leaves every slope free.
 pub trait Surface: Debug + Sync {
     /// The objective, with its gradient written to `gradient`.
-    fn objective(&self, null: &[Option<f64>], point: &[f64], gradient: &mut [f64]) -> f64;
+    fn objective(
+        &self,
+        null: &[Option<f64>],
+        point: &[f64],
+        gradient: &mut [f64],
+        wanted: Wanted,
+    ) -> f64;
     /// The point nearest to least squares.
     fn fitted(&self) -> Option<Vec<f64>>;
     /// Other points from which to search.
@@ -69,7 +75,9 @@ fn search(
     goal: Goal,
     workers: &Workers,
 ) -> Result<End> {
-    let objective = |point: &[f64], gradient: &mut [f64]| surface.objective(null, point, gradient);
+    let objective = |point: &[f64], gradient: &mut [f64], wanted| {
+        surface.objective(null, point, gradient, wanted)
+    };
     let end = minimise(&objective, start, goal, &mut || workers.checkpoint().is_err());
     workers.checkpoint().map(|()| end)
 }
@@ -276,8 +284,9 @@ impl Search {
             estimate.flags.push(Flag::OnBound);
             surface.least_squares_covariance()
         } else {
-            let objective =
-                |point: &[f64], gradient: &mut [f64]| surface.objective(&[], point, gradient);
+            let objective = |point: &[f64], gradient: &mut [f64], wanted| {
+                surface.objective(&[], point, gradient, wanted)
+            };
             let root = (hessian(&objective, point) / 2.0).cholesky().ok_or_else(|| {
                 Error::numerical(
                     "The likelihood is flat at its maximum, so there is no standard error. {remedy flat}",

@@ -15,6 +15,7 @@ use crate::model::system::System;
 use crate::numeric::autoregression::capped;
 use crate::numeric::lanes::kernel;
 use crate::numeric::matrix::{Space, Square, Values, Vector, values};
+use crate::numeric::newton::Wanted;
 use crate::numeric::random::normal;
 use crate::{Dynamics, Error, Estimate, Persistence, Result, Sample, Seed};
 use nalgebra::{DMatrix, DefaultAllocator, Dim};
@@ -112,7 +113,7 @@ where
 
     /// The objective, less what does not vary so as to be small for any `n`, and its gradient.
     #[inline(always)]
-    fn deviance(&self, null: &[Option<f64>], var: &Var<N>) -> (f64, Var<N>) {
+    fn deviance(&self, null: &[Option<f64>], var: &Var<N>, wanted: Wanted) -> (f64, Var<N>) {
         let (&Var { sigma, pull, spread }, n) = (var, self.system.n);
         let (at_mean, gap) = (self.model.start == Start::Mean, pull - self.pull);
         let drift = if at_mean { pull * sigma * pull.t() } else { spread };
@@ -148,6 +149,10 @@ where
             let through = within.spread * pull;
             within.sigma = within.sigma + pull.t() * through;
             (within.pull, within.spread) = (within.pull + through * sigma * 2.0, Block::ZERO);
+        }
+        if wanted == Wanted::Gradient {
+            // This is NaN where the logarithms would be, and much quicker.
+            return (value + (volume * inflation).sqrt() + w_volume, within);
         }
         // One logarithm serves both large terms where their weights are equal.
         let [response, predictors] = self.weights;
@@ -203,16 +208,22 @@ where
     DefaultAllocator: Space<K>,
     Self: Sync,
 {
-    fn objective(&self, null: &[Option<f64>], point: &[f64], gradient: &mut [f64]) -> f64 {
+    fn objective(
+        &self,
+        null: &[Option<f64>],
+        point: &[f64],
+        gradient: &mut [f64],
+        wanted: Wanted,
+    ) -> f64 {
         if N > 2 {
             // Larger blocks choose their instructions product by product.
-            return self.chart.evaluate(point, gradient, |var| self.deviance(null, var));
+            return self.chart.evaluate(point, gradient, |var| self.deviance(null, var, wanted));
         }
         kernel!(self.chart.evaluate(
             point,
             gradient,
             #[inline(always)]
-            |var| self.deviance(null, var)
+            |var| self.deviance(null, var, wanted)
         ))
     }
 
