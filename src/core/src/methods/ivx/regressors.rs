@@ -64,18 +64,19 @@ impl<T: Real> Regressors<T> {
     }
 
     /// The lagged predictors of the data that were last read, given the conditioning terms.
-    pub fn lagged<'a>(&'a self, data: &Data<'a, T>) -> Vec<&'a [T]> {
+    pub fn lagged<'a>(&'a self, data: &Data<'a, T>) -> Columns<'a, T> {
         lagged(&self.reduced, data)
     }
 
-    /// The instruments given the constant and the terms, so that `Z'Y` is a plain product.
-    pub fn instruments(&self) -> &[Vec<T>] {
-        if self.model.horizon > 1 { &self.unsummed } else { &self.summed }
+    /// The products of the summed instruments.
+    pub fn squares(&self) -> Sweep<T> {
+        let (z, rows) = (&self.summed, self.summed[0].len() + 1 - self.model.horizon);
+        Sweep::from_fn(z.len(), |i, j| dot(&z[i][..rows], &z[j]))
     }
 
     /// Makes the series of some data. `spare` is working space.
     pub fn read(&mut self, data: &Data<T>, spare: &mut Vec<T>) -> Products<T> {
-        let (raw, n) = (lagged(&[], data), data.rows() - 1);
+        let (raw, n) = (data.regressors(1, 1), data.rows() - 1);
         for (own, x) in self.reduced.iter_mut().zip(&raw) {
             own.copy_from_slice(x);
             self.given[0].remove(own);
@@ -93,21 +94,23 @@ impl<T: Real> Regressors<T> {
             });
             add_leverage(&mut self.leverage, &lagged, &mut self.innovations);
         }
+        drop(lagged);
         self.write_innovations(&data.predictors);
         let (long_run, fitted) = (long_run(&self.innovations), self.write_instruments(&raw));
         let across = raw.iter().flat_map(|x| self.across(x, spare)).collect();
         Products { means, lagged: products, long_run, across, fitted }
     }
 
-    /// The instruments' products with a column's sums over the horizon.
+    /// The instruments' products with a column's sums over the horizon. The constant and the terms are
+    /// already out of the instruments, and so need not be taken out of the column.
     pub fn across(&self, column: &[T], spare: &mut Vec<T>) -> Few<T> {
-        let sums = if self.model.horizon > 1 {
+        let (instruments, sums) = if self.model.horizon > 1 {
             column.clone_into(spare);
-            sum_in_place(spare, self.model.horizon)
+            (&self.unsummed, &*sum_in_place(spare, self.model.horizon))
         } else {
-            column
+            (&self.summed, column)
         };
-        self.instruments().iter().map(|z| dot(z, sums)).collect()
+        instruments.iter().map(|z| dot(z, sums)).collect()
     }
 
     /// Each predictor's residuals on its own lag. The paper fits no intercept there, so they depend on
@@ -143,11 +146,10 @@ impl<T: Real> Regressors<T> {
             given.remove(own);
         }
         let means: Few<T> = z.iter_mut().map(|z| centre(sum_in_place(z, horizon))).collect();
-        let products = |z: &[Vec<T>]| Sweep::from_fn(k, |i, j| dot(&z[i][..rows], &z[j]));
         let lost = (given.rank() > 0).then(|| {
-            let before = products(z);
-            z.iter_mut().for_each(|z| given.remove(&mut z[..rows]));
-            (before, products(z))
+            let before = self.squares();
+            self.summed.iter_mut().for_each(|z| self.given[1].remove(&mut z[..rows]));
+            (before, self.squares())
         });
         Sweep::from_fn(k, |i, j| {
             let lost = lost.as_ref().map(|(before, after)| before.get(i, j) - after.get(i, j));
@@ -157,9 +159,12 @@ impl<T: Real> Regressors<T> {
 }
 
 /// The lagged predictors, or their `reduced` forms if they have any.
-fn lagged<'a, T>(reduced: &'a [Vec<T>], data: &Data<'a, T>) -> Vec<&'a [T]> {
-    let own = |(j, x): (usize, &&'a [T])| reduced.get(j).map_or(&x[..x.len() - 1], |x| x);
-    data.predictors.iter().enumerate().map(own).collect()
+fn lagged<'a, T>(reduced: &'a [Vec<T>], data: &Data<'a, T>) -> Columns<'a, T> {
+    if reduced.is_empty() {
+        data.regressors(1, 1)
+    } else {
+        reduced.iter().map(Vec::as_slice).collect()
+    }
 }
 
 /// The lags that a long-run covariance of so many rows weights.

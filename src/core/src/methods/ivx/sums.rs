@@ -89,12 +89,12 @@ impl<T: Real> Work<T> {
     /// The products of the summed instruments, each row's times its error variance.
     fn scores(&mut self, variance: T) -> Sweep<T> {
         let (Model { horizon, robust }, z) = (self.regressors.model, &self.regressors.summed);
-        let rows = self.errors.len() + 1 - horizon;
         if !robust {
-            return Sweep::from_fn(z.len(), |i, j| dot(&z[i][..rows], &z[j]) * variance);
+            let squares = self.regressors.squares();
+            return Sweep::from_fn(z.len(), |i, j| squares.get(i, j) * variance);
         }
         leave_out(&mut self.errors, &self.regressors.leverage, variance.sqrt());
-        self.spare.resize(rows, T::default());
+        self.spare.resize(self.errors.len() + 1 - horizon, T::default());
         let mut lower = Vec::with_capacity(row(z.len()));
         for (i, own) in z.iter().enumerate() {
             // A summed instrument is the weight that `Z'Y` puts on the last shock of its window.

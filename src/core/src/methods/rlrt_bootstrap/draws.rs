@@ -8,14 +8,14 @@ use super::world::Drift;
 use crate::Seed;
 use crate::numeric::lanes::Lanes;
 use crate::numeric::random::{Signs, normal};
+use crate::numeric::sweep::Few;
 use crate::resample::NullModel;
-use smallvec::SmallVec;
 use std::cell::OnceCell;
 
 /// The random numbers of a block of draws under one null, which serve for every start.
 #[derive(Default)]
 pub(super) struct Block {
-    normals: SmallVec<[Lanes; 2]>,
+    normals: Few<Lanes>,
     pub signs: Vec<Signs>,
     response: OnceCell<Lanes>,
 }
@@ -44,7 +44,7 @@ impl NullModel for Shocks<'_> {
 }
 
 impl Block {
-    pub fn drift(&self, drift: &Drift) -> SmallVec<[Lanes; 2]> {
+    pub fn drift(&self, drift: &Drift) -> Few<Lanes> {
         let one = |i: usize| {
             let shocks = self.normals.iter().enumerate();
             shocks.fold(<Lanes>::from(drift.mean[i]), |sum, (j, &z)| sum + z * drift.factor[(i, j)])
