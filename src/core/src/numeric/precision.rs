@@ -2,7 +2,7 @@
 //! speed wherever they are known to keep enough digits.
 
 use super::lanes::{LANES, Lanes};
-use super::random::Signs;
+use super::random::{SINGLE_SIGNS, Signs};
 use std::ops::{Add, Mul, Sub};
 
 /// A number for each lane.
@@ -97,11 +97,14 @@ impl Precision for Singles {
 
     #[inline(always)]
     fn widened(self) -> Lanes {
-        Lanes::widened(&self.0)
+        // Otherwise the compiler makes the sums before this in vectors of half the width.
+        Lanes::widened(&std::hint::black_box(self).0)
     }
 
     #[inline(always)]
     fn signs(signs: Signs) -> Self {
-        singles!(|lane| if u32::from(signs.0) & (1 << lane) == 0 { 1.0 } else { -1.0 })
+        let [low, high] = signs.0.to_le_bytes();
+        let bytes = [&SINGLE_SIGNS[usize::from(low)], &SINGLE_SIGNS[usize::from(high)]];
+        singles!(|lane| bytes[lane / 8][lane % 8])
     }
 }

@@ -46,16 +46,18 @@ pub fn normal(stream: &mut Stream) -> f64 {
 pub struct Signs(pub(super) u16);
 
 /// The signs that each byte stands for.
-static SIGNS: [[f64; 8]; 256] = {
-    let (mut table, mut entry) = ([[1.0; 8]; 256], 0);
+const fn sign_table<N: Copy>(plus: N, minus: N) -> [[N; 8]; 256] {
+    let (mut table, mut entry) = ([[plus; 8]; 256], 0);
     while entry < 256 * 8 {
         if (entry / 8) >> (entry % 8) & 1 == 1 {
-            table[entry / 8][entry % 8] = -1.0;
+            table[entry / 8][entry % 8] = minus;
         }
         entry += 1;
     }
     table
-};
+}
+static SIGNS: [[f64; 8]; 256] = sign_table(1.0, -1.0);
+pub(super) static SINGLE_SIGNS: [[f32; 8]; 256] = sign_table(1.0, -1.0);
 
 impl Signs {
     /// The signs of this many rows, from a stream's bits, lowest first.

@@ -104,6 +104,12 @@ impl<T: Real> Sweep<T> {
         self.entries[triangular(i, j)]
     }
 
+    /// Replaces one entry.
+    #[inline(always)]
+    pub fn set(&mut self, i: usize, j: usize, value: T) {
+        self.entries[triangular(i, j)] = value;
+    }
+
     /// Makes one more column a regressor.
     pub fn sweep(&mut self, pivot: usize) {
         let (size, entries) = (self.size, &mut self.entries[..]);
@@ -136,12 +142,19 @@ impl<T: Real> Sweep<T> {
 
     /// The slopes of the last column on the others, and its residual sum of squares.
     pub fn regress(mut self) -> (Few<T>, T) {
-        let (k, lower) = (self.size - 1, &mut self.entries[..]);
-        let mut found = smallvec![T::default(); k];
+        let k = self.size - 1;
+        (self.regress_on(k), self.get(k, k))
+    }
+
+    /// The slopes on the first `count` columns of the one that follows them. Only the later columns'
+    /// products with each other are left as by a sweep.
+    pub fn regress_on(&mut self, count: usize) -> Few<T> {
+        let (size, lower) = (self.size, &mut self.entries[..]);
+        let mut found = smallvec![T::default(); count];
         kernel!(T, {
-            eliminate(lower, k, k + 1, |_, pivot| T::from(1.0) / pivot);
+            eliminate(lower, count, size, |_, pivot| T::from(1.0) / pivot);
             slopes(lower, &mut found);
         });
-        (found, self.get(k, k))
+        found
     }
 }

@@ -1,7 +1,8 @@
 //! A sample as the bootstrap uses it: in columns, weighted, and measured from its first row.
 
 use super::fixed::Fixed;
-use super::statistic::{Cross, Maxima, Reduced, Shape};
+use super::reduction::{Combination, Reduced};
+use super::statistic::{Cross, Maxima, Shape};
 use super::weights::volatility_weights;
 use super::{Settings, Weighting};
 use crate::numeric::lanes::dot;
@@ -152,13 +153,14 @@ impl Data {
     }
 
     pub fn observe(&self, cross: &Cross<f64>, tested: &[bool]) -> Observed {
-        let (shape, reduced) = (&self.shape, self.shape.reduce(cross, tested));
+        let (shape, combined) = (&self.shape, Combination::of(&self.shape, cross, tested));
+        let reduced = combined.reduce(shape, cross, &[]);
         let columns: Vec<_> =
             shape.regressors().map(|j| &self.columns[j]).chain(shape.basis()).collect();
         let mut squares = 0.0;
         for (t, &response) in self.columns[shape.response()].iter().enumerate() {
             squares +=
-                reduced.score(columns.len(), |j| columns[j][t], response, self.weights[t]).powi(2);
+                combined.score(columns.len(), |j| columns[j][t], response, self.weights[t]).powi(2);
         }
         let (maxima, robust_ratio) = (shape.maximise(&reduced), reduced.robust_ratio(squares));
         Observed { reduced, maxima, robust_ratio }

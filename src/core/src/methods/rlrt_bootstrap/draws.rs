@@ -2,8 +2,9 @@
 
 use super::paths::Shaken;
 use super::plain;
+use super::reduction::Reduced;
 use super::source::{Room, Source};
-use super::statistic::{Reduced, Shape};
+use super::statistic::Shape;
 use super::world::Drift;
 use crate::Seed;
 use crate::numeric::lanes::Lanes;

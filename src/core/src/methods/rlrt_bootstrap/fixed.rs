@@ -6,7 +6,8 @@
 //! them joins the sum of squares, and the log-determinant is that of this small regression. Neither
 //! is a polynomial of low degree in `a`, so the likelihood is maximised on a grid.
 
-use super::statistic::{Maxima, Reduced, Shape};
+use super::reduction::Reduced;
+use super::statistic::{Maxima, Shape};
 use crate::numeric::lanes::{Real, kernel, row_by_row};
 use crate::numeric::matrix::NEGLIGIBLE;
 use crate::numeric::polynomial::Line;

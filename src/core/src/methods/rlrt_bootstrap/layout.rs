@@ -18,19 +18,16 @@ pub(super) struct Layout {
     /// For each lagged column, the one whose rows are a period later, unless there are weights. Its
     /// sums differ from that one's only by the first row and the last.
     pub later: Vec<Option<usize>>,
-    /// The products that must be summed: of two columns that have no later one, with themselves and
-    /// then with each two others.
+    /// The products that must be summed: of each column that has no later one, with some others.
     pub strips: Vec<Strip>,
+    /// The columns whose products with the next values are left out, as no other product follows from
+    /// them. The statistic needs only one combination of those values, which is known after a first pass.
+    pub deferred: Vec<usize>,
 }
 
 pub(super) struct Strip {
-    pub left: [usize; 2],
-    pub others: Vec<[usize; 2]>,
-}
-
-/// Items two at a time. An odd one is taken twice.
-pub(super) fn in_pairs(items: &[usize]) -> Vec<[usize; 2]> {
-    items.chunks(2).map(|pair| [pair[0], pair[pair.len() - 1]]).collect()
+    pub left: usize,
+    pub others: Vec<usize>,
 }
 
 impl Layout {
@@ -47,13 +44,17 @@ impl Layout {
         let later: Vec<_> =
             places.iter().map(|place| later(place).filter(|_| !shape.weighted)).collect();
         let (fresh, lagged): (Vec<_>, Vec<_>) = (0..later.len()).partition(|&j| later[j].is_none());
-        let strip = |(at, left): (usize, [usize; 2])| {
-            let rest = fresh.get(2 * at + 2..).unwrap_or_default();
-            Strip { left, others: in_pairs(&[rest, &lagged].concat()) }
+        let next = shape.state..shape.response();
+        let unused = |j: &usize| !next.contains(j) && !later.contains(&Some(*j));
+        let deferred: Vec<_> = (0..later.len()).filter(unused).collect();
+        let waits = |i: usize, j: usize| next.contains(&i) && deferred.contains(&j);
+        let strip = |(at, &left): (usize, &usize)| {
+            let others = fresh[at..].iter().chain(&lagged).copied();
+            Strip { left, others: others.filter(|&j| !waits(left, j) && !waits(j, left)).collect() }
         };
-        let strips = in_pairs(&fresh).into_iter().enumerate().map(strip).collect();
+        let strips = fresh.iter().enumerate().map(strip).collect();
         let size = (k + 1 + shape.lags.min(1)) * length;
-        Self { depth, stretch: length - depth, size, places, later, strips }
+        Self { depth, stretch: length - depth, size, places, later, strips, deferred }
     }
 
     /// Where a series has the first row of a stretch.

@@ -18,6 +18,7 @@ mod part;
 mod paths;
 mod plain;
 mod recursion;
+mod reduction;
 mod source;
 mod statistic;
 mod sums;

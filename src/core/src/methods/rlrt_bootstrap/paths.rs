@@ -2,10 +2,11 @@
 //! for the scores if there is more than one stretch.
 
 use super::data::Data;
-use super::layout::{Layout, Strip, in_pairs};
+use super::layout::{Layout, Strip};
 use super::recursion::Recursion;
-use super::statistic::{Cross, Reduced};
-use super::sums::{add_all, add_along, add_own, add_products, add_squares};
+use super::reduction::{Combination, Reduced};
+use super::statistic::Cross;
+use super::sums::{add_along, add_multiples, add_products, add_squares};
 use super::world::World;
 use crate::numeric::lanes::{Lanes, kernel, row_by_row};
 use crate::numeric::precision::Precision;
@@ -34,19 +35,8 @@ pub(super) struct Shaken<'a> {
     pub signs: &'a [Signs],
 }
 
-/// A few rows of the columns that have these places.
-struct Near<'a, T> {
-    values: &'a [T],
-    places: &'a [usize],
-    rows: usize,
-}
-
-impl<T> Near<'_, T> {
-    #[inline(always)]
-    fn both(&self, [a, b]: [usize; 2]) -> [&[T]; 2] {
-        [&self.values[self.places[a]..][..self.rows], &self.values[self.places[b]..][..self.rows]]
-    }
-}
+/// Each draw reduced to one predictor, with the sum of its squared scores.
+pub(super) type Drawn = (Reduced<Lanes>, Lanes);
 
 fn pieces(rows: usize, length: usize) -> impl Iterator<Item = Range<usize>> {
     (0..rows).step_by(length).map(move |first| first..rows.min(first + length))
@@ -87,56 +77,47 @@ impl<'a, T: Precision> Paths<'a, T> {
         }
     }
 
+    /// Some rows of a series, from row `from` on, times their weights.
+    fn weighed<'b>(&self, series: &'b [T], from: usize, room: &'b mut Vec<T>) -> &'b [T] {
+        if !self.data.shape.weighted {
+            return series;
+        }
+        room.clear();
+        room.extend(series.iter().zip(&self.weighted[0][from..]).map(|(&x, &w)| x * w));
+        room
+    }
+
     /// The layout's products as a lower triangle, and the columns' sums along each weighted term.
     fn sums(&self, values: &mut Vec<T>, shaken: Shaken) -> (Vec<Lanes>, Vec<Vec<Lanes>>) {
         let (Layout { places, strips, .. }, zero) = (&self.layout, Lanes::default());
-        let pairs = in_pairs(&(0..places.len()).collect::<Vec<_>>());
-        let (mut own, mut room) = (vec![[zero; 5]; strips.len()], [Vec::new(), Vec::new()]);
-        let mut tiles = vec![[zero; 4]; strips.iter().map(|strip| strip.others.len()).sum()];
-        let mut along = vec![vec![[zero; 2]; pairs.len()]; self.basis.len()];
+        let (width, mut room) = (places.len(), Vec::new());
+        let mut totals = vec![zero; strips.iter().map(|strip| 1 + strip.others.len()).sum()];
+        let mut along = vec![vec![zero; width]; self.weighted.len()];
         self.run(values, shaken, |values, first, rows| {
-            let near = Near { values: &values[rows.start..], places, rows: rows.len() };
-            let from = first + rows.start;
-            for (term, sums) in self.weighted[1..].iter().zip(&mut along) {
-                for (&pair, sums) in pairs.iter().zip(sums) {
-                    add_along(sums, near.both(pair), &term[from..]);
+            let column = |j: usize| &values[places[j] + rows.start..][..rows.len()];
+            let (from, mut rest) = (first + rows.start, &mut totals[..]);
+            for (term, sums) in self.weighted.iter().zip(&mut along).skip(1) {
+                for (at, sums) in sums.chunks_mut(2).enumerate() {
+                    add_along(sums, [2 * at, 2 * at + sums.len() - 1].map(column), &term[from..]);
                 }
             }
-            let mut tiles = &mut tiles[..];
-            for (Strip { left, others }, own) in strips.iter().zip(&mut own) {
-                let (plain, mut left) = (near.both(*left), near.both(*left));
-                if self.data.shape.weighted {
-                    for (room, column) in room.iter_mut().zip(plain) {
-                        room.clear();
-                        room.extend(
-                            column.iter().zip(&self.weighted[0][from..]).map(|(&x, &w)| x * w),
-                        );
-                    }
-                    left = [&room[0], &room[1]];
-                }
-                add_own(own, left, plain);
-                kernel!(for (&right, sums) in others.iter().zip(&mut *tiles) {
-                    add_products(sums, left, near.both(right));
-                });
-                tiles = &mut tiles[others.len()..];
+            for Strip { left, others } in strips {
+                let own;
+                (own, rest) = rest.split_at_mut(1 + others.len());
+                let left = self.weighed(column(*left), from, &mut room);
+                add_products(own, left, |j| column(others[j]));
             }
         });
-        let (mut sums, mut tiles) = (vec![zero; row(places.len())], tiles.iter());
-        let mut terms = vec![vec![zero; places.len()]];
-        for (&Strip { left: [a, b], ref others }, own) in strips.iter().zip(&own) {
-            for (at, &sum) in [(a, a), (a, b), (b, b)].into_iter().zip(own) {
-                sums[triangular(at.0, at.1)] = sum;
-            }
-            (terms[0][a], terms[0][b]) = (own[3], own[4]);
-            for (right, tile) in others.iter().zip(&mut tiles) {
-                (0..4).for_each(|at| sums[triangular([a, b][at / 2], right[at % 2])] = tile[at]);
-            }
+        let (mut sums, mut totals) = (vec![zero; row(width)], totals.iter());
+        for Strip { left, others } in strips {
+            along[0][*left] = totals.next().copied().unwrap_or(zero);
+            others.iter().zip(&mut totals).for_each(|(&j, &sum)| sums[triangular(*left, j)] = sum);
         }
-        terms.extend(along.iter().map(|sums| sums.as_flattened()[..places.len()].to_vec()));
-        (sums, terms)
+        (sums, along)
     }
 
-    /// The moments of the draws, which leave their last stretch in `values`.
+    /// The moments of the draws, but for the plain sums that the layout defers. The draws leave their
+    /// last stretch in `values`.
     pub fn cross(&self, values: &mut Vec<T>, shaken: Shaken) -> Cross<Lanes> {
         let (data, Layout { places, later, stretch, .. }) = (self.data, &self.layout);
         let ((mut sums, mut along), width) = (self.sums(values, shaken), places.len());
@@ -168,29 +149,51 @@ impl<'a, T: Precision> Paths<'a, T> {
         Cross { products, means: along.remove(0).into(), along }
     }
 
-    /// The sum of the squares of [`Reduced::score`], for the draws whose [`Self::cross`] was last taken.
-    pub fn squares(&self, values: &mut Vec<T>, shaken: Shaken, reduced: &Reduced<Lanes>) -> Lanes {
-        let (shape, places, mut total) = (&self.data.shape, &self.layout.places, Lanes::default());
-        let Reduced { xi: (own, level), fitted: (fitted, centre), .. } = reduced;
-        let slopes = own.iter().zip(fitted).map(|(&own, &fitted)| [own, fitted].map(T::rounded));
-        let (slopes, constants): (Vec<_>, _) =
-            (slopes.collect(), [*level * -1.0, *centre].map(T::rounded));
-        let regressors: Vec<_> = shape.regressors().map(|j| places[j]).collect();
-        let ((slopes, fixed), near) = (slopes.split_at(regressors.len()), NEARBY / size_of::<T>());
-        let mut sums = vec![constants; near];
+    /// Finishes the draws whose `cross` was last taken, by a second pass over their rows.
+    pub fn reduce(
+        &self,
+        values: &mut Vec<T>,
+        shaken: Shaken,
+        cross: &Cross<Lanes>,
+        tested: &[bool],
+    ) -> Drawn {
+        let (shape, Layout { places, deferred, .. }) = (&self.data.shape, &self.layout);
+        let (k, combined) = (shape.predictors, Combination::of(shape, cross, tested));
+        let Combination { xi: (own, level), fitted: (fitted, centre), .. } = &combined;
+        let (free, terms): (Vec<_>, _) = (shape.free(tested).collect(), k + shape.lags);
+        let used = |term: &(usize, _)| tested.get(term.0) != Some(&true);
+        let fitted = fitted.iter().enumerate().filter(used).map(|term| T::rounded(*term.1));
+        let (own, fitted): (Vec<_>, Vec<_>) =
+            (own.iter().copied().map(T::rounded).collect(), fitted.collect());
+        let (near, starts) = (NEARBY / size_of::<T>(), [*level * -1.0, *centre].map(T::rounded));
+        let (mut combinations, mut room) = (vec![T::default(); 2 * near + 1], Vec::new());
+        let (mut with_next, mut squares) = (vec![Lanes::default(); 1 + deferred.len()], 0.0.into());
         let mut visit = |values: &[T], first: usize, rows: Range<usize>| {
-            let (sums, from) = (&mut sums[..rows.len()], first + rows.start);
-            let column = |place: usize| &values[place + rows.start..];
-            add_all::<T, T>(sums, slopes, |j| column(regressors[j]));
-            add_all::<T, T::Number>(sums, fixed, |j| &self.basis[j][from..]);
-            let (response, weights) = (column(places[shape.response()]), &self.weighted[0][from..]);
-            add_squares(&mut total, sums, &constants, response, weights);
+            let (from, count) = (first + rows.start, rows.len());
+            let column = |j: usize| &values[places[j] + rows.start..];
+            let basis = |j: usize| &self.basis[j][from..];
+            // The predictors' part of `xi` has one more row, and so holds its next values too.
+            let (explained, xi) = combinations[..2 * count + 1].split_at_mut(count);
+            add_multiples::<T, T>(xi, Some(starts[0]), &own[..k], column);
+            let next = self.weighed(&xi[1..], from, &mut room);
+            add_products(&mut with_next, next, |j| column(deferred[j]));
+            let (xi, lag) = (&mut xi[..count], |j: usize| column(shape.own_lags().start + j));
+            add_multiples::<T, T>(xi, None, &own[k..terms], lag);
+            add_multiples::<T, T::Number>(xi, None, &own[terms..], basis);
+            let (on_free, on_basis) = fitted.split_at(free.len());
+            add_multiples::<T, T>(explained, Some(starts[1]), on_free, |j| column(free[j]));
+            add_multiples::<T, T::Number>(explained, None, on_basis, basis);
+            let response = column(shape.response());
+            add_squares(&mut squares, [xi, response, explained], &self.weighted[0][from..]);
         };
         if self.layout.stretch < shape.rows {
             self.run(values, shaken, visit);
         } else {
             pieces(shape.rows, near).for_each(|rows| visit(values, 0, rows));
         }
-        total
+        let taken = starts[0].widened() * shape.mass;
+        let missing = |(&j, &sum): (&usize, &Lanes)| (j, sum - taken * cross.means[j]);
+        let missing: Vec<_> = deferred.iter().zip(&with_next[1..]).map(missing).collect();
+        (combined.reduce(shape, cross, &missing), squares)
     }
 }

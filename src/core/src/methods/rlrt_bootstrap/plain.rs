@@ -2,7 +2,8 @@
 //! in registers: it is run once for its moments, and again for its scores.
 
 use super::paths::Shaken;
-use super::statistic::{Cross, Reduced, Shape};
+use super::reduction::{Combination, Reduced};
+use super::statistic::{Cross, Shape};
 use super::world::World;
 use crate::numeric::lanes::{LANES, Lanes, Real, kernel, row_by_row};
 use crate::numeric::random::Signs;
@@ -83,8 +84,8 @@ pub(super) fn draw(
     shaken: Shaken,
     y: Lanes,
 ) -> (Reduced<Lanes>, Lanes) {
-    let (reduced, mut total) =
-        (shape.reduce(&cross(world, shaken, y, shape.mass), &[true]), Lanes::default());
+    let (cross, mut total) = (cross(world, shaken, y, shape.mass), Lanes::default());
+    let combined = Combination::of(shape, &cross, &[true]);
     kernel!({
         let mut squares = Lanes::default();
         run::<Lanes>(
@@ -93,7 +94,7 @@ pub(super) fn draw(
             0,
             #[inline(always)]
             |x, _, y| {
-                let score = reduced.score(
+                let score = combined.score(
                     1,
                     #[inline(always)]
                     |_| x,
@@ -105,5 +106,5 @@ pub(super) fn draw(
         );
         total = squares;
     });
-    (reduced, total)
+    (combined.reduce(shape, &cross, &[]), total)
 }

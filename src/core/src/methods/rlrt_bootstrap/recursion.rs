@@ -2,6 +2,7 @@
 
 use super::layout::Layout;
 use super::statistic::Shape;
+use super::sums::{group_size, with_group};
 use super::world::World;
 use crate::numeric::lanes::{Lanes, kernel, row_by_row};
 use crate::numeric::precision::Precision;
@@ -9,11 +10,9 @@ use crate::numeric::random::Signs;
 use pulp::as_arrays;
 use std::ops::Range;
 
-/// The most equations that are worked on together, so that each past value is fetched once for all.
-const GROUP: usize = 5;
-
 pub(super) struct Recursion<T: Precision> {
-    /// The equations in each group. The last is repeated to fill its group.
+    /// The equations that are worked on together, so that each past value is fetched once for all.
+    /// The last is repeated to fill its group.
     group: usize,
     equations: Vec<usize>,
     /// Where the response's error goes, and then each equation's value.
@@ -32,7 +31,7 @@ pub(super) struct Recursion<T: Precision> {
 impl<T: Precision> Recursion<T> {
     pub fn of(world: &World, shape: &Shape, layout: &Layout) -> Self {
         let (k, count) = (shape.predictors, world.motion.slopes.nrows());
-        let group = count.div_ceil(count.div_ceil(GROUP));
+        let group = group_size(count);
         let equations: Vec<_> =
             (0..count.next_multiple_of(group)).map(|i| i.min(count - 1)).collect();
         let places: Vec<_> = shape.past().map(|column| layout.places[column]).collect();
@@ -85,15 +84,9 @@ impl<T: Precision> Recursion<T> {
         first: usize,
         rows: Range<usize>,
     ) {
-        let run = match self.group {
-            1 => Self::in_groups::<1>,
-            2 => Self::in_groups::<2>,
-            3 => Self::in_groups::<3>,
-            4 => Self::in_groups::<4>,
-            _ => Self::in_groups::<GROUP>,
-        };
         let from = first + rows.start;
-        run(self, values, constants, (&signs[from..], &self.shocks[from * self.to.len()..]), rows);
+        let random = (&signs[from..], &self.shocks[from * self.to.len()..]);
+        with_group!(self.group, G => self.in_groups::<G>(values, constants, random, rows));
     }
 
     fn in_groups<const G: usize>(

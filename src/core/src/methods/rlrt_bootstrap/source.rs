@@ -7,8 +7,8 @@
 //! large, in the data or in a block of draws, double precision is used.
 
 use super::data::Data;
-use super::paths::{Paths, Shaken};
-use super::statistic::{Cross, Reduced};
+use super::paths::{Drawn, Paths, Shaken};
+use super::statistic::Cross;
 use super::world::World;
 use crate::numeric::lanes::{Lanes, Real, kernel, row_by_row};
 use crate::numeric::precision::Singles;
@@ -18,9 +18,6 @@ use std::sync::OnceLock;
 const MAGNIFIED: f64 = 1e5;
 /// With fewer rows than this for each column, a draw's columns can be nearly collinear by chance.
 const ROWS_FOR_A_COLUMN: f64 = 5.0;
-
-/// Each draw reduced to one predictor, with the sum of its squared scores.
-type Drawn = (Reduced<Lanes>, Lanes);
 
 /// A world to draw from.
 pub(super) struct Source<'a> {
@@ -73,15 +70,12 @@ impl<'a> Source<'a> {
         let ((paths, left), shape) =
             (self.single.get_or_init(|| self.single()).as_ref()?, &self.data.shape);
         let cross = paths.cross(&mut room.0, shaken);
-        let reduced = suits(&cross, left, shape.mass).then(|| shape.reduce(&cross, tested))?;
-        let squares = paths.squares(&mut room.0, shaken, &reduced);
-        Some((reduced, squares))
+        suits(&cross, left, shape.mass).then(|| paths.reduce(&mut room.0, shaken, &cross, tested))
     }
 
     pub fn in_double(&self, shaken: Shaken, tested: &[bool], room: &mut Room) -> Drawn {
         let paths = self.double.get_or_init(|| Paths::new(self.data, self.world));
-        let reduced = self.data.shape.reduce(&paths.cross(&mut room.1, shaken), tested);
-        let squares = paths.squares(&mut room.1, shaken, &reduced);
-        (reduced, squares)
+        let cross = paths.cross(&mut room.1, shaken);
+        paths.reduce(&mut room.1, shaken, &cross, tested)
     }
 }

@@ -1,17 +1,15 @@
 //! The bootstrap's statistic, for the data or for a lane of draws.
 //!
-//! Every model is reduced to one AR(1) predictor `xi`, whose restricted likelihood can be maximised
-//! exactly. For one slope among several, `xi` is the part of its predictor that the free ones do not
-//! explain; for several slopes, the same part of their fitted combination. Other lagged values,
-//! which for an AR(p) are the lagged changes, are taken out of `xi`'s next value by least squares.
-//! Own lags of the response and fixed terms are first taken out of every column.
+//! It comes from the restricted likelihood of one AR(1) predictor, which can be maximised exactly. The
+//! module `reduction` brings every model to that form.
 
 use super::fixed::Fixed;
+use super::reduction::Reduced;
 use crate::methods::reml::{Branch, Start, Sums, Terms};
-use crate::numeric::lanes::{Real, kernel, row_by_row};
+use crate::numeric::lanes::kernel;
 use crate::numeric::polynomial::Line;
-use crate::numeric::sweep::{Few, Sweep};
-use smallvec::{SmallVec, smallvec};
+use crate::numeric::sweep::Sweep;
+use smallvec::SmallVec;
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -45,19 +43,6 @@ pub(super) struct Cross<T> {
     pub products: Sweep<T>,
 }
 
-/// A sample reduced to one predictor.
-pub(super) struct Reduced<T> {
-    pub sums: Sums<T>,
-    /// As the sums' `drift`, for each vector of the fixed terms' basis.
-    pub along: Vec<[T; 2]>,
-    /// The weights that give `xi`, on [`Shape::regressors`] and then on that basis, and its mean.
-    pub xi: (Few<T>, T),
-    /// What is taken from the response to give its error under the null, in the same form.
-    pub fitted: (Few<T>, T),
-    /// The sum of squares of that error.
-    uu: T,
-}
-
 /// The likelihood's maxima with and without a slope of zero.
 pub(super) struct Maxima<T> {
     pub free_root: T,
@@ -77,16 +62,6 @@ impl<T: Line> Maxima<T> {
             signed: sums.slope_at(free_root).if_negative(size * -1.0, size),
         }
     }
-}
-
-#[inline(always)]
-fn inner<T: Real>(weights: &[T], value: impl Fn(usize) -> T) -> T {
-    let mut sum = weights[0] * value(0);
-    for (j, &weight) in weights.iter().enumerate().skip(1) {
-        row_by_row::<T>();
-        sum += weight * value(j);
-    }
-    sum
 }
 
 impl Shape {
@@ -134,94 +109,6 @@ impl Shape {
         (self.predictors as f64).powi(-2)
     }
 
-    /// The reduction for a null that sets the `tested` slopes to zero.
-    pub fn reduce<T: Real>(&self, cross: &Cross<T>, tested: &[bool]) -> Reduced<T> {
-        kernel!(T, {
-            let (k, next, y) = (self.predictors, self.state, self.response());
-            let given = (self.lags > 0).then(|| cross.products.given(self.own_lags()));
-            let (raw, means) = (given.as_ref().unwrap_or(&cross.products), &cross.means);
-            let partial = raw.given((0..k).filter(|&j| !tested[j]));
-            let mut swept = partial.given((0..k).filter(|&j| tested[j]));
-            let (joint, zero) = (tested.iter().filter(|&&is| is).count() > 1, T::from(0.0));
-            let (mut xi, mut fitted): (Few<T>, Few<T>) = (smallvec![zero; k], smallvec![zero; k]);
-            for j in (0..k).filter(|&j| tested[j]) {
-                xi[j] = if joint { swept.get(j, y) } else { T::from(1.0) };
-                for free in (0..k).filter(|&free| !tested[free]) {
-                    let taken = xi[j] * partial.get(free, j);
-                    xi[free] -= taken;
-                    fitted[free] = partial.get(free, y);
-                }
-            }
-            let residual = swept.get(y, y);
-            (k..next).for_each(|lag| swept.sweep(lag));
-
-            let form = |of: &Sweep<T>, left: usize, right: usize| {
-                inner(&xi, |i| inner(&xi, |j| of.get(left + i, right + j)))
-            };
-            let (lagged, vv) = (form(raw, 0, 0), form(&swept, next, next));
-            let (level, uv) = (inner(&xi, |j| means[j]), inner(&xi, |j| swept.get(next + j, y)));
-            let sums = Sums {
-                n: self.df(),
-                mass: self.mass,
-                lagged,
-                root: form(raw, 0, next) / lagged,
-                vv,
-                slope: inner(&xi, |j| raw.get(j, y)) / lagged,
-                phi: uv / vv,
-                ee: residual - uv * uv / vv,
-                drift: [inner(&xi, |j| means[next + j]) - level, level],
-            };
-            let (centre, uu) = (means[y] - inner(&fitted, |j| means[j]), partial.get(y, y));
-            let mut reduced =
-                Reduced { sums, along: Vec::new(), xi: (xi, level), fitted: (fitted, centre), uu };
-            if next > k || self.lags > 0 || self.fixed.is_some() {
-                self.allow_for_terms(&mut reduced, cross, raw, &swept);
-            }
-            reduced
-        })
-    }
-
-    /// Amends a reduction for further lags and for fixed terms. `raw` is given the own lags, and
-    /// `swept` all the past.
-    #[inline(never)]
-    fn allow_for_terms<T: Real>(
-        &self,
-        Reduced { sums, along, xi, fitted, .. }: &mut Reduced<T>,
-        cross: &Cross<T>,
-        raw: &Sweep<T>,
-        swept: &Sweep<T>,
-    ) {
-        let (k, next, y, weights) = (self.predictors, self.state, self.response(), xi.0.clone());
-        let slope = |on: usize| inner(&weights, |j| swept.get(on, next + j));
-        if next > k {
-            let shared = |on: usize| inner(&weights, |j| raw.get(on % k, j));
-            sums.root =
-                (0..next).fold(T::default(), |sum, on| sum + slope(on) * shared(on)) / sums.lagged;
-        }
-        for lag in self.own_lags() {
-            let own = raw.get(lag, y) - inner(&fitted.0[..k], |j| raw.get(lag, j));
-            xi.0.push(inner(&weights, |j| raw.get(lag, j)) * -1.0);
-            fitted.0.push(own);
-            xi.1 += xi.0[xi.0.len() - 1] * cross.means[lag];
-            fitted.1 -= own * cross.means[lag];
-        }
-        let drift = |means: &[T]| {
-            let level = inner(&weights, |j| means[j]);
-            let change = inner(&weights, |j| means[next + j]) - level;
-            let change =
-                (k..next).fold(change, |sum, on| sum + slope(on) * (means[on % k] - means[on]));
-            [change, level]
-        };
-        sums.drift = drift(&cross.means);
-        let regressors: Vec<usize> = self.regressors().collect();
-        for slopes in &cross.along {
-            along.push(drift(slopes));
-            let of = |weights: &[T]| inner(&weights[..regressors.len()], |j| slopes[regressors[j]]);
-            xi.0.push(of(&xi.0) * -1.0);
-            fitted.0.push(slopes[y] - of(&fitted.0));
-        }
-    }
-
     /// The start has twice the stationary variance, or the innovation's from a unit root on.
     pub fn maximise<T: Line>(&self, reduced: &Reduced<T>) -> Maxima<T> {
         if let Some(fixed) = &self.fixed {
@@ -258,29 +145,4 @@ fn best<T: Line>(sums: &Sums<T>, branch: Branch) -> [Terms<T>; 2] {
     let predictor = sums.predictor_sum(branch);
     let free = sums.free(branch, &predictor);
     [free, sums.under(branch, &predictor, free.root, 0.0)]
-}
-
-impl<T: Real> Reduced<T> {
-    /// One row's term in the score of the slope of `xi`, from the `count` values on which that depends.
-    #[inline(always)]
-    pub fn score(&self, count: usize, value: impl Fn(usize) -> T, response: T, weight: f64) -> T {
-        let (mut xi, mut error) = (self.xi.1 * -1.0, response - self.fitted.1);
-        if count == 1 {
-            return (value(0) - self.xi.1) * error * weight;
-        }
-        for (j, (&own, &fitted)) in
-            self.xi.0[..count].iter().zip(&self.fitted.0[..count]).enumerate()
-        {
-            row_by_row::<T>();
-            let value = value(j);
-            (xi, error) = (xi + own * value, error - fitted * value);
-        }
-        xi * error * weight
-    }
-
-    /// The Eicker-White error over the classical one, from the sum of the squared scores.
-    #[inline(always)]
-    pub fn robust_ratio(&self, squares: T) -> T {
-        (squares * self.sums.n / (self.sums.lagged * self.uu)).sqrt()
-    }
 }

@@ -3,99 +3,143 @@
 
 use crate::numeric::lanes::{Lanes, kernel, row_by_row};
 use crate::numeric::precision::Precision;
+use std::array::from_fn;
 use std::ops::Mul;
 
-/// Adds the inner products of two weighted series with the same two unweighted, and their sums.
-pub(super) fn add_own<T: Precision>(totals: &mut [Lanes; 5], [a, b]: [&[T]; 2], [c, d]: [&[T]; 2]) {
-    kernel!({
-        let [mut ac, mut ad, mut bd, mut first, mut second] = [T::default(); 5];
-        for (((&a, &b), &c), &d) in a.iter().zip(b).zip(c).zip(d) {
-            row_by_row::<Lanes>();
-            (ac, ad, bd, first, second) =
-                (ac + a * c, ad + a * d, bd + b * d, first + a, second + b);
+/// The size of the even groups in which so many series are worked on. Five fill the registers.
+pub(super) fn group_size(count: usize) -> usize {
+    count.div_ceil(count.div_ceil(5).max(1)).max(1)
+}
+
+/// Evaluates an expression with a constant that is the size of such a group.
+macro_rules! with_group {
+    ($count:expr, $size:ident => $body:expr) => {
+        with_group!($count, $size => $body, 1 2 3 4 5)
+    };
+    ($count:expr, $size:ident => $body:expr, $($each:literal)*) => {
+        match $count {
+            $($each => {
+                const $size: usize = $each;
+                $body
+            })*
+            _ => unreachable!("a group has one to five series"),
         }
-        for (total, more) in totals.iter_mut().zip([ac, ad, bd, first, second]) {
-            *total += more.widened();
+    };
+}
+pub(super) use with_group;
+
+/// Adds the sum of `left` to the first of the `totals`, and to the others its inner product with
+/// each of some series.
+pub(super) fn add_products<'a, T: Precision + 'a>(
+    totals: &mut [Lanes],
+    left: &[T],
+    series: impl Fn(usize) -> &'a [T],
+) {
+    let Some((own, totals)) = totals.split_first_mut() else { return };
+    let (size, mut again) = (group_size(totals.len()), Lanes::default());
+    for (at, totals) in totals.chunks_mut(size).enumerate() {
+        let own = if at == 0 { &mut *own } else { &mut again };
+        with_group!(totals.len(), G => {
+            products::<T, G>(own, totals, left, from_fn(|j| series(at * size + j)));
+        });
+    }
+}
+
+fn products<T: Precision, const G: usize>(
+    own: &mut Lanes,
+    totals: &mut [Lanes],
+    left: &[T],
+    series: [&[T]; G],
+) {
+    kernel!({
+        let (mut sum, mut sums) = (T::default(), [T::default(); G]);
+        let series: [&[T]; G] = from_fn(|j| &series[j][..left.len()]);
+        for t in 0..left.len() {
+            row_by_row::<Lanes>();
+            let left = left[t];
+            sum = sum + left;
+            for j in 0..G {
+                sums[j] = sums[j] + left * series[j][t];
+            }
+        }
+        *own += sum.widened();
+        for j in 0..G {
+            totals[j] += sums[j].widened();
         }
     })
 }
 
-/// Adds the inner products of two series with two others.
-#[inline(always)]
-pub(super) fn add_products<T: Precision>(
-    sums: &mut [Lanes; 4],
-    [a, b]: [&[T]; 2],
-    [c, d]: [&[T]; 2],
-) {
-    let [mut ac, mut ad, mut bc, mut bd] = [T::default(); 4];
-    for (((&a, &b), &c), &d) in a.iter().zip(b).zip(c).zip(d) {
-        row_by_row::<Lanes>();
-        (ac, ad, bc, bd) = (ac + a * c, ad + a * d, bc + b * c, bd + b * d);
-    }
-    for (sum, more) in sums.iter_mut().zip([ac, ad, bc, bd]) {
-        *sum += more.widened();
-    }
-}
-
 /// Adds the sums of two series times a fixed one.
-pub(super) fn add_along<T: Precision>(
-    sums: &mut [Lanes; 2],
-    [a, b]: [&[T]; 2],
-    fixed: &[T::Number],
-) {
+pub(super) fn add_along<T: Precision>(sums: &mut [Lanes], [a, b]: [&[T]; 2], fixed: &[T::Number]) {
     kernel!({
         let [mut first, mut second] = [T::default(); 2];
         for ((&a, &b), &fixed) in a.iter().zip(b).zip(fixed) {
             row_by_row::<Lanes>();
             (first, second) = (first + a * fixed, second + b * fixed);
         }
-        *sums = [sums[0] + first.widened(), sums[1] + second.widened()];
-    })
-}
-
-/// Adds multiples of two series, which may be fixed ones, to the two sums of each row.
-fn add_multiples<T: Precision + Mul<V, Output = T>, V: Copy>(
-    rows: &mut [[T; 2]],
-    [a, b]: &[T; 2],
-    [c, d]: &[T; 2],
-    [first, second]: [&[V]; 2],
-) {
-    kernel!({
-        let (a, b, c, d) = (*a, *b, *c, *d);
-        for ((sums, &x), &z) in rows.iter_mut().zip(first).zip(second) {
-            row_by_row::<Lanes>();
-            *sums = [sums[0] + (a * x + c * z), sums[1] + (b * x + d * z)];
+        for (sum, more) in sums.iter_mut().zip([first, second]) {
+            *sum += more.widened();
         }
     })
 }
 
-/// The same for any number of series.
-pub(super) fn add_all<'a, T: Precision + Mul<V, Output = T>, V: Copy + 'a>(
-    rows: &mut [[T; 2]],
-    slopes: &[[T; 2]],
+/// Adds to each row multiples of some series, which may be fixed ones. A `start` replaces what the
+/// rows held.
+pub(super) fn add_multiples<'a, T: Precision + Mul<V, Output = T>, V: Copy + 'a>(
+    rows: &mut [T],
+    mut start: Option<T>,
+    slopes: &[T],
     series: impl Fn(usize) -> &'a [V],
 ) {
-    let zero = [T::default(); 2];
-    for j in (0..slopes.len()).step_by(2) {
-        let (next, other) = slopes.get(j + 1).map_or((j, &zero), |next| (j + 1, next));
-        add_multiples(rows, &slopes[j], other, [series(j), series(next)]);
+    let size = group_size(slopes.len());
+    for (at, slopes) in slopes.chunks(size).enumerate() {
+        with_group!(slopes.len(), G => {
+            multiples::<T, V, G>(rows, start.take(), slopes, from_fn(|j| series(at * size + j)));
+        });
     }
+    start.inspect(|&start| rows.fill(start));
 }
 
-/// Adds the squared scores of rows that hold `xi` and the fitted response, and leaves them `blank`.
+fn multiples<T: Precision + Mul<V, Output = T>, V: Copy, const G: usize>(
+    rows: &mut [T],
+    start: Option<T>,
+    slopes: &[T],
+    series: [&[V]; G],
+) {
+    kernel!({
+        let (fresh, start) = (start.is_some(), start.unwrap_or_default());
+        let slopes: [T; G] = from_fn(|j| slopes[j]);
+        let series: [&[V]; G] = from_fn(|j| &series[j][..rows.len()]);
+        for t in 0..rows.len() {
+            row_by_row::<Lanes>();
+            let mut sum = slopes[0] * series[0][t];
+            for j in 1..G {
+                sum = sum + slopes[j] * series[j][t];
+            }
+            if fresh {
+                rows[t] = sum + start;
+            } else {
+                row_by_row::<Lanes>();
+                rows[t] = sum + rows[t];
+            }
+        }
+    })
+}
+
+/// Adds the squared scores of some rows.
 pub(super) fn add_squares<T: Precision>(
     total: &mut Lanes,
-    rows: &mut [[T; 2]],
-    blank: &[T; 2],
-    response: &[T],
+    [xi, response, fitted]: [&[T]; 3],
     weights: &[T::Number],
 ) {
     kernel!({
-        let (mut squares, blank) = (T::default(), *blank);
-        for ((row, &response), &weight) in rows.iter_mut().zip(response).zip(weights) {
+        let mut squares = T::default();
+        for (((&xi, &response), &fitted), &weight) in
+            xi.iter().zip(response).zip(fitted).zip(weights)
+        {
             row_by_row::<Lanes>();
-            let score = row[0] * ((response - row[1]) * weight);
-            (squares, *row) = (squares + score * score, blank);
+            let score = xi * ((response - fitted) * weight);
+            squares = squares + score * score;
         }
         *total += squares.widened();
     })

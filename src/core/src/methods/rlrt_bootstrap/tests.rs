@@ -4,8 +4,8 @@ use super::data::Data;
 use super::draws::{Block, Shocks};
 use super::paths::Shaken;
 use super::plain::is_plain;
+use super::reduction::Reduced;
 use super::source::{Room, Source};
-use super::statistic::Reduced;
 use super::world::World;
 use super::{Settings, Weighting};
 use crate::numeric::lanes::{LANES, Lanes, Real};
@@ -103,15 +103,19 @@ fn each_lane_has_the_statistic_of_its_rebuilt_sample() {
         [1, 2, 0, 3],
         [2, 2, 1, 2],
         [1, 1, 2, 0],
+        [6, 1, 0, 0],
+        [3, 2, 0, 0],
+        [2, 3, 2, 0],
+        [4, 2, 3, 1],
     ];
     let (mut echoes, mut weighted, mut single, mut room) = (0, 0, 0, Room::default());
-    for (case, seed) in (0..192).map(|case| (case, Seed(1).branch(case))) {
-        let [k, order, lags, terms] = models[case % 8];
+    for (case, seed) in (0..288).map(|case| (case, Seed(1).branch(case))) {
+        let [k, order, lags, terms] = models[case % 12];
         let sample =
-            sample(seed, [k, lags, terms], [1.0, 0.95, 0.3][case / 8 % 3], case / 24 % 2 == 1);
-        let weighting = [Weighting::None, Weighting::Volatility][case / 96];
+            sample(seed, [k, lags, terms], [1.0, 0.95, 0.3][case / 12 % 3], case / 36 % 2 == 1);
+        let weighting = [Weighting::None, Weighting::Volatility][case / 144];
         let data =
-            Data::of(&sample, order, settings([1.0, 1.06][case / 48 % 2], weighting)).unwrap();
+            Data::of(&sample, order, settings([1.0, 1.06][case / 72 % 2], weighting)).unwrap();
         let null: Vec<_> = (0..k).map(|j| (j != 1).then_some(0.01)).collect();
         let (data, tested) =
             (data.under(&null), null.iter().map(Option::is_some).collect::<Vec<_>>());

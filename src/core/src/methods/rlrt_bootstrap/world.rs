@@ -12,6 +12,7 @@
 use super::Settings;
 use super::data::Data;
 use super::motion::Motion;
+use super::reduction::Combination;
 use super::statistic::{Cross, Shape};
 use crate::numeric::autoregression;
 use crate::numeric::lanes::dot;
@@ -232,7 +233,8 @@ fn restricted(data: &Data, cross: &Cross<f64>, slopes: &[f64]) -> Motion {
             },
         );
     if shape.predictors == 1 {
-        let root = shape.maximise(&shape.reduce(cross, &[true])).null_root;
+        let reduced = Combination::of(shape, cross, &[true]).reduce(shape, cross, &[]);
+        let root = shape.maximise(&reduced).null_root;
         // The least-squares step that brings the coefficients' sum to that root.
         let pull: Vec<f64> =
             past.iter().map(|&on| (0..next).map(|j| with_error(on, j)).sum()).collect();
