@@ -63,6 +63,38 @@ test_that("every method forecasts as predict() does from a fit to the window", {
   expect_false(anyNA(result$tests$p.bootstrap))
 })
 
+test_that("with several predictors a forecast iterates the fit to its window", {
+  data <- race_data(200)
+  data$x2 <- data$x2 + 1.03^seq_len(200)
+  x <- as.matrix(data[c("x1", "x2")])
+  fits <- list(
+    list("arm", arm_fit), list("ivx", ivx_fit), list("jackknife", jackknife_fit),
+    list(predreg_method("arm", dynamics = "diagonal"), function(...) {
+      arm_fit(..., dynamics = "diagonal")
+    })
+  )
+  # The first windows are stationary and the last explosive, on both sides of a change of thread.
+  origins <- c(40, 41, 90, 167, 168, 197)
+  for (pair in fits) {
+    expected <- vapply(origins, function(origin) {
+      rows <- (origin - 29):origin
+      fit <- suppressWarnings(pair[[2]](y ~ x1 + x2, data[c(origin - 30, rows), ]))
+      ar <- fit$ar / max(1, Mod(eigen(fit$ar)$values))
+      drift <- colMeans(x[rows, ] - x[rows - 1, ])
+      path <- Reduce(
+        function(last, step) drop(ar %*% last) + drift, 1:2, x[origin, ] - colMeans(x[rows - 1, ]),
+        accumulate = TRUE
+      )
+      mean(data$y[rows]) + vapply(path, function(one) sum(coef(fit)[-1] * one), 0)
+    }, double(3))
+    one <- predreg_oos(y ~ x1 + x2, data, pair[[1]], 39, 30)$forecasts
+    expect_same(one$forecast[origins - 39], expected[1, ], 1e-7)
+    if (identical(pair[[1]], "ivx")) next
+    three <- predreg_oos(y ~ x1 + x2, data, pair[[1]], 37, 28, horizon = 3)$forecasts
+    expect_same(three$forecast[origins - 39], colSums(expected), 1e-7)
+  }
+})
+
 test_that("`start` names the first period forecast, and `initial` counts rows", {
   by_rows <- predreg_oos(returns ~ dividend, us_stocks, initial = 407)$forecasts
   expect_equal(by_rows$time[1], as.Date("1965-01-01"))

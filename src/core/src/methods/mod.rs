@@ -23,11 +23,13 @@ mod options;
 mod overlap;
 #[cfg(test)]
 mod properties;
+mod several;
 
 pub use batch::{Batch, Lanewise, Test};
 pub use options::{Options, Value};
 #[cfg(test)]
 pub(crate) use properties::usual;
+pub use several::{Following, Formula, Formulas, Several};
 
 use crate::numeric::order::Order;
 use crate::{Context, Data, Error, Fit, Result, Role, Sample, Timing, Workings};
@@ -119,6 +121,11 @@ pub trait Procedure: Debug + Send + Sync {
 
     /// Its form for a lane of samples with one predictor, if it has one.
     fn lanewise(&self) -> Option<&dyn Lanewise> {
+        None
+    }
+
+    /// Its form for several predictors' running sums, if it has one.
+    fn formulas(&self) -> Option<&dyn Formulas> {
         None
     }
 

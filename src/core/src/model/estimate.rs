@@ -3,7 +3,7 @@
 use crate::model::higher_order::HigherOrder;
 use crate::numeric::autoregression::transition;
 use crate::numeric::distributions::Reference;
-
+use crate::numeric::lanes::Real;
 use crate::numeric::least_squares::Regression;
 use crate::numeric::matrix::{
     Space, Square, Values, dominant_root, listed, standard_errors, values,
@@ -57,26 +57,26 @@ impl Flag {
 /// The predictors' dynamics, and how their innovations move with the response's.
 /// A list is empty if the method or the data do not define it.
 #[derive(Clone, Debug, Default)]
-pub struct Persistence {
+pub struct Persistence<T = f64> {
     /// The method's AR coefficients for one predictor, or VAR matrix for several.
-    pub ar: Values,
+    pub ar: Values<T>,
     /// Their standard errors.
-    pub ar_se: Values,
+    pub ar_se: Values<T>,
     /// The least-squares estimate of the same.
-    pub ar_ls: Values,
+    pub ar_ls: Values<T>,
     /// Its standard errors.
-    pub ar_ls_se: Values,
+    pub ar_ls_se: Values<T>,
     /// The slopes of `u` on `v`.
-    pub phi: Values,
+    pub phi: Values<T>,
     /// Their standard errors.
-    pub phi_se: Values,
+    pub phi_se: Values<T>,
     /// The correlations of the least-squares residuals `u` and `v`.
-    pub delta: Values,
+    pub delta: Values<T>,
 }
 
-impl Persistence {
+impl<T: Real> Persistence<T> {
     /// The least-squares figures for first-order dynamics.
-    pub(crate) fn first_order<K: Dim>(system: &System<K>, dynamics: Dynamics) -> Self
+    pub(crate) fn first_order<K: Dim>(system: &System<K, T>, dynamics: Dynamics) -> Self
     where
         DefaultAllocator: Space<K>,
     {
@@ -88,11 +88,11 @@ impl Persistence {
             ),
             _ => {
                 let Regression { inverse, df, .. } = &system.regression;
-                let variance = |i, j| system.vv[(i, i)] / df * inverse[(j, j)];
+                let variance = |i, j| system.vv[(i, i)] / *df * inverse[(j, j)];
                 (system.ar.clone(), Square::from_fn_generic(k, k, variance))
             }
         };
-        let ar_se = variances.map(f64::sqrt);
+        let ar_se = variances.map(T::sqrt);
         Self {
             ar: values(&ar),
             ar_se: values(&ar_se),
@@ -104,6 +104,14 @@ impl Persistence {
         }
     }
 
+    /// The autoregressive order, or zero if there are no dynamics.
+    #[inline]
+    pub fn order(&self) -> usize {
+        if self.delta.len() == 1 { self.ar.len() } else { self.delta.len().min(1) }
+    }
+}
+
+impl Persistence {
     /// The least-squares figures for an AR(p).
     pub(crate) fn higher_order(system: &HigherOrder) -> Self {
         let ar = values(&system.autoregression.slopes);
@@ -118,12 +126,6 @@ impl Persistence {
             phi_se: smallvec![(fit.phi_inverse * fit.residual / fit.df).sqrt()],
             delta: smallvec![system.delta],
         }
-    }
-
-    /// The autoregressive order, or zero if there are no dynamics.
-    #[inline]
-    pub fn order(&self) -> usize {
-        if self.delta.len() == 1 { self.ar.len() } else { self.delta.len().min(1) }
     }
 
     /// The root of largest modulus in the method's dynamics, with its sign if it is real.
@@ -160,23 +162,24 @@ pub struct Level {
     pub overlap: usize,
 }
 
-/// Slopes with their covariance, and what else a method learned on the way.
+/// Slopes with their covariance, and what else a method learned on the way, from one sample or from
+/// a lane of them.
 #[derive(Clone, Debug)]
-pub struct Estimate {
+pub struct Estimate<T = f64> {
     /// The slopes.
-    pub slopes: Values,
+    pub slopes: Values<T>,
     /// Their covariance, empty if the method has none.
-    pub covariance: Values,
+    pub covariance: Values<T>,
     /// The distribution of a slope over its standard error.
     pub reference: Reference,
     /// The least-squares slopes on the same rows.
-    pub least_squares: Values,
+    pub least_squares: Values<T>,
     /// The least-squares R-squared.
-    pub r_squared: f64,
+    pub r_squared: T,
     /// Standard errors that ignore the error in the root, or for Lewellen's test that in `phi`.
-    pub naive_se: Values,
+    pub naive_se: Values<T>,
     /// The predictors' dynamics.
-    pub persistence: Persistence,
+    pub persistence: Persistence<T>,
     /// What fixes the intercept, always in standardised units.
     pub level: Level,
     /// The first data row whose response is used.
@@ -191,11 +194,11 @@ pub struct Estimate {
     pub flags: SmallVec<[Flag; 8]>,
 }
 
-impl Estimate {
+impl<T: Real> Estimate<T> {
     /// The least-squares estimate, which other methods amend.
     pub(crate) fn least_squares<K: Dim>(
-        regression: &Regression<K>,
-        persistence: Persistence,
+        regression: &Regression<K, T>,
+        persistence: Persistence<T>,
     ) -> Self
     where
         DefaultAllocator: Space<K>,
@@ -217,7 +220,23 @@ impl Estimate {
         }
     }
 
-    /// The same for a predictor that is an AR(p).
+    /// The same with first-order dynamics.
+    pub(crate) fn first_order<K: Dim>(system: &System<K, T>, dynamics: Dynamics) -> Self
+    where
+        DefaultAllocator: Space<K>,
+    {
+        Self::least_squares(&system.regression, Persistence::first_order(system, dynamics))
+    }
+
+    /// The standard error of one slope, NaN if the method has none.
+    #[inline]
+    pub fn standard_error(&self, term: usize) -> T {
+        self.covariance.get(term * (self.slopes.len() + 1)).map_or(f64::NAN.into(), |v| v.sqrt())
+    }
+}
+
+impl Estimate {
+    /// Least squares for a predictor that is an AR(p).
     pub(crate) fn higher_order(system: &HigherOrder) -> Self {
         let estimate = Self::least_squares(&system.regression, Persistence::higher_order(system));
         Self { first_row: system.order(), ..estimate }
@@ -226,12 +245,6 @@ impl Estimate {
     /// The same for a test that has no use for standard errors.
     pub(crate) fn without_errors(self) -> Self {
         Self { covariance: Values::new(), ..self }
-    }
-
-    /// The standard error of one slope, NaN if the method has none.
-    #[inline]
-    pub fn standard_error(&self, term: usize) -> f64 {
-        self.covariance.get(term * (self.slopes.len() + 1)).map_or(f64::NAN, |v| v.sqrt())
     }
 
     /// Moves from standardised units to the data's, and refuses a result that is not finite.

@@ -3,8 +3,9 @@
 use super::system::System;
 use crate::numeric::distributions::Reference;
 use crate::numeric::lanes::{LANES, Lanes, Real, kernel, mean, row_by_row};
-use crate::numeric::matrix::{NEGLIGIBLE, values};
+use crate::numeric::matrix::values;
 use crate::numeric::moments::Moments;
+use crate::numeric::ordinary;
 use crate::{Data, Estimate, Flag, Level, Persistence, Result};
 use nalgebra::U1;
 
@@ -96,19 +97,13 @@ impl Single<Lanes> {
         })
     }
 
-    /// Zero where a lane's sample is far from any that a fit refuses, and needs no change of units.
-    /// Elsewhere it is NaN.
+    /// Each lane's [`ordinary`] mark.
     pub fn ordinary(&self) -> Lanes {
         kernel!({
-            let (mut found, unusual) = (Lanes::default(), Lanes::from(f64::NAN));
+            let mut found = ordinary::residual(self.vv, self.squares[1]);
+            found += ordinary::residual(self.ee, self.squares[2]);
             for (&squares, &mean) in self.squares.iter().zip(&self.means) {
-                let variance = squares * self.n.recip();
-                found = ((variance - 1e20).larger(Lanes::from(1e-20) - variance))
-                    .larger(mean * mean - variance * 1e8)
-                    .if_negative(found, unusual);
-            }
-            for (left, squares) in [(self.vv, self.squares[1]), (self.ee, self.squares[2])] {
-                found = (squares * (1e3 * NEGLIGIBLE) - left).if_negative(found, unusual);
+                found += ordinary::column(mean, squares, self.n);
             }
             found
         })

@@ -1,8 +1,9 @@
 //! Tests and intervals from the slopes and their covariance.
 
 use crate::numeric::distributions::Reference;
+use crate::numeric::lanes::Real;
+use crate::numeric::sweep::{Few, Sweep};
 use crate::{Alternative, Error, Estimate, Evidence, Fit, Inference, Request, Result};
-use nalgebra::{DMatrix, DVector};
 
 /// The t or z test.
 #[derive(Clone, Copy, Debug)]
@@ -53,22 +54,32 @@ pub fn of_slopes(
             "The slopes, their covariance and `null` differ in size.".into(),
         ));
     }
-    let se = |term: usize| covariance[term * (k + 1)].sqrt();
-    let ratio =
-        |(term, value): (usize, &Option<f64>)| Some((term, (slopes[term] - (*value)?) / se(term)));
-    let ratios: Vec<_> = null.iter().enumerate().filter_map(ratio).collect();
-    let df = ratios.len();
-    let correlation = DMatrix::from_fn(df, df, |i, j| {
-        let (i, j) = (ratios[i].0, ratios[j].0);
-        covariance[i + j * k] / (se(i) * se(j))
-    });
-    let root = correlation.cholesky().ok_or_else(|| {
-        Error::numerical("The slopes' covariance is singular, so they have no joint test.")
-    })?;
-    let ratios = DVector::from_fn(df, |i, _| ratios[i].1);
-    let statistic = root.solve(&ratios).dot(&ratios);
-    Ok(match reference {
+    let found = statistic(slopes, covariance, null);
+    if found.is_nan() {
+        return Err(Error::numerical(
+            "The slopes' covariance is singular, so they have no joint test.",
+        ));
+    }
+    Ok(evidence(found, null.iter().flatten().count(), reference))
+}
+
+/// Wald's statistic for the slopes that `null` fixes. It is NaN if their covariance is singular.
+pub fn statistic<T: Real>(slopes: &[T], covariance: &[T], null: &[Option<f64>]) -> T {
+    let fixed = |(term, value): (usize, &Option<f64>)| Some((term, slopes[term] - (*value)?));
+    let gaps: Few<_> = null.iter().enumerate().filter_map(fixed).collect();
+    let entry = |i: usize, j: usize| covariance[gaps[i].0 + gaps[j].0 * slopes.len()];
+    let (df, mut system) = (gaps.len(), Sweep::from_fn(gaps.len(), entry).bordered(|j| gaps[j].1));
+    system.regress_on(df);
+    // Each pivot is left as its reciprocal.
+    let checked =
+        |found: T, j: usize| (system.get(j, j) * -1.0).if_negative(found, f64::NAN.into());
+    (0..df).fold(T::zero() - system.get(df, df), checked)
+}
+
+/// The F or chi-square test of a statistic for `df` slopes.
+pub fn evidence(statistic: f64, df: usize, reference: Reference) -> Evidence {
+    match reference {
         Reference::Normal => Evidence::ChiSquare(statistic, df),
         Reference::Student(residual) => Evidence::F(statistic / df as f64, df, residual),
-    })
+    }
 }

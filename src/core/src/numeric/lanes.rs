@@ -7,8 +7,10 @@
 //! kernels of their own, and only small ones are `#[inline(always)]`.
 
 use super::watch::summing;
+use nalgebra::Scalar;
+use num_traits::{One, Zero};
 use pulp::Arch;
-use std::ops::{Add, AddAssign, Div, Mul, Sub, SubAssign};
+use std::ops::{Add, AddAssign, Div, DivAssign, Mul, MulAssign, Sub, SubAssign};
 use std::sync::LazyLock;
 
 /// How many paths or draws move together. Sixteen hide the latency of a recursion.
@@ -71,10 +73,15 @@ impl Lanes {
     }
 }
 
-/// One number or a lane of them, so that a formula is written once for both.
+/// One number or a lane of them, so that a formula is written once for both. It may fill a matrix.
 pub trait Real:
     Copy
     + Default
+    + Scalar
+    + Send
+    + Sync
+    + Zero
+    + One
     + From<f64>
     + Add<Output = Self>
     + Sub<Output = Self>
@@ -86,6 +93,8 @@ pub trait Real:
     + Div<f64, Output = Self>
     + AddAssign
     + SubAssign
+    + MulAssign
+    + DivAssign
 {
     /// How many lanes it has.
     const COUNT: usize;
@@ -227,12 +236,30 @@ macro_rules! width {
             }
         }
 
+        impl Zero for Lanes<$width> {
+            fn zero() -> Self {
+                Self::default()
+            }
+
+            fn is_zero(&self) -> bool {
+                *self == Self::default()
+            }
+        }
+
+        impl One for Lanes<$width> {
+            fn one() -> Self {
+                Self::from(1.0)
+            }
+        }
+
         width!(Add add +, $width: $($lane)*);
         width!(Sub sub -, $width: $($lane)*);
         width!(Mul mul *, $width: $($lane)*);
         width!(Div div /, $width: $($lane)*);
         width!(AddAssign add_assign Add::add => $width);
         width!(SubAssign sub_assign Sub::sub => $width);
+        width!(MulAssign mul_assign Mul::mul => $width);
+        width!(DivAssign div_assign Div::div => $width);
     };
     ($trait:ident $method:ident $op:tt, $width:literal: $($lane:literal)*) => {
         impl $trait for Lanes<$width> {

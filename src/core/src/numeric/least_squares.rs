@@ -13,33 +13,34 @@ use std::borrow::Cow;
 /// Columns of equal length.
 pub type Columns<'a, T = f64> = Vec<&'a [T]>;
 
-/// The regression of one column on the leading `K` columns.
+/// The regression of one column on the leading `K` columns. Only a single sample is checked: for
+/// lanes see [`super::ordinary`].
 #[derive(Clone, Debug)]
-pub struct Regression<K: Dim = Dyn>
+pub struct Regression<K: Dim = Dyn, T: Real = f64>
 where
     DefaultAllocator: Space<K>,
 {
     /// The slopes.
-    pub slopes: Vector<K>,
+    pub slopes: Vector<K, T>,
     /// The inverse of the regressors' centred cross-products.
-    pub inverse: Square<K>,
+    pub inverse: Square<K, T>,
     /// The residual sum of squares.
-    pub residual: f64,
+    pub residual: T,
     /// The response's centred sum of squares.
-    pub total: f64,
+    pub total: T,
     /// The residual degrees of freedom.
     pub df: f64,
 }
 
-impl<K: Dim> Regression<K>
+impl<K: Dim, T: Real> Regression<K, T>
 where
     DefaultAllocator: Space<K>,
 {
     /// Fits the regression. An error counts the regressors as predictors.
     #[inline]
-    pub fn of(moments: &Moments, k: K, response: usize) -> Result<Self> {
+    pub fn of(moments: &Moments<T>, k: K, response: usize) -> Result<Self> {
         let inverse = invert(&moments.block(k, 0, 0)).map_err(|j| {
-            if moments.get(j, j) + moments.explained(j) > 0.0 {
+            if moments.get(j, j).lane(0) + moments.explained(j) > 0.0 {
                 Error::Collinear(Variable::Predictor(j))
             } else {
                 Error::Constant(Variable::Predictor(j))
@@ -48,7 +49,7 @@ where
         let products = moments.strip(k, 0, response);
         let slopes = &inverse * &products;
         let total = moments.get(response, response) + moments.explained(response);
-        let residual = (moments.get(response, response) - slopes.dot(&products)).max(0.0);
+        let residual = (moments.get(response, response) - slopes.dot(&products)).larger(T::zero());
         let df = moments.rows as f64 - (k.value() + moments.absorbed) as f64 - 1.0;
         Ok(Self { slopes, inverse, residual, total, df })
     }
@@ -56,13 +57,13 @@ where
     /// Whether the regressors explain the response exactly.
     #[inline]
     pub fn is_exact(&self) -> bool {
-        self.residual <= NEGLIGIBLE * self.total
+        T::COUNT == 1 && self.residual.lane(0) <= NEGLIGIBLE * self.total.lane(0)
     }
 
     /// Refuses a regression that leaves no residual.
     #[inline]
     pub fn with_error(self) -> Result<Self> {
-        if self.total == 0.0 {
+        if T::COUNT == 1 && self.total.is_zero() {
             Err(Error::Constant(Variable::Response))
         } else if self.is_exact() {
             Err(Error::ExactFit)
@@ -73,20 +74,20 @@ where
 
     /// The unbiased estimate of the error variance.
     #[inline]
-    pub fn variance(&self) -> f64 {
+    pub fn variance(&self) -> T {
         self.residual / self.df
     }
 
     /// The classical covariance of the slopes.
     #[inline]
-    pub fn covariance(&self) -> Square<K> {
+    pub fn covariance(&self) -> Square<K, T> {
         &self.inverse * self.variance()
     }
 
     /// The share of the response's variation that is explained.
     #[inline]
-    pub fn r_squared(&self) -> f64 {
-        1.0 - self.residual / self.total
+    pub fn r_squared(&self) -> T {
+        T::one() - self.residual / self.total
     }
 }
 

@@ -1,18 +1,19 @@
 //! Small dense matrices. Code generic over the dimension `K` runs on the stack for one or two
 //! predictors, and on the heap for more, from one statement of each formula.
 
-use super::lanes::dot;
+use super::lanes::{Real, dot};
+use super::sweep::Sweep;
 use crate::{Error, Result};
 use nalgebra::allocator::Allocator;
 use nalgebra::{Complex, DMatrix, DefaultAllocator, Dim, OMatrix, OVector, Schur, U1};
 use smallvec::SmallVec;
 
 /// A short list of numbers. Matrices are stored by column.
-pub type Values = SmallVec<[f64; 2]>;
+pub type Values<T = f64> = SmallVec<[T; 2]>;
 /// A vector with one entry for each predictor.
-pub type Vector<K> = OVector<f64, K>;
+pub type Vector<K, T = f64> = OVector<T, K>;
 /// A square matrix with one row for each predictor.
-pub type Square<K> = OMatrix<f64, K, K>;
+pub type Square<K, T = f64> = OMatrix<T, K, K>;
 
 /// Storage for vectors and matrices of dimension `K`.
 pub trait Space<K: Dim>: Allocator<K> + Allocator<K, K> + Allocator<U1, K> {}
@@ -24,13 +25,13 @@ pub const NEGLIGIBLE: f64 = 1e-10;
 
 /// Copies entries into a list. For a size known when compiling, this is quicker than `collect`.
 #[inline(always)]
-pub fn values<'a>(entries: impl IntoIterator<Item = &'a f64>) -> Values {
+pub fn values<'a, T: Real>(entries: impl IntoIterator<Item = &'a T>) -> Values<T> {
     listed(entries.into_iter().copied())
 }
 
 /// The same for numbers that are computed.
 #[inline(always)]
-pub fn listed(entries: impl Iterator<Item = f64>) -> Values {
+pub fn listed<T>(entries: impl Iterator<Item = T>) -> Values<T> {
     let mut list = Values::new();
     for entry in entries {
         list.push(entry);
@@ -46,26 +47,44 @@ where
     Square::identity_generic(k, k)
 }
 
-/// Inverts a matrix of cross-products, or names the first column that earlier ones explain.
+/// Inverts a matrix of cross-products. In a single sample it names instead the first column that earlier
+/// ones explain.
 #[inline]
-pub fn invert<K: Dim>(matrix: &Square<K>) -> std::result::Result<Square<K>, usize>
+pub fn invert<K: Dim, T: Real>(matrix: &Square<K, T>) -> std::result::Result<Square<K, T>, usize>
 where
     DefaultAllocator: Space<K>,
 {
-    let k = matrix.nrows();
+    let (k, least) = (matrix.nrows(), |j: usize| NEGLIGIBLE * matrix[(j, j)].lane(0));
+    let usable = |pivot: T, j: usize| T::COUNT > 1 || pivot.lane(0) > least(j);
     if k == 1 {
-        return (matrix[0] > 0.0).then(|| matrix.map(f64::recip)).ok_or(0);
+        return usable(matrix[0], 0).then(|| matrix.map(|only| T::one() / only)).ok_or(0);
     }
-    let explained = |pivot: f64, j: usize| pivot * pivot <= NEGLIGIBLE * matrix[(j, j)];
-    match matrix.clone().cholesky() {
-        Some(root) if !(0..k).any(|j| explained(root.l_dirty()[(j, j)], j)) => Ok(root.inverse()),
-        _ => Err((0..k)
-            .find(|&j| {
-                let leading = DMatrix::from_fn(j + 1, j + 1, |r, c| matrix[(r, c)]);
-                leading.cholesky().is_none_or(|root| explained(root.l_dirty()[(j, j)], j))
-            })
-            .unwrap_or(k - 1)),
+    let mut swept = Sweep::from_fn(k, |i, j| matrix[(i, j)]);
+    for j in 0..k {
+        usable(swept.get(j, j), j).then(|| swept.sweep(j)).ok_or(j)?;
     }
+    Ok(matrix.map_with_location(|i, j, _| swept.get(i, j) * -1.0))
+}
+
+/// The matrix in one lane.
+pub fn in_lane<K: Dim, T: Real>(matrix: &Square<K, T>, lane: usize) -> Square<K>
+where
+    DefaultAllocator: Space<K>,
+{
+    matrix.map(|entry| entry.lane(lane))
+}
+
+/// Puts together what a step that cannot be done in lanes finds in each. A lane in which it finds
+/// nothing is NaN.
+pub fn by_lane<K: Dim, T: Real>(k: K, step: impl Fn(usize) -> Option<Square<K>>) -> Square<K, T>
+where
+    DefaultAllocator: Space<K>,
+{
+    let mut all = Square::from_element_generic(k, k, T::from(f64::NAN));
+    for (lane, found) in (0..T::COUNT).filter_map(|lane| Some((lane, step(lane)?))) {
+        all.zip_apply(&found, |all, found| all.lanes_mut()[lane] = found);
+    }
+    all
 }
 
 /// The eigenvalues of a real matrix.
@@ -94,6 +113,18 @@ pub fn spectral_radius(matrix: &DMatrix<f64>) -> Result<f64> {
         }
     }
     Ok(eigenvalues(matrix)?.iter().map(|z| libm::hypot(z.re, z.im)).fold(0.0, f64::max))
+}
+
+/// Each lane's [`spectral_radius`] where that is one or more, and elsewhere some smaller number. Most
+/// lanes are settled without eigenvalues, by a high power of the matrix that is small.
+pub fn unstable_radius<T: Real>(matrix: &DMatrix<T>) -> T {
+    let power = (0..12).fold(matrix.clone(), |power, _| &power * &power);
+    let size = power.fold(T::zero(), |sum, entry| sum + entry * entry);
+    T::from_fn(|lane| match size.lane(lane) < 0.25 {
+        true => 0.0,
+        false if matrix.iter().any(|entry| entry.lane(lane).is_nan()) => f64::NAN,
+        false => spectral_radius(&in_lane(matrix, lane)).unwrap_or(f64::NAN),
+    })
 }
 
 /// The eigenvalue of largest modulus if it is real, and otherwise its modulus. A tie is positive.
@@ -154,7 +185,7 @@ pub(crate) use with_dimension;
 
 /// The square roots of a covariance matrix's diagonal.
 #[inline]
-pub fn standard_errors<K: Dim>(covariance: &Square<K>) -> Values
+pub fn standard_errors<K: Dim, T: Real>(covariance: &Square<K, T>) -> Values<T>
 where
     DefaultAllocator: Space<K>,
 {

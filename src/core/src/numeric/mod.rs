@@ -10,6 +10,7 @@ pub mod moments;
 pub mod newton;
 pub mod noise;
 pub mod order;
+pub mod ordinary;
 pub mod polynomial;
 pub mod precision;
 pub mod projection;

@@ -1,8 +1,9 @@
 //! Means and centred cross-products: the one pass over the data that most estimators need.
 
-use super::lanes::{Lanes, joined, kernel, mean, row_by_row};
+use super::lanes::{Lanes, Real, joined, kernel, mean, row_by_row};
 use super::matrix::{NEGLIGIBLE, Space, Square, Vector};
 use super::projection::Projection;
+use super::sweep::triangular;
 use super::watch::summing;
 use nalgebra::{DefaultAllocator, Dim, U1};
 use pulp::as_arrays;
@@ -11,14 +12,14 @@ use std::array::from_fn;
 
 /// The means and centred cross-products of some columns of equal length.
 #[derive(Clone, Debug, Default)]
-pub struct Moments {
+pub struct Moments<T = f64> {
     /// The length of the columns.
     pub rows: usize,
     /// The mean of each column.
-    pub means: SmallVec<[f64; 3]>,
+    pub means: SmallVec<[T; 3]>,
     /// How many other columns have been taken out of the cross-products, beside the constant.
     pub absorbed: usize,
-    products: SmallVec<[f64; 9]>,
+    products: SmallVec<[T; 9]>,
     /// What that took from each sum of squares.
     explained: Vec<f64>,
 }
@@ -99,6 +100,28 @@ impl Moments {
         self
     }
 
+    /// The cross-product of two weighted sums of the leading columns.
+    pub fn form(&self, left: &[f64], right: &[f64]) -> f64 {
+        let row = |i: usize| right.iter().enumerate().map(|(j, r)| self.get(i, j) * r).sum::<f64>();
+        left.iter().enumerate().map(|(i, l)| l * row(i)).sum()
+    }
+
+    /// The correlation of two weighted sums of the leading columns.
+    pub fn correlation(&self, left: &[f64], right: &[f64]) -> f64 {
+        let spread = (self.form(left, left) * self.form(right, right)).sqrt();
+        (self.form(left, right) / spread).clamp(-1.0, 1.0)
+    }
+}
+
+impl<T: Real> Moments<T> {
+    /// The moments of so many rows, from their means and the lower triangle of their products.
+    pub fn of_lower(rows: usize, means: &[T], lower: &[T]) -> Self {
+        let width = means.len();
+        let row = |i: usize| (0..width).map(move |j| lower[triangular(i, j)]);
+        let products = (0..width).flat_map(row).collect();
+        Self { rows, means: means.into(), products, ..Self::default() }
+    }
+
     /// The part of a column's sum of squares that the absorbed columns explain.
     #[inline]
     pub fn explained(&self, column: usize) -> f64 {
@@ -113,13 +136,13 @@ impl Moments {
 
     /// The centred cross-product of two columns.
     #[inline]
-    pub fn get(&self, i: usize, j: usize) -> f64 {
+    pub fn get(&self, i: usize, j: usize) -> T {
         self.products[i * self.width() + j]
     }
 
     /// The cross-products of `k` columns from `row` on with `k` columns from `column` on.
     #[inline]
-    pub fn block<K: Dim>(&self, k: K, row: usize, column: usize) -> Square<K>
+    pub fn block<K: Dim>(&self, k: K, row: usize, column: usize) -> Square<K, T>
     where
         DefaultAllocator: Space<K>,
     {
@@ -128,22 +151,10 @@ impl Moments {
 
     /// The cross-products of `k` columns from `row` on with one column.
     #[inline]
-    pub fn strip<K: Dim>(&self, k: K, row: usize, column: usize) -> Vector<K>
+    pub fn strip<K: Dim>(&self, k: K, row: usize, column: usize) -> Vector<K, T>
     where
         DefaultAllocator: Space<K>,
     {
         Vector::from_fn_generic(k, U1, |i, _| self.get(row + i, column))
-    }
-
-    /// The cross-product of two weighted sums of the leading columns.
-    pub fn form(&self, left: &[f64], right: &[f64]) -> f64 {
-        let row = |i: usize| right.iter().enumerate().map(|(j, r)| self.get(i, j) * r).sum::<f64>();
-        left.iter().enumerate().map(|(i, l)| l * row(i)).sum()
-    }
-
-    /// The correlation of two weighted sums of the leading columns.
-    pub fn correlation(&self, left: &[f64], right: &[f64]) -> f64 {
-        let spread = (self.form(left, left) * self.form(right, right)).sqrt();
-        (self.form(left, right) / spread).clamp(-1.0, 1.0)
     }
 }

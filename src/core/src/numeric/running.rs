@@ -2,6 +2,7 @@
 
 use super::lanes::{Real, kernel, row_by_row};
 use super::matrix::NEGLIGIBLE;
+use super::moments::Moments;
 use super::sweep::{eliminate, row, slopes};
 use crate::{Error, Variable};
 use std::ops::Range;
@@ -75,6 +76,12 @@ impl<'a, N: Real> Running<'a, N> {
     /// The same, as a kernel of its own.
     pub fn follow(&mut self, rows: Range<usize>) {
         kernel!(N, self.cover(rows))
+    }
+
+    /// Moves to a window, and gives its moments.
+    pub fn moments(&mut self, rows: Range<usize>) -> Moments<N> {
+        self.follow(rows);
+        Moments::of_lower(self.rows.len(), &self.means, &self.products)
     }
 
     /// Adds a row that the window has just gained, or with `side = -1` removes one just lost.

@@ -9,7 +9,10 @@ pub(super) mod var;
 
 pub use root::RootEstimator;
 
-use super::{Batch, Lanewise, Options, Procedure, Registration, method, moments_cost, passes_cost};
+use super::{
+    Batch, Formula, Formulas, Lanewise, Options, Procedure, Registration, Several, method,
+    moments_cost, passes_cost,
+};
 use crate::model::covariance::robust::{self, Carry};
 
 use crate::model::single::{Figures, Single};
@@ -17,14 +20,13 @@ use crate::model::system::System;
 use crate::numeric::autoregression::{self, Partials};
 use crate::numeric::distributions::Reference;
 use crate::numeric::lanes::{Lanes, Real, kernel};
-use crate::numeric::matrix::{Space, Square, dynamic, standard_errors, values, with_dimension};
-use crate::numeric::order::Order;
-use crate::{
-    Context, Dynamics, Error, Estimate, Fit, Flag, Method, Persistence, Result, Role, Sample,
+use crate::numeric::matrix::{
+    Space, Square, by_lane, dynamic, in_lane, standard_errors, values, with_dimension,
 };
+use crate::numeric::order::Order;
+use crate::{Context, Dynamics, Error, Estimate, Fit, Flag, Method, Result, Role, Sample};
 use nalgebra::{DMatrix, DVector, DefaultAllocator, Dim};
 use smallvec::smallvec;
-use var::nicholls_pope;
 
 pub(super) const METHODS: &[Registration] = &[("arm", Arm::read)];
 
@@ -64,6 +66,11 @@ impl Arm {
             robust: options.robust()?,
         })
     }
+
+    /// Whether it needs only the moments of a first-order system.
+    fn is_plain(&self) -> bool {
+        (self.order, self.lags) == (Order::Fixed(1), 1) && self.root.is_kendall() && !self.robust
+    }
 }
 
 impl Procedure for Arm {
@@ -99,15 +106,44 @@ impl Procedure for Arm {
 
     fn lanewise(&self) -> Option<&dyn Lanewise> {
         let alone = self.by_default || self.dynamics == Dynamics::Diagonal;
+        (alone && self.is_plain()).then_some(self)
+    }
 
-        let first = (self.order, self.lags) == (Order::Fixed(1), 1);
-        (alone && self.root.is_kendall() && first && !self.robust).then_some(self)
+    fn formulas(&self) -> Option<&dyn Formulas> {
+        let known = self.dynamics == Dynamics::Diagonal || self.root == RootEstimator::Kendall2;
+        (known && self.is_plain()).then_some(self)
     }
 }
 
 impl Lanewise for Arm {
     fn figures(&self, Batch { fit, .. }: &Batch) -> Figures<Lanes> {
         kernel!(figures(fit, self.root.corrected(fit.root, fit.n).unwrap_or((fit.root, 1.0))))
+    }
+}
+
+impl Formulas for Arm {}
+
+impl<T: Real> Formula<T> for Arm {
+    fn estimate(&self, Several { system, .. }: &Several<T>) -> Option<Estimate<T>> {
+        let corrected = match self.dynamics {
+            Dynamics::Diagonal => {
+                let (mut ar, mut factor) = (system.own_roots(), 1.0);
+                for j in 0..ar.nrows() {
+                    (ar[(j, j)], factor) = self.root.corrected(ar[(j, j)], system.n)?;
+                }
+                (ar, factor)
+            }
+            Dynamics::Var => {
+                let innovations = system.innovations();
+                let own = |lane: usize| {
+                    let (ar, innovations) =
+                        (in_lane(&system.ar, lane), in_lane(&innovations, lane));
+                    var::if_stationary(&ar, &innovations, &[], system.n).ok().flatten()
+                };
+                (by_lane(system.k, own), 1.0)
+            }
+        };
+        Some(augmented(system, self.dynamics, corrected))
     }
 }
 
@@ -156,27 +192,45 @@ fn first_order<K: Dim>(sample: &Sample, system: &System<K>, options: Arm) -> Res
 where
     DefaultAllocator: Space<K>,
 {
-    let (k, phi) = (system.k, &system.phi);
-    let persistence = Persistence::first_order(system, options.dynamics);
-    let mut estimate = Estimate::least_squares(&system.regression, persistence);
-    let (ar, carried) = match options.dynamics {
+    let (k, mut flag) = (system.k, None);
+    let corrected = match options.dynamics {
         Dynamics::Diagonal => {
             let (mut ar, mut factor) = (system.own_roots(), 1.0);
             for j in 0..k.value() {
                 (ar[(j, j)], factor) = options.root.apply(ar[(j, j)], sample.predictor(j));
                 ar[(j, j)] -= var::conditioning_bias(sample, &[ar[(j, j)]])?[0];
             }
-            estimate.persistence.ar_se.iter_mut().for_each(|se| *se *= factor);
-            let weights = phi * phi.transpose() * (factor * factor);
-            (ar, system.own_root_covariance().component_mul(&weights))
+            (ar, factor)
         }
         Dynamics::Var => {
-            let innovations = &system.vv / system.regression.df;
-            let ar =
-                nicholls_pope(sample, dynamic(&system.ar), &dynamic(&innovations), &mut estimate)?;
-            let ar = Square::from_column_slice_generic(k, k, ar.as_slice());
-            (ar, &system.regression.inverse * phi.dot(&(innovations * phi)))
+            let ar;
+            (ar, flag) =
+                var::nicholls_pope(sample, &dynamic(&system.ar), &dynamic(&system.innovations()))?;
+            (Square::from_column_slice_generic(k, k, ar.as_slice()), 1.0)
         }
+    };
+    let mut estimate = augmented(system, options.dynamics, corrected);
+    estimate.flags.extend(flag);
+    Ok(estimate)
+}
+
+/// The estimate from the corrected dynamics, and a corrected root's derivative.
+fn augmented<K: Dim, T: Real>(
+    system: &System<K, T>,
+    dynamics: Dynamics,
+    (ar, factor): (Square<K, T>, f64),
+) -> Estimate<T>
+where
+    DefaultAllocator: Space<K>,
+{
+    let (k, phi, mut estimate) = (system.k, &system.phi, Estimate::first_order(system, dynamics));
+    estimate.persistence.ar_se.iter_mut().for_each(|se| *se = *se * factor);
+    let carried = match dynamics {
+        Dynamics::Diagonal => {
+            let weights = phi * phi.transpose() * T::from(factor * factor);
+            system.own_root_covariance().component_mul(&weights)
+        }
+        Dynamics::Var => &system.regression.inverse * phi.dot(&(system.innovations() * phi)),
     };
     let (slopes, inverse) = system.augmented(&ar);
     let own = inverse * system.augmented_variance();
@@ -185,7 +239,7 @@ where
     estimate.covariance = values(&(own + carried));
     estimate.reference = Reference::Student(system.regression.df - k.value() as f64);
     estimate.persistence.ar = values(&ar);
-    Ok(estimate)
+    estimate
 }
 
 /// Amihud, Hurvich and Wang's (2010) method for an AR(p).

@@ -5,25 +5,35 @@ use crate::numeric::lanes::dot;
 use crate::numeric::least_squares::Columns;
 use crate::numeric::matrix::{eigenvalues, spectral_radius, stationary_covariance};
 use crate::numeric::projection::Projection;
-use crate::{Error, Estimate, Flag, Result, Sample, limits};
+use crate::{Error, Flag, Result, Sample, limits};
 use nalgebra::{Complex, DMatrix, DVector};
 
-/// Subtracts the bias of a VAR(1), evaluated at least squares if that is stationary.
+/// Subtracts the bias of a VAR(1). It is evaluated at least squares if that is stationary, and
+/// otherwise, with a flag, at the Yule-Walker estimate.
 pub(super) fn nicholls_pope(
     sample: &Sample,
-    least_squares: DMatrix<f64>,
+    least_squares: &DMatrix<f64>,
     innovations: &DMatrix<f64>,
-    estimate: &mut Estimate,
-) -> Result<DMatrix<f64>> {
-    limits::VAR_PREDICTORS.check(sample.predictors() as f64)?;
-    let mut stationary = least_squares.clone();
-    if spectral_radius(&stationary)? >= 1.0 {
-        estimate.flags.push(Flag::YuleWalker);
-        stationary = yule_walker(sample)?;
+) -> Result<(DMatrix<f64>, Option<Flag>)> {
+    let (others, n) = (conditioning_roots(sample)?, (sample.rows() - 1) as f64);
+    if let Some(ar) = if_stationary(least_squares, innovations, &others, n)? {
+        return Ok((ar, None));
     }
-    Ok(least_squares
-        - var_bias(&stationary, innovations, &conditioning_roots(sample)?)?
-            / (sample.rows() - 1) as f64)
+    let bias = var_bias(&yule_walker(sample)?, innovations, &others)?;
+    Ok((least_squares - bias / n, Some(Flag::YuleWalker)))
+}
+
+/// Least squares on `n` rows less its [`var_bias`], if it is stationary.
+pub(super) fn if_stationary(
+    ar: &DMatrix<f64>,
+    innovations: &DMatrix<f64>,
+    others: &[Complex<f64>],
+    n: f64,
+) -> Result<Option<DMatrix<f64>>> {
+    limits::VAR_PREDICTORS.check(ar.nrows() as f64)?;
+    (spectral_radius(ar)? < 1.0)
+        .then(|| Ok(ar - var_bias(ar, innovations, others)? / n))
+        .transpose()
 }
 
 fn singular() -> Error {

@@ -4,8 +4,7 @@ use super::Model;
 use super::sums::{Sums, Work};
 use crate::model::inference::{Null, single};
 use crate::model::wald;
-use crate::numeric::distributions::Reference;
-use crate::numeric::lanes::{LANES, Lanes};
+use crate::numeric::lanes::{Lanes, Real};
 use crate::numeric::matrix::{Space, with_dimension};
 use crate::resample::wild::{Bootstrap, Wild};
 use crate::resample::{Draws, Plan, critical, largest, p_value};
@@ -101,25 +100,20 @@ fn write<K: Dim>(sums: &Sums<Lanes>, k: K, null: &Null, found: &mut [Lanes])
 where
     DefaultAllocator: Space<K>,
 {
-    for lane in 0..LANES {
-        let Some((slopes, covariance)) = sums.solve(k, lane) else { continue };
-        for j in 0..k.value() {
-            found[j].0[lane] = slopes[j] / covariance[(j, j)].sqrt();
-        }
-        found[k.value()].0[lane] = match single(null) {
-            Some((only, _)) => found[only].0[lane].powi(2),
-            None => {
-                wald::of_slopes(slopes.as_slice(), covariance.as_slice(), Reference::Normal, null)
-                    .map_or(f64::NAN, Evidence::statistic)
-            }
-        };
+    let Some((slopes, covariance)) = sums.solve(k) else { return };
+    for j in 0..k.value() {
+        found[j] = slopes[j] / covariance[(j, j)].sqrt();
     }
+    found[k.value()] = match single(null) {
+        Some((only, _)) => found[only] * found[only],
+        None => wald::statistic(slopes.as_slice(), covariance.as_slice(), null),
+    };
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-
+    use crate::numeric::lanes::LANES;
     use crate::numeric::random::fill_normal;
     use crate::resample::NullModel;
     use crate::{Data, Sample, Seed, Timing};

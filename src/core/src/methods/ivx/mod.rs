@@ -18,7 +18,9 @@ mod serial;
 mod sums;
 mod system;
 
-use super::{Batch, Lanewise, Options, Procedure, Registration, method};
+use super::{
+    Batch, Formula, Formulas, Lanewise, Options, Procedure, Registration, Several, method,
+};
 use crate::model::least_squares::{one_period, over_horizon};
 use crate::model::single::Figures;
 use crate::numeric::distributions::Reference;
@@ -26,10 +28,12 @@ use crate::numeric::lanes::{Lanes, Real, kernel, row_by_row};
 use crate::numeric::matrix::values;
 use crate::numeric::order::Order;
 use crate::resample::wild::Bootstrap;
-use crate::{Context, Data, Error, Estimate, Fit, Result, Role, Sample, Variable, Workings};
+use crate::{
+    Context, Data, Dynamics, Error, Estimate, Fit, Result, Role, Sample, Variable, Workings,
+};
 use bootstrap::IvxBootstrap;
 use nalgebra::Dyn;
-use sums::Work;
+use sums::{Sums, Work};
 
 pub(super) const METHODS: &[Registration] = &[
     ("ivx", |options| {
@@ -73,19 +77,32 @@ impl Ivx {
     fn is_plain(&self) -> bool {
         self.model.horizon == 1 && self.serial.is_none() && self.bootstrap.is_none()
     }
+
+    /// The sums of series as they stand.
+    fn sums<T: Real>(&self, data: &Data<T>) -> Option<Sums<T>> {
+        let shifts = vec![0.0; data.predictors.len()];
+        Work::given(&[], data.rows() - 1, shifts, self.model).sums(data).ok()
+    }
 }
 
 impl Lanewise for Ivx {
     fn figures(&self, batch: &Batch) -> Figures<Lanes> {
-        let mut work = Work::given(&[], batch.data.rows() - 1, vec![0.0], self.model);
         let [slope, variance] =
-            work.sums(&batch.data).map_or([f64::NAN.into(); 2], |sums| sums.of_one());
+            self.sums(&batch.data).map_or([f64::NAN.into(); 2], |sums| sums.of_one());
         Figures {
             slope,
             variance,
             reference: Reference::Normal,
             ..Figures::least_squares(&batch.fit)
         }
+    }
+}
+
+impl Formulas for Ivx {}
+
+impl<T: Real> Formula<T> for Ivx {
+    fn estimate(&self, Several { data, system, .. }: &Several<T>) -> Option<Estimate<T>> {
+        amended(Estimate::first_order(system, Dynamics::Var), &self.sums(data)?)
     }
 }
 
@@ -122,6 +139,10 @@ impl Procedure for Ivx {
         self.is_plain().then_some(self)
     }
 
+    fn formulas(&self) -> Option<&dyn Formulas> {
+        self.is_plain().then_some(self)
+    }
+
     /// The joint test of the question's `null` over several responses, each of which is a unit.
     fn details(&self, units: &[Data], question: &Options, context: Context) -> Result<Workings> {
         if self.serial.is_some() || self.bootstrap.is_some() {
@@ -154,17 +175,24 @@ pub(crate) fn estimate(sample: &Sample, model: Model) -> Result<Estimate> {
     let (persistence, mut work) = (one_period(sample)?.persistence, Work::new(sample, model, true));
     let sums =
         work.sums(&sample.data()).map_err(|j| Error::Deterministic(Variable::Predictor(j)))?;
-    let (slopes, covariance) = sums.solve(Dyn(k), 0).ok_or_else(singular)?;
     // The benchmark keeps the predictors unsummed: their sums overlap the summed response.
     let mut least_squares = over_horizon(sample, horizon)?;
     least_squares.slopes /= horizon as f64;
-    Ok(Estimate {
-        slopes: values(&slopes),
-        covariance: values(&covariance),
+    let least_squares =
+        Estimate { horizon, ..Estimate::least_squares(&least_squares, persistence) };
+    amended(least_squares, &sums).ok_or_else(singular)
+}
+
+/// Least squares with the slopes that the instruments give, and their covariance.
+fn amended<T: Real>(least_squares: Estimate<T>, sums: &Sums<T>) -> Option<Estimate<T>> {
+    let (slopes, covariance) = sums.solve(Dyn(least_squares.slopes.len()))?;
+    let (slopes, covariance) = (values(&slopes), values(&covariance));
+    Some(Estimate {
+        slopes,
+        covariance,
         reference: Reference::Normal,
-        horizon,
         per_period: true,
-        ..Estimate::least_squares(&least_squares, persistence)
+        ..least_squares
     })
 }
 

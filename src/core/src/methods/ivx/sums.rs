@@ -5,7 +5,7 @@ use super::regressors::{Products, Regressors, bandwidth};
 use crate::numeric::lanes::{Real, dot, kernel, mean, row_by_row};
 use crate::numeric::least_squares::write_less;
 use crate::numeric::leverage::leave_out;
-use crate::numeric::matrix::{NEGLIGIBLE, Space, Square, Vector};
+use crate::numeric::matrix::{NEGLIGIBLE, Space, Square, Vector, by_lane, in_lane};
 use crate::numeric::serial::bartlett_sum;
 use crate::numeric::sweep::{Few, Sweep, row};
 use crate::{Data, Sample};
@@ -26,16 +26,19 @@ impl<T: Real> Sums<T> {
         [self.across[1] / across, self.meat.get(0, 0) / (across * across)]
     }
 
-    /// One lane's slopes and their covariance.
-    pub fn solve<K: Dim>(&self, k: K, lane: usize) -> Option<(Vector<K>, Square<K>)>
+    /// The slopes and their covariance. Where the instruments are singular, a single sample has none,
+    /// and a lane has NaN.
+    pub fn solve<K: Dim>(&self, k: K) -> Option<(Vector<K, T>, Square<K, T>)>
     where
         DefaultAllocator: Space<K>,
     {
-        let across = |i: usize, j: usize| self.across[i + j * k.value()].lane(lane);
-        let inverse = Square::from_fn_generic(k, k, across).try_inverse()?;
-        let meat = Square::from_fn_generic(k, k, |i, j| self.meat.get(i, j).lane(lane));
-        let slopes = &inverse * Vector::from_fn_generic(k, U1, |i, _| across(i, k.value()));
-        Some((slopes, &inverse * meat * inverse.transpose()))
+        let (across, with_response) = self.across.split_at(k.value().pow(2));
+        let across = Square::from_column_slice_generic(k, k, across);
+        let inverse: Square<K, T> = by_lane(k, |lane| in_lane(&across, lane).try_inverse());
+        let meat = Square::from_fn_generic(k, k, |i, j| self.meat.get(i, j));
+        let slopes = &inverse * Vector::from_column_slice_generic(k, U1, with_response);
+        (T::COUNT > 1 || !inverse[0].lane(0).is_nan())
+            .then(|| (slopes, &inverse * meat * inverse.transpose()))
     }
 }
 

@@ -42,7 +42,7 @@ pub(super) fn test(
         let pairs = samples[a].response().iter().zip(samples[b].response());
         let sum: Vec<f64> = pairs.map(|(a, b)| a + b).collect();
         let sums = work.sums(&Data { response: &sum, ..first.data() }).ok();
-        let (_, of_sum) = sums.and_then(|sums| sums.solve(Dyn(k), 0)).ok_or_else(singular)?;
+        let (_, of_sum) = sums.and_then(|sums| sums.solve(Dyn(k))).ok_or_else(singular)?;
         let between = (of_sum - own(a) - own(b)) / 2.0;
         covariance.view_mut((a * k, b * k), (k, k)).copy_from(&between);
         covariance.view_mut((b * k, a * k), (k, k)).copy_from(&between);

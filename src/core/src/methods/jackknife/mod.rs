@@ -3,7 +3,9 @@
 //! With `m` consecutive groups the estimate is `m / (m - 1)` times least squares on the whole
 //! sample, less `1 / (m (m - 1))` times the sum of the groups' own estimates.
 
-use super::{Batch, Lanewise, Options, Procedure, Registration, method};
+use super::{
+    Batch, Formula, Formulas, Lanewise, Options, Procedure, Registration, Several, method,
+};
 use crate::model::covariance::{Influence, robust};
 use crate::model::least_squares::one_period;
 use crate::model::single::Figures;
@@ -13,8 +15,8 @@ use crate::numeric::least_squares::{Columns, Regression};
 use crate::numeric::matrix::NEGLIGIBLE;
 use crate::numeric::matrix::values;
 use crate::numeric::projection::Projection;
-use crate::{Context, Error, Estimate, Fit, Method, Result, Role, Sample};
-use nalgebra::{DMatrix, DVector};
+use crate::{Context, Dynamics, Error, Estimate, Fit, Method, Result, Role, Sample};
+use nalgebra::{DMatrix, DVector, Dyn};
 use std::ops::Range;
 
 pub(super) const METHODS: &[Registration] = &[("jackknife", Jackknife::read)];
@@ -36,6 +38,10 @@ impl Procedure for Jackknife {
         (!self.robust && self.groups > 1).then_some(self)
     }
 
+    fn formulas(&self) -> Option<&dyn Formulas> {
+        self.lanewise().and(Some(self))
+    }
+
     fn takes(&self, role: Role) -> bool {
         role != Role::Overlap
     }
@@ -47,10 +53,9 @@ impl Procedure for Jackknife {
     fn run<'a>(&self, sample: &'a Sample, context: Context<'a>) -> Result<Fit<'a>> {
         let conditioning = sample.conditioning(1);
         check(sample, self.groups, sample.predictors() + conditioning.len(), 1)?;
-        let (least_squares, reference) = (one_period(sample)?, Reference::Normal);
-        let (slopes, covariance) = grouped(&sample.regression(1), &conditioning, self.groups)?;
-        let (slopes, covariance) = (values(&slopes), values(&covariance));
-        let mut estimate = Estimate { slopes, covariance, reference, ..least_squares };
+        let least_squares = one_period(sample)?;
+        let mut estimate =
+            amended(least_squares, grouped(&sample.regression(1), &conditioning, self.groups)?);
         if self.robust {
             robust::weighted(
                 sample,
@@ -84,8 +89,29 @@ impl Lanewise for Jackknife {
     }
 
     fn least_rows(&self) -> usize {
-        self.groups.saturating_mul(3).saturating_add(1)
+        Formulas::least_rows(self, 1)
     }
+}
+
+impl Formulas for Jackknife {
+    fn least_rows(&self, k: usize) -> usize {
+        self.groups.saturating_mul(k + 2).saturating_add(1)
+    }
+}
+
+impl<T: Real> Formula<T> for Jackknife {
+    fn estimate(&self, several: &Several<T>) -> Option<Estimate<T>> {
+        let (system, within) =
+            (&several.system, |group, rows| several.slopes_within(group, rows).ok_or(()));
+        let found = joined(&system.regression, system.n as usize, self.groups, within).ok()?;
+        Some(amended(Estimate::first_order(system, Dynamics::Var), found))
+    }
+}
+
+/// Least squares with the jackknife's slopes and their covariance.
+fn amended<T: Real>(least_squares: Estimate<T>, found: (DVector<T>, DMatrix<T>)) -> Estimate<T> {
+    let (slopes, covariance) = (values(&found.0), values(&found.1));
+    Estimate { slopes, covariance, reference: Reference::Normal, ..least_squares }
 }
 
 /// Refuses groups too few, or too many for a regression on `terms` lags that starts at `first_row`.
@@ -132,34 +158,45 @@ pub(super) fn of_one<T: Real>(
     })
 }
 
-/// Some columns and their conditioning terms in each of those parts.
-fn parts<'a>(
-    columns: &'a [&'a [f64]],
-    conditioning: &'a [&'a [f64]],
-    groups: usize,
-) -> impl Iterator<Item = (Columns<'a>, Projection, Range<usize>, f64)> {
-    weighted_rows(columns[0].len(), groups).map(|(rows, weight)| {
-        let within = |all: &[&'a [f64]]| all.iter().map(|x| &x[rows.clone()]).collect::<Columns>();
-        (within(columns), Projection::of(&within(conditioning)), rows, weight)
-    })
+/// Some rows of some columns, with their conditioning terms.
+fn part<'a>(
+    columns: &[&'a [f64]],
+    conditioning: &[&'a [f64]],
+    rows: &Range<usize>,
+) -> (Columns<'a>, Projection) {
+    let within = |all: &[&'a [f64]]| all.iter().map(|x| &x[rows.clone()]).collect::<Columns>();
+    (within(columns), Projection::of(&within(conditioning)))
 }
 
-/// The jackknifed regression of the last column on the others, with the covariance of eqs. 14
-/// and 15.
+/// The jackknifed regression of the last column on the others.
 pub(super) fn grouped(
     columns: &[&[f64]],
     conditioning: &[&[f64]],
     groups: usize,
 ) -> Result<(DVector<f64>, DMatrix<f64>)> {
     let whole = Regression::given(columns, &Projection::of(conditioning))?;
-    let mut slopes = &whole.slopes * (groups as f64 / (groups - 1) as f64);
-    for (group, (part, given, _, weight)) in
-        parts(columns, conditioning, groups).enumerate().skip(1)
-    {
-        let fit = Regression::given(&part, &given).map_err(|_| {
-Error::Numerical(format!("A predictor is constant or collinear within group {group} of {groups}. Use fewer `groups`."))
-})?;
-        slopes += fit.slopes * weight;
+    joined(&whole, columns[0].len(), groups, |group, rows| {
+        let (part, given) = part(columns, conditioning, &rows);
+        Regression::given(&part, &given).map(|fit| fit.slopes).map_err(|_| {
+            Error::Numerical(format!(
+                "A predictor is constant or collinear within group {} of {groups}. Use fewer `groups`.",
+                group + 1
+            ))
+        })
+    })
+}
+
+/// The slopes from those of the `whole` `n` rows and those `within` each group, with the covariance of
+/// eqs. 14 and 15.
+fn joined<T: Real, E>(
+    whole: &Regression<Dyn, T>,
+    n: usize,
+    groups: usize,
+    within: impl Fn(usize, Range<usize>) -> std::result::Result<DVector<T>, E>,
+) -> std::result::Result<(DVector<T>, DMatrix<T>), E> {
+    let mut slopes = &whole.slopes * T::from(groups as f64 / (groups - 1) as f64);
+    for (group, (rows, weight)) in weighted_rows(n, groups).skip(1).enumerate() {
+        slopes += within(group, rows)? * T::from(weight);
     }
     let change = &slopes - &whole.slopes;
     Ok((slopes, whole.covariance() + &change * change.transpose()))
@@ -175,7 +212,8 @@ pub(super) fn weights(
     let (mut weights, k) =
         (Influence::of(regressors, &Projection::of(conditioning))?.weights, regressors.len());
     weights.columns_mut(1, k).fill(0.0);
-    for (part, given, rows, weight) in parts(regressors, conditioning, groups) {
+    for (rows, weight) in weighted_rows(regressors[0].len(), groups) {
+        let (part, given) = part(regressors, conditioning, &rows);
         let mut own = weights.view_mut((rows.start, 1), (rows.len(), k));
         own += Influence::of(&part, &given)?.weights.columns(1, k) * weight;
     }

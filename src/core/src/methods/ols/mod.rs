@@ -1,15 +1,18 @@
 //! Least squares, at any horizon.
 
-use super::{Batch, Lanewise, Options, Procedure, Registration, method, moments_cost};
+use super::{
+    Batch, Formula, Formulas, Lanewise, Options, Procedure, Registration, Several, method,
+    moments_cost,
+};
 use crate::model::covariance::overlapping::{self, Kernel};
 use crate::model::covariance::robust;
 use crate::model::least_squares::{dynamic, one_period, over_horizon};
 use crate::model::single::Figures;
 use crate::model::system::System;
-use crate::numeric::lanes::Lanes;
-
+use crate::numeric::lanes::{Lanes, Real};
 use crate::{
-    Context, Error, Estimate, Fit, Flag, Method, Persistence, Result, Role, Sample, Timing,
+    Context, Dynamics, Error, Estimate, Fit, Flag, Method, Persistence, Result, Role, Sample,
+    Timing,
 };
 use nalgebra::U1;
 
@@ -101,6 +104,10 @@ impl Procedure for Ols {
         (self.is_plain() && !self.corrected).then_some(self)
     }
 
+    fn formulas(&self) -> Option<&dyn Formulas> {
+        self.lanewise().and(Some(self))
+    }
+
     fn is_least_squares(&self) -> bool {
         !self.corrected
     }
@@ -109,6 +116,14 @@ impl Procedure for Ols {
 impl Lanewise for Ols {
     fn figures(&self, batch: &Batch) -> Figures<Lanes> {
         Figures::least_squares(&batch.fit)
+    }
+}
+
+impl Formulas for Ols {}
+
+impl<T: Real> Formula<T> for Ols {
+    fn estimate(&self, several: &Several<T>) -> Option<Estimate<T>> {
+        Some(Estimate::first_order(&several.system, Dynamics::Var))
     }
 }
 

@@ -5,23 +5,16 @@
 //! own estimate of the predictors' dynamics, scaled down to a unit root if it is explosive.
 
 use super::regression::{allowed, or_benchmark};
-use super::{Course, Path, Stop};
-use crate::methods::{Batch, Lanewise};
-use crate::numeric::lanes::{LANES, Lanes, Real, dot, kernel, mean};
+use super::{Course, Path, Stop, followed};
+use crate::numeric::lanes::{Real, dot, mean};
 use crate::numeric::least_squares::residuals;
 use crate::numeric::running::slopes_on;
-use crate::{Context, Data, Error, Fit, Method, Result, Sample, Timing, Workers, limits};
+use crate::{Context, Data, Error, Fit, Method, Result, Sample, Timing, Workers};
 use std::ops::Range;
-
-/// The method's form in lanes, if it has one for these data.
-fn lanewise<'m, N>(method: &'m Method, data: &Data<N>) -> Option<&'m dyn Lanewise> {
-    let alone = data.predictors.len() == 1 && data.roles().next().is_none();
-    method.lanewise().filter(|_| alone && data.specification.timing == Timing::Predictive)
-}
 
 /// Roughly the nanoseconds that a method takes at one origin of one draw.
 pub(super) fn cost<N>(method: &Method, data: &Data<N>) -> f64 {
-    if lanewise(method, data).is_some() { 100.0 } else { refit_cost(method, data) }
+    followed::cost(method, data).unwrap_or_else(|| refit_cost(method, data))
 }
 
 fn refit_cost<N>(method: &Method, data: &Data<N>) -> f64 {
@@ -38,15 +31,8 @@ pub(super) fn forecasts<N: Real>(
     context: Context,
 ) -> std::result::Result<Path<N>, Stop> {
     let mut path = Path::new(course, signs);
-    match lanewise(method, &course.data) {
-        Some(method) => {
-            limits::room(6 * LANES * course.data.rows())?;
-            let found = course.as_type(
-                |value| <Lanes>::from_fn(|l| value.lane(l % N::COUNT)),
-                |own| followed(own, method, signs[0], context.workers),
-            );
-            found?.iter().for_each(|both| path.push(both.map(|all| N::from_fn(|l| all.0[l]))));
-        }
+    match followed::forecasts(course, method, signs, context.workers)? {
+        Some(found) => found.into_iter().for_each(|both| path.push(both)),
         None => course.origins.clone().for_each(|_| path.push([N::from(f64::NAN); 2])),
     }
     for lane in 0..N::COUNT {
@@ -64,43 +50,6 @@ pub(super) fn forecasts<N: Real>(
         }
     }
     Ok(path)
-}
-
-/// The free and restricted forecasts from one predictor's running moments. They are NaN in a window
-/// that is out of the ordinary.
-fn followed(
-    course: &Course<Lanes>,
-    method: &dyn Lanewise,
-    sign: f64,
-    workers: &Workers,
-) -> Result<Vec<[Lanes; 2]>> {
-    let (x, horizon) = (course.data.predictors[0], course.schedule.horizon);
-    let mut batch = Batch::new(course.data.clone());
-    let mut found = Vec::with_capacity(course.origins.len());
-    for origin in course.origins.clone() {
-        if origin % 1024 == 0 {
-            workers.checkpoint()?;
-        }
-        let start = course.window(origin).start;
-        if origin + 1 - start < method.least_rows() {
-            found.push([f64::NAN.into(); 2]);
-            continue;
-        }
-        batch.cover(start..origin + 1);
-        let [slope, root] = method.line(&batch);
-        kernel!({
-            let [lagged, current, response] = batch.fit.means;
-            let root = root.each(|root| root.clamp(-1.0, 1.0));
-            let (mut deviation, mut total) = (x[origin] - lagged, Lanes::default());
-            for _ in 0..horizon {
-                total += deviation;
-                deviation = deviation * root + (current - lagged);
-            }
-            let free = response * horizon as f64 + slope * total + batch.ordinary;
-            found.push([free, or_benchmark(free, allowed(slope, sign), course.benchmark[origin])]);
-        });
-    }
-    Ok(found)
 }
 
 /// Fits the windows of some origins afresh. Only in a `draw` may one fail.

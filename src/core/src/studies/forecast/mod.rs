@@ -11,6 +11,7 @@ mod check;
 mod combination;
 mod components;
 mod corrected;
+mod followed;
 mod investor;
 mod race;
 mod regression;

@@ -45,6 +45,10 @@ fn race<'a>(response: &'a [f64], predictors: &'a [&'a [f64]], schedule: Schedule
     models.push(model(Rule::Regression(method("ols").unwrap(), vec![0.0; 4]), &[0, 1, 2, 3]));
     let arm = Method::new("arm", &usual(Options::default().with("by_default", 1.0))).unwrap();
     models.push(model(Rule::Regression(arm, vec![1.0]), &[0]));
+    for name in ["arm", "jackknife"] {
+        let method = Method::new(name, &usual(Options::default())).unwrap();
+        models.push(model(Rule::Regression(method, vec![1.0, 0.0, -1.0]), &[0, 1, 3]));
+    }
     models.push(model(Rule::Combination(Pool::Selected, vec![0, 1, 2, 3]), &[]));
     models.push(model(Rule::Shrunk(Shrinkage::Net(0.5)), &[0, 1, 2, 3]));
     models.push(model(Rule::Components(1), &[0, 1, 2, 3]));
@@ -66,7 +70,7 @@ fn each_draw_is_the_race_run_on_its_own_sample() {
         let schedule = Schedule { horizon, width, first_response: width.is_none() };
         let whole = race(&columns[0], &predictors, schedule);
         let model = whole.world(kind).unwrap();
-        let (mut values, mut found) = (model.blank(), vec![Lanes::default(); 53]);
+        let (mut values, mut found) = (model.blank(), vec![Lanes::default(); 61]);
         model.draw(Seed(2), &mut values);
         whole.repeat(&model.split(&values).0, &Statistic::ALL, &mut found, context).unwrap();
         for lane in 0..LANES {
@@ -117,7 +121,7 @@ fn p_values_do_not_depend_on_the_threads() {
     let race = race(&columns[0], &predictors, schedule);
     let [alone, together] = [1, 3].map(|threads| {
         let context = Context { seed: Seed(3), workers: &Workers::new(threads, &|_| false) };
-        race.bootstrap(Bootstrap::NullRoot, (&[Statistic::MseF], &[0.1; 13]), 99, context).unwrap()
+        race.bootstrap(Bootstrap::NullRoot, (&[Statistic::MseF], &[0.1; 15]), 99, context).unwrap()
     });
     assert_eq!(alone, together);
     assert!(alone.own.iter().zip(&alone.family).all(|(own, family)| own <= family));

@@ -5,9 +5,9 @@ mod samples;
 pub mod tally;
 
 use super::design::Design;
-use crate::methods::Batch;
+use crate::methods::{Batch, Following};
 use crate::model::inference::Null;
-use crate::numeric::lanes::LANES;
+use crate::numeric::lanes::{LANES, Lanes, Real, kernel, row_by_row};
 use crate::numeric::matrix::listed;
 use crate::numeric::noise::Streams;
 use crate::numeric::order::Order;
@@ -19,7 +19,7 @@ use crate::{
 use batch::Batched;
 use samples::Samples;
 use std::ops::Range;
-use tally::{BINS, Binner, Powers, add, count, p_values};
+use tally::{BINS, Binner, Powers, add, count, joint_bin, p_values};
 
 /// The quantities recorded for each method, in the order of [`Outcome::powers`].
 pub const QUANTITIES: [&str; 15] = [
@@ -140,17 +140,18 @@ impl Entry {
             .flat_map(|(name, size)| (0..size).map(move |j| (*name, j)));
         let truth: Vec<f64> = entries.map(|(name, j)| true_value(name, j)).collect();
         let centres = truth.iter().map(|&value| if value.is_nan() { 0.0 } else { value }).collect();
-        let simple = design.timing() == Timing::Predictive && k == 1 && roles.roles().count() == 0;
+        let simple = design.timing() == Timing::Predictive && roles.roles().count() == 0;
         let moderate = null.iter().chain(slopes).all(|value| value.abs() < 1e9);
+        let least_rows = match k {
+            1 => method.lanewise().map(|own| own.least_rows()),
+            _ => method.formulas().map(|own| own.least_rows(k)),
+        };
         Ok(Self {
-            in_lanes: method.lanewise().is_some_and(|own| own.least_rows() <= design.rows())
-                && simple
-                && moderate,
+            in_lanes: least_rows.is_some_and(|least| least <= design.rows()) && simple && moderate,
             method,
             sizes,
             truth,
             centres,
-
             null: (0..terms + specification.controls)
                 .map(|j| (j < terms).then(|| null[j % null.len()]))
                 .collect(),
@@ -191,18 +192,26 @@ impl Entry {
             }
         }
         if let Some(joint) = joint {
-            count(&mut outcome.counts, terms * HISTOGRAMS, &binner.bins(joint)[..1]);
+            count(&mut outcome.counts, terms * HISTOGRAMS, &[joint_bin(joint)]);
         }
-        self.record(&fit.estimate, &mut tally.outcome.powers);
+        let flags = [Flag::OnBound, Flag::UnitRoot, Flag::Trimmed];
+        let flags = flags.map(|flag| f64::from(fit.estimate.flags.contains(&flag)));
+        self.record(&fit.estimate, flags, 0.0, &mut tally.outcome.powers);
         Ok(())
     }
 
+    /// [`Self::add`] for an estimate, with the last three of the [`QUANTITIES`].
     #[inline]
-    fn record(&self, estimate: &Estimate, powers: &mut [Powers]) {
+    fn record<T: Real>(
+        &self,
+        estimate: &Estimate<T>,
+        flags: [T; 3],
+        blank: T,
+        powers: &mut [Powers<T>],
+    ) {
         let errors = listed((0..self.sizes[0]).map(|j| estimate.standard_error(j)));
-        let (dynamics, has) =
-            (&estimate.persistence, |flag| f64::from(estimate.flags.contains(&flag)));
-        let lists: [&[f64]; 15] = [
+        let (dynamics, iec) = (&estimate.persistence, estimate.iec.map(T::from));
+        let lists: [&[T]; 15] = [
             &estimate.slopes,
             &errors,
             &estimate.naive_se,
@@ -212,20 +221,29 @@ impl Entry {
             &dynamics.ar_se,
             &dynamics.ar_ls,
             &dynamics.ar_ls_se,
-            &[dynamics.order() as f64],
+            &[T::from(dynamics.order() as f64)],
             &[estimate.r_squared],
-            estimate.iec.as_slice(),
-            &[has(Flag::OnBound)],
-            &[has(Flag::UnitRoot)],
-            &[has(Flag::Trimmed)],
+            iec.as_slice(),
+            &flags[..1],
+            &flags[1..2],
+            &flags[2..],
         ];
-        let mut first = 0;
-        for (list, &size) in lists.iter().zip(&self.sizes) {
-            for (at, value) in (first..).zip(&list[..size.min(list.len())]) {
-                add(&mut powers[at], value - self.centres[at]);
+        self.add(&lists, blank, powers);
+    }
+
+    /// Adds each of the [`QUANTITIES`] to its totals, in the lanes where `blank` is not NaN.
+    #[inline]
+    fn add<T: Real>(&self, lists: &[&[T]; 15], blank: T, powers: &mut [Powers<T>]) {
+        kernel!(T, {
+            let mut first = 0;
+            for (list, &size) in lists.iter().zip(&self.sizes) {
+                for (at, &value) in (first..).zip(&list[..size.min(list.len())]) {
+                    row_by_row::<T>();
+                    add(&mut powers[at], value - self.centres[at] + blank);
+                }
+                first += size;
             }
-            first += size;
-        }
+        })
     }
 }
 
@@ -233,13 +251,13 @@ impl Entry {
 type Tests = (Evidence, Option<Evidence>);
 
 /// One method's totals and working space within a block of replications.
-struct Tally {
+struct Tally<'a> {
     outcome: Outcome,
     binner: Binner,
     /// Each slope's tests.
     tests: Vec<Tests>,
     /// What has been done in lanes.
-    batched: Option<Batched>,
+    batched: Option<Batched<'a>>,
 }
 
 /// The values named in [`KEPT`].
@@ -259,7 +277,11 @@ impl Study {
     pub fn cost(&self) -> f64 {
         let (rows, k) = (self.design.rows(), self.design.predictors());
         let tests = if k > 1 { k + 1 } else { 1 } as f64;
-        let own = |entry: &Entry| if entry.in_lanes { 70.0 } else { entry.method.cost(rows, k) };
+        let own = |entry: &Entry| match (entry.in_lanes, k) {
+            (true, 1) => 70.0,
+            (true, _) => entry.method.cost(rows, k) / LANES as f64,
+            (false, _) => entry.method.cost(rows, k),
+        };
         let methods: f64 = self.entries.iter().map(own).sum();
         let alone = self.entries.iter().any(|entry| !entry.in_lanes);
         (rows * (k + 1) * (k + 1) * (1 + usize::from(alone))) as f64 + tests * methods
@@ -315,8 +337,8 @@ impl Study {
         context: Context,
     ) -> Result<Vec<Outcome>> {
         let (mut sample, batched) = (self.design.blank()?, self.is_batched());
-        let tally = |entry: &Entry| Tally {
-            outcome: entry.blank(),
+        let tally = |entry| Tally {
+            outcome: Entry::blank(entry),
             binner: Binner::default(),
             tests: Vec::new(),
             batched: (entry.in_lanes && batched).then(|| Batched::new(entry)),
@@ -328,24 +350,12 @@ impl Study {
             let (lane, keep) = (at % LANES, replication < keep);
             if batched && lane == 0 {
                 let drawn = samples.draw(&self.design, Streams::new(context.seed, replication));
-                let (y, x) = drawn.split_at(self.design.rows());
-                let mut batch = None;
-                for (entry, tally) in self.entries.iter().zip(&mut tallies) {
-                    if let Some((batched, method)) =
-                        tally.batched.as_mut().zip(entry.method.lanewise())
-                    {
-                        let batch = batch.get_or_insert_with(|| {
-                            Batch::new(Data::new(Timing::Predictive, y, &[x]))
-                        });
-                        batched.run(method, batch, replications.end - replication);
-                        batched.count(&mut tally.binner, &mut tally.outcome.counts);
-                    }
-                }
+                self.run_lanes(drawn, replications.end - replication, &mut tallies);
             }
             for (done, tally) in done.iter_mut().zip(&mut tallies) {
                 let answer = tally.batched.as_ref().filter(|batched| batched.answers(lane));
                 if let Some(batched) = answer.filter(|_| keep) {
-                    tally.outcome.draws.extend(batched.kept(lane));
+                    tally.outcome.draws.extend(batched.kept(lane).flatten());
                 }
                 *done = answer.is_some();
             }
@@ -368,6 +378,29 @@ impl Study {
             tally.outcome
         };
         Ok(tallies.into_iter().map(outcome).collect())
+    }
+
+    /// Runs on the first `count` of the `drawn` samples the methods that take them together.
+    fn run_lanes(&self, drawn: &[Lanes], count: usize, tallies: &mut [Tally]) {
+        if tallies.iter().all(|tally| tally.batched.is_none()) {
+            return;
+        }
+        let (rows, live) =
+            (self.design.rows(), Lanes::from_fn(|lane| if lane < count { 0.0 } else { f64::NAN }));
+        let (y, x): (_, Vec<_>) = (&drawn[..rows], drawn[rows..].chunks(rows).collect());
+        let data = || Data::new(Timing::Predictive, y, &x);
+        let batch = (x.len() == 1).then(|| Batch::new(data()));
+        let mut following = (x.len() > 1).then(|| Following::new(data()));
+        let several = following.as_mut().and_then(|all| all.cover(0..rows));
+        for (Entry { method, .. }, tally) in self.entries.iter().zip(tallies) {
+            let Some(batched) = &mut tally.batched else { continue };
+            if let Some((method, batch)) = method.lanewise().zip(batch.as_ref()) {
+                batched.of_one(method, batch, live);
+            } else if let Some(method) = method.formulas() {
+                batched.of_several(method, several.as_ref(), live);
+            }
+            batched.count(&mut tally.binner, &mut tally.outcome.counts);
+        }
     }
 
     /// Runs on one sample the methods that are not yet `done`.

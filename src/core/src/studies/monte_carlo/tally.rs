@@ -111,9 +111,13 @@ pub(super) fn p_values(evidence: Evidence) -> [f64; 3] {
     if statistic > 0.0 { [2.0 * near, near, 1.0 - near] } else { [2.0 * near, 1.0 - near, near] }
 }
 
-fn of_p_values(evidence: Evidence) -> [Option<usize>; 3] {
-    let bin = |p: f64| (!p.is_nan()).then(|| ((p * BINS as f64 - 1e-9) as usize).min(BINS - 1));
-    p_values(evidence).map(bin)
+fn bin(p: f64) -> Option<usize> {
+    (!p.is_nan()).then(|| ((p * BINS as f64 - 1e-9) as usize).min(BINS - 1))
+}
+
+/// The bin of a joint test's p-value.
+pub(super) fn joint_bin(evidence: Evidence) -> Option<usize> {
+    bin(evidence.p_value(Alternative::TwoSided))
 }
 
 /// Counts each bin in its own histogram, from the `first` on.
@@ -133,7 +137,7 @@ impl Binner {
     #[inline(always)]
     pub(super) fn bins(&mut self, evidence: Evidence) -> [Option<usize>; 3] {
         let Evidence::Signed(statistic, reference) = evidence else {
-            return of_p_values(evidence);
+            return p_values(evidence).map(bin);
         };
         self.criticals(reference).bins(statistic).map(Some)
     }
