@@ -2,6 +2,7 @@
 //! summed. The series are the predictors, the response's error and, if it has lags, the response.
 
 use super::statistic::Shape;
+use super::sums::group_size;
 
 /// The most values that are kept.
 const KEPT: usize = if cfg!(test) { 1 << 8 } else { 1 << 14 };
@@ -18,16 +19,25 @@ pub(super) struct Layout {
     /// For each lagged column, the one whose rows are a period later, unless there are weights. Its
     /// sums differ from that one's only by the first row and the last.
     pub later: Vec<Option<usize>>,
-    /// The products that must be summed: of each column that has no later one, with some others.
+    /// The products that must be summed: of each column that has no later one, with groups of others.
     pub strips: Vec<Strip>,
     /// The columns whose products with the next values are left out, as no other product follows from
     /// them. The statistic needs only one combination of those values, which is known after a first pass.
-    pub deferred: Vec<usize>,
+    pub deferred: Vec<Strip>,
 }
 
 pub(super) struct Strip {
     pub left: usize,
     pub others: Vec<usize>,
+}
+
+impl Strip {
+    fn all(left: usize, others: Vec<usize>) -> Vec<Self> {
+        others
+            .chunks(group_size(others.len()))
+            .map(|group| Self { left, others: group.to_vec() })
+            .collect()
+    }
 }
 
 impl Layout {
@@ -48,11 +58,12 @@ impl Layout {
         let unused = |j: &usize| !next.contains(j) && !later.contains(&Some(*j));
         let deferred: Vec<_> = (0..later.len()).filter(unused).collect();
         let waits = |i: usize, j: usize| next.contains(&i) && deferred.contains(&j);
-        let strip = |(at, &left): (usize, &usize)| {
+        let strips = |(at, &left): (usize, &usize)| {
             let others = fresh[at..].iter().chain(&lagged).copied();
-            Strip { left, others: others.filter(|&j| !waits(left, j) && !waits(j, left)).collect() }
+            Strip::all(left, others.filter(|&j| !waits(left, j) && !waits(j, left)).collect())
         };
-        let strips = fresh.iter().enumerate().map(strip).collect();
+        let strips = fresh.iter().enumerate().flat_map(strips).collect();
+        let deferred = Strip::all(next.start, deferred);
         let size = (k + 1 + shape.lags.min(1)) * length;
         Self { depth, stretch: length - depth, size, places, later, strips, deferred }
     }

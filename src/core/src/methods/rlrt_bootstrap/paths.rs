@@ -6,7 +6,7 @@ use super::layout::{Layout, Strip};
 use super::recursion::Recursion;
 use super::reduction::{Combination, Reduced};
 use super::statistic::Cross;
-use super::sums::{add_along, add_multiples, add_products, add_squares};
+use super::sums::{Totals, add_along, add_multiples, add_products, add_squares};
 use super::world::World;
 use crate::numeric::lanes::{Lanes, kernel, row_by_row};
 use crate::numeric::precision::Precision;
@@ -16,7 +16,7 @@ use std::ops::Range;
 
 /// The bytes of each series that are worked on together, which are few enough to stay in the
 /// nearest cache.
-const NEARBY: usize = 4 << 10;
+const NEARBY: usize = 5 << 10;
 
 /// A world, ready to be drawn from.
 pub(super) struct Paths<'a, T: Precision> {
@@ -77,41 +77,52 @@ impl<'a, T: Precision> Paths<'a, T> {
         }
     }
 
-    /// Some rows of a series, from row `from` on, times their weights.
-    fn weighed<'b>(&self, series: &'b [T], from: usize, room: &'b mut Vec<T>) -> &'b [T] {
-        if !self.data.shape.weighted {
-            return series;
-        }
-        room.clear();
-        room.extend(series.iter().zip(&self.weighted[0][from..]).map(|(&x, &w)| x * w));
-        room
+    /// Adds to each strip's totals over some rows, from row `from` on. `room` is working space.
+    fn add_strips<'b, 'c>(
+        &self,
+        (strips, totals): (&[Strip], &mut [Totals]),
+        left: impl Fn(usize) -> &'b [T],
+        column: impl Fn(usize) -> &'c [T],
+        (from, room): (usize, &mut Vec<T>),
+    ) where
+        T: 'b + 'c,
+    {
+        kernel!(for (strip, totals) in strips.iter().zip(totals) {
+            let mut left = left(strip.left);
+            if self.data.shape.weighted {
+                room.resize(left.len(), T::default());
+                for ((to, &value), &weight) in
+                    room.iter_mut().zip(left).zip(&self.weighted[0][from..])
+                {
+                    row_by_row::<Lanes>();
+                    *to = value * weight;
+                }
+                left = room;
+            }
+            add_products(totals, left, &strip.others, &column);
+        })
     }
 
     /// The layout's products as a lower triangle, and the columns' sums along each weighted term.
     fn sums(&self, values: &mut Vec<T>, shaken: Shaken) -> (Vec<Lanes>, Vec<Vec<Lanes>>) {
         let (Layout { places, strips, .. }, zero) = (&self.layout, Lanes::default());
         let (width, mut room) = (places.len(), Vec::new());
-        let mut totals = vec![zero; strips.iter().map(|strip| 1 + strip.others.len()).sum()];
+        let mut totals = vec![Totals::default(); strips.len()];
         let mut along = vec![vec![zero; width]; self.weighted.len()];
         self.run(values, shaken, |values, first, rows| {
             let column = |j: usize| &values[places[j] + rows.start..][..rows.len()];
-            let (from, mut rest) = (first + rows.start, &mut totals[..]);
+            let from = first + rows.start;
             for (term, sums) in self.weighted.iter().zip(&mut along).skip(1) {
                 for (at, sums) in sums.chunks_mut(2).enumerate() {
                     add_along(sums, [2 * at, 2 * at + sums.len() - 1].map(column), &term[from..]);
                 }
             }
-            for Strip { left, others } in strips {
-                let own;
-                (own, rest) = rest.split_at_mut(1 + others.len());
-                let left = self.weighed(column(*left), from, &mut room);
-                add_products(own, left, |j| column(others[j]));
-            }
+            self.add_strips((strips, &mut totals), column, column, (from, &mut room));
         });
-        let (mut sums, mut totals) = (vec![zero; row(width)], totals.iter());
-        for Strip { left, others } in strips {
-            along[0][*left] = totals.next().copied().unwrap_or(zero);
-            others.iter().zip(&mut totals).for_each(|(&j, &sum)| sums[triangular(*left, j)] = sum);
+        let mut sums = vec![zero; row(width)];
+        for (Strip { left, others }, totals) in strips.iter().zip(&totals) {
+            along[0][*left] = totals[0];
+            others.iter().zip(&totals[1..]).for_each(|(&j, &sum)| sums[triangular(*left, j)] = sum);
         }
         (sums, along)
     }
@@ -167,7 +178,7 @@ impl<'a, T: Precision> Paths<'a, T> {
             (own.iter().copied().map(T::rounded).collect(), fitted.collect());
         let (near, starts) = (NEARBY / size_of::<T>(), [*level * -1.0, *centre].map(T::rounded));
         let (mut combinations, mut room) = (vec![T::default(); 2 * near + 1], Vec::new());
-        let (mut with_next, mut squares) = (vec![Lanes::default(); 1 + deferred.len()], 0.0.into());
+        let (mut with_next, mut squares) = (vec![Totals::default(); deferred.len()], 0.0.into());
         let mut visit = |values: &[T], first: usize, rows: Range<usize>| {
             let (from, count) = (first + rows.start, rows.len());
             let column = |j: usize| &values[places[j] + rows.start..];
@@ -175,8 +186,7 @@ impl<'a, T: Precision> Paths<'a, T> {
             // The predictors' part of `xi` has one more row, and so holds its next values too.
             let (explained, xi) = combinations[..2 * count + 1].split_at_mut(count);
             add_multiples::<T, T>(xi, Some(starts[0]), &own[..k], column);
-            let next = self.weighed(&xi[1..], from, &mut room);
-            add_products(&mut with_next, next, |j| column(deferred[j]));
+            self.add_strips((deferred, &mut with_next), |_| &xi[1..], column, (from, &mut room));
             let (xi, lag) = (&mut xi[..count], |j: usize| column(shape.own_lags().start + j));
             add_multiples::<T, T>(xi, None, &own[k..terms], lag);
             add_multiples::<T, T::Number>(xi, None, &own[terms..], basis);
@@ -193,7 +203,11 @@ impl<'a, T: Precision> Paths<'a, T> {
         }
         let taken = starts[0].widened() * shape.mass;
         let missing = |(&j, &sum): (&usize, &Lanes)| (j, sum - taken * cross.means[j]);
-        let missing: Vec<_> = deferred.iter().zip(&with_next[1..]).map(missing).collect();
+        let sums = deferred
+            .iter()
+            .zip(&with_next)
+            .flat_map(|(strip, sums)| strip.others.iter().zip(&sums[1..]));
+        let missing: Vec<_> = sums.map(missing).collect();
         (combined.reduce(shape, cross, &missing), squares)
     }
 }

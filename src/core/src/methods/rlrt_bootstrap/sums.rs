@@ -6,10 +6,17 @@ use crate::numeric::precision::Precision;
 use std::array::from_fn;
 use std::ops::Mul;
 
-/// The size of the even groups in which so many series are worked on. Five fill the registers.
+/// The most series that are worked on together, which fill the registers.
+pub(super) const GROUP: usize = 5;
+
+/// The size of the even groups in which so many series are worked on.
+#[inline(always)]
 pub(super) fn group_size(count: usize) -> usize {
-    count.div_ceil(count.div_ceil(5).max(1)).max(1)
+    if count <= GROUP { count.max(1) } else { count.div_ceil(count.div_ceil(GROUP)) }
 }
+
+/// The sum of a series, and then its inner product with each series of a group.
+pub(super) type Totals = [Lanes; 1 + GROUP];
 
 /// Evaluates an expression with a constant that is the size of such a group.
 macro_rules! with_group {
@@ -28,43 +35,30 @@ macro_rules! with_group {
 }
 pub(super) use with_group;
 
-/// Adds the sum of `left` to the first of the `totals`, and to the others its inner product with
-/// each of some series.
+/// Adds to the totals of `left` and the `others`, which are a group. It belongs in a kernel.
+#[inline(always)]
 pub(super) fn add_products<'a, T: Precision + 'a>(
-    totals: &mut [Lanes],
+    totals: &mut Totals,
     left: &[T],
+    others: &[usize],
     series: impl Fn(usize) -> &'a [T],
 ) {
-    let Some((own, totals)) = totals.split_first_mut() else { return };
-    let (size, mut again) = (group_size(totals.len()), Lanes::default());
-    for (at, totals) in totals.chunks_mut(size).enumerate() {
-        let own = if at == 0 { &mut *own } else { &mut again };
-        with_group!(totals.len(), G => {
-            products::<T, G>(own, totals, left, from_fn(|j| series(at * size + j)));
-        });
-    }
-}
-
-fn products<T: Precision, const G: usize>(
-    own: &mut Lanes,
-    totals: &mut [Lanes],
-    left: &[T],
-    series: [&[T]; G],
-) {
-    kernel!({
-        let (mut sum, mut sums) = (T::default(), [T::default(); G]);
-        let series: [&[T]; G] = from_fn(|j| &series[j][..left.len()]);
+    with_group!(others.len(), G => {
+        let (mut sum, mut sums, mut group) = (T::default(), [T::default(); G], [left; G]);
+        for j in 0..G {
+            group[j] = &series(others[j])[..left.len()];
+        }
         for t in 0..left.len() {
             row_by_row::<Lanes>();
             let left = left[t];
             sum = sum + left;
             for j in 0..G {
-                sums[j] = sums[j] + left * series[j][t];
+                sums[j] = sums[j] + left * group[j][t];
             }
         }
-        *own += sum.widened();
+        totals[0] += sum.widened();
         for j in 0..G {
-            totals[j] += sums[j].widened();
+            totals[1 + j] += sums[j].widened();
         }
     })
 }
@@ -85,6 +79,7 @@ pub(super) fn add_along<T: Precision>(sums: &mut [Lanes], [a, b]: [&[T]; 2], fix
 
 /// Adds to each row multiples of some series, which may be fixed ones. A `start` replaces what the
 /// rows held.
+#[inline(always)]
 pub(super) fn add_multiples<'a, T: Precision + Mul<V, Output = T>, V: Copy + 'a>(
     rows: &mut [T],
     mut start: Option<T>,
