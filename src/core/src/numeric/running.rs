@@ -1,6 +1,6 @@
 //! Moments that follow a window from one origin to the next, and the regression that they imply.
 
-use super::lanes::{Real, kernel, row_by_row};
+use super::lanes::{Real, inner, kernel, mean, row_by_row};
 use super::matrix::NEGLIGIBLE;
 use super::moments::Moments;
 use super::sweep::{eliminate, row, slopes};
@@ -80,8 +80,34 @@ impl<'a, N: Real> Running<'a, N> {
 
     /// Moves to a window, and gives its moments.
     pub fn moments(&mut self, rows: Range<usize>) -> Moments<N> {
+        if self.rows.is_empty() {
+            self.begin(rows.clone());
+        }
         self.follow(rows);
         Moments::of_lower(self.rows.len(), &self.means, &self.products)
+    }
+
+    /// Sums a first window a few rows at a time, which is twice as quick as row by row.
+    fn begin(&mut self, rows: Range<usize>) {
+        const NEARBY: usize = 16;
+        self.means = self.columns.iter().map(|column| mean(&column[rows.clone()])).collect();
+        let mut centred = vec![[N::default(); NEARBY]; self.columns.len()];
+        kernel!(
+            N,
+            for first in rows.clone().step_by(NEARBY) {
+                let count = NEARBY.min(rows.end - first);
+                for (i, (column, &mean)) in self.columns.iter().zip(&self.means).enumerate() {
+                    for (to, &value) in centred[i].iter_mut().zip(&column[first..][..count]) {
+                        row_by_row::<N>();
+                        *to = value - mean;
+                    }
+                    for (product, other) in self.products[row(i)..][..=i].iter_mut().zip(&centred) {
+                        *product += inner(&centred[i][..count], other);
+                    }
+                }
+            }
+        );
+        self.rows = rows;
     }
 
     /// Adds a row that the window has just gained, or with `side = -1` removes one just lost.
