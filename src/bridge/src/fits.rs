@@ -45,8 +45,8 @@ fn common(fit: &Fit) -> Output {
 }
 
 fn fit(input: &Input, context: Context) -> Result<Output> {
-    let sample = input.sample()?;
-    let fit = input.method()?.fit(&sample, context)?;
+    let (sample, method) = input.fitting()?;
+    let fit = method.fit(&sample, context)?;
     let (line, estimate) = (fit.line(), &fit.estimate);
     Ok(common(&fit)
         .numbers("coefficients", &line.coefficients)
@@ -65,8 +65,8 @@ fn fit(input: &Input, context: Context) -> Result<Output> {
 
 /// Tests `null` if it is given, where NA leaves a slope free, and gives intervals for `terms`.
 fn infer(input: &Input, context: Context) -> Result<Output> {
-    let (sample, alternative) = (input.sample()?, input.alternative()?);
-    let fit = input.method()?.fit(&sample, context)?;
+    let ((sample, method), alternative) = (input.fitting()?, input.alternative()?);
+    let fit = method.fit(&sample, context)?;
     let mut output = common(&fit).numbers("slopes", &fit.estimate.slopes);
     let mut verdict = None;
     if input.has("null") {

@@ -5,10 +5,12 @@ use predreg_core::numeric::workers::Sharing;
 use predreg_core::{
     Alternative, Data, Error, Method, Options, Result, Sample, Seed, Specification, Timing, Value,
 };
+use std::cell::OnceCell;
 use std::ops::Range;
 
-/// The elements of a named list, without those that are `NULL`.
-pub struct Input(Vec<(&'static str, Robj)>);
+/// A named list, whose elements that are `NULL` count as absent. Each is fetched when it is first
+/// wanted, since keeping it from R's collector takes time.
+pub struct Input(List, Vec<(&'static str, OnceCell<Option<Robj>>)>);
 
 fn malformed(name: &str) -> Error {
     Error::Argument(format!(
@@ -37,17 +39,21 @@ impl Columns {
 }
 
 impl Input {
-    pub fn new(list: &List) -> Self {
-        let named = list.names().into_iter().flatten().zip(list.values());
-        Self(named.filter(|(_, value)| !value.is_null()).collect())
+    pub fn new(list: List) -> Self {
+        let names =
+            list.names().into_iter().flatten().map(|name| (name, OnceCell::new())).collect();
+        Self(list, names)
+    }
+
+    fn find(&self, name: &str) -> Option<&Robj> {
+        let mut named = self.1.iter().enumerate().filter(|(_, (key, _))| *key == name);
+        named.find_map(|(at, (_, kept))| {
+            kept.get_or_init(|| self.0.elt(at).ok().filter(|value| !value.is_null())).as_ref()
+        })
     }
 
     fn get(&self, name: &str) -> Result<&Robj> {
-        self.0
-            .iter()
-            .find(|(key, _)| *key == name)
-            .map(|(_, value)| value)
-            .ok_or_else(|| malformed(name))
+        self.find(name).ok_or_else(|| malformed(name))
     }
 
     /// The number of values in the elements, at any depth, but for the options' defaults.
@@ -57,11 +63,12 @@ impl Input {
                 .as_list()
                 .map_or_else(|| value.len(), |list| list.values().map(|own| size(&own)).sum())
         }
-        self.0.iter().filter(|(name, _)| *name != "defaults").map(|(_, value)| size(value)).sum()
+        let names = self.1.iter().map(|element| element.0).filter(|&name| name != "defaults");
+        names.filter_map(|name| self.find(name)).map(size).sum()
     }
 
     pub fn has(&self, name: &str) -> bool {
-        self.0.iter().any(|(key, _)| *key == name)
+        self.find(name).is_some()
     }
 
     /// The elements that are text, numbers or flags.
@@ -70,11 +77,14 @@ impl Input {
     }
 
     fn added_to(&self, options: Options) -> Options {
-        self.0.iter().fold(options, |options, &(name, _)| {
-            let value = (self.text(name).map(Value::from))
-                .or_else(|_| self.numbers(name).map(|numbers| Value::Numbers(numbers.to_vec())))
-                .or_else(|_| self.number(name).map(Value::from))
-                .or_else(|_| self.flag(name).map(|flag| f64::from(flag).into()));
+        let value = |element: &Robj| {
+            (element.as_str().map(Value::from))
+                .or_else(|| element.as_real_slice().map(|numbers| Value::Numbers(numbers.to_vec())))
+                .or_else(|| element.as_integer().map(|number| f64::from(number).into()))
+                .or_else(|| element.as_bool().map(|flag| f64::from(flag).into()))
+        };
+        self.1.iter().fold(options, |options, &(name, _)| {
+            let value = self.find(name).and_then(value);
             value.into_iter().fold(options, |options, value| options.with(name, value))
         })
     }
@@ -144,13 +154,11 @@ impl Input {
     }
 
     pub fn list(&self, name: &str) -> Result<Self> {
-        self.get(name)?.as_list().map(|list| Self::new(&list)).ok_or_else(|| malformed(name))
+        self.get(name)?.as_list().map(Self::new).ok_or_else(|| malformed(name))
     }
 
     pub fn lists(&self, name: &str) -> Result<Vec<Self>> {
-        let each = |value: &Robj| {
-            value.as_list().map(|list| Self::new(&list)).ok_or_else(|| malformed(name))
-        };
+        let each = |value: &Robj| value.as_list().map(Self::new).ok_or_else(|| malformed(name));
         self.columns(name)?.0.iter().map(each).collect()
     }
 
@@ -216,7 +224,16 @@ impl Input {
 
     /// The element `sample`, as the element `method` fits it if there is one.
     pub fn sample(&self) -> Result<Sample> {
-        let method = self.optional("method", |own, _| own.method())?;
+        self.sample_for(self.optional("method", |own, _| own.method())?.as_ref())
+    }
+
+    /// The same with that method.
+    pub fn fitting(&self) -> Result<(Sample, Method)> {
+        let method = self.method()?;
+        Ok((self.sample_for(Some(&method))?, method))
+    }
+
+    fn sample_for(&self, method: Option<&Method>) -> Result<Sample> {
         let sample = self.with_data(|data| {
             method.map_or_else(|| Sample::new(data), |method| method.sample(data))
         })?;

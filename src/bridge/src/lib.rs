@@ -64,7 +64,7 @@ fn request(task: &str, input: List) -> Robj {
     QUIET.call_once(|| set_hook(Box::new(|_| {})));
     let failure =
         |kind: &str, message: String| Output::new().with("error", kind).with("message", message);
-    let output = match catch_unwind(AssertUnwindSafe(|| answer(task, &Input::new(&input)))) {
+    let output = match catch_unwind(AssertUnwindSafe(|| answer(task, &Input::new(input)))) {
         Ok(Ok(output)) => output,
         Ok(Err(Error::Shared(share))) => Output::new().with("shared", Output::from(share)),
         Ok(Err(error)) => failure(error.kind(), error.to_string()),
