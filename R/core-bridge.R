@@ -22,7 +22,7 @@ all_defaults <- function() constants$defaults <- lapply(vocabulary, `[[`, "defau
 
 # Replaces the core's placeholders with the sample's names and periods, and with advice.
 name_variables <- function(message, sample) {
-  if (length(message) == 0) {
+  if (!any(grepl("{", message, fixed = TRUE, useBytes = TRUE))) {
     return(message)
   }
   holders <- "(predictor|fixed|own lag|row) [0-9]+|(remedy|role) [a-z_]+|response"

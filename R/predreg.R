@@ -82,6 +82,9 @@ predreg <- function(formula, data, methods = NULL, order = NULL, null = 0,
   )
   result$overlap <- unmarked_overlap(sample, checks)
   seed <- draw_seed()
+  # Asking the system again for each method would take longer than most of them do.
+  threads <- base::options(predreg.threads = thread_count(call))
+  on.exit(base::options(threads))
   free <- is.null(order) & by_name(given)
   verdict <- if (is.null(result$overlap)) reached_verdict(result, free, sample, checks, seed, call)
   result <- with_rows(result, verdict, sample, seed, call)
@@ -100,7 +103,7 @@ with_rows <- function(result, verdict, sample, seed, call) {
     verdict$rows[[label]] %||%
       method_rows(result$methods[[label]], label, sample, result$question, seed, call)
   })
-  result$table <- do.call(rbind, lapply(unname(rows), `attr<-`, "bounds", NULL))
+  result$table <- list2DF(do.call(Map, c(list(c), unname(rows))))
   result$bounds <- lapply(rows, attr, "bounds")
   if (!is.null(verdict)) {
     result$methods[names(verdict$methods)] <- verdict$methods
@@ -142,7 +145,7 @@ method_rows <- function(method, label, sample, question, seed, call) {
   quick <- with_search_draws(method, question$level)
   found <- run_reports("report", sample, quick, question, call, both_bounds = TRUE, seed = seed)
   terms <- reported_names(sample, method)
-  rows <- report_table(found, length(terms), name_variables(found$messages, sample))
+  rows <- unclass(report_table(found, length(terms), name_variables(found$messages, sample)))
   level <- level_for(method, question) %||% NA_real_
   rows <- list2DF(c(
     list(method = rep(label, length(terms)), term = terms), rows[1:6],
