@@ -40,7 +40,9 @@ is_plain_column <- function(value, size) {
 
 model_frame <- function(terms, frame, call, factors, rows) {
   parts <- term_parts(terms)
-  known <- term_text(parts) %in% c(".season", names(attr(terms, "levels")))
+  factors_known <- names(attr(terms, "levels"))
+  known <- vapply(parts, identical, NA, quote(.season))
+  if (length(factors_known)) known <- known | term_text(parts) %in% factors_known
   for (part in parts[!known]) check_no_text(part, frame, call)
   fitted <- !is.null(attr(terms, "predvars"))
   model <- raw_frame(terms, parts, frame, call)

@@ -11,12 +11,18 @@ check_formula <- function(formula, env, call) {
   formula
 }
 
+shift_functions <- c("lag", "L", "Lag", "shift", "lead")
+
 check_functions <- function(formula, call) {
   # A column may have one of these names, so only calls count.
   is_called <- function(name) {
     sum(all.names(formula) == name) > sum(all.vars(formula, unique = FALSE) == name)
   }
-  shifts <- Filter(is_called, intersect(all.names(formula), c("lag", "L", "Lag", "shift", "lead")))
+  names <- all.names(formula)
+  if (!any(names %in% c(shift_functions, "offset"))) {
+    return()
+  }
+  shifts <- Filter(is_called, intersect(names, shift_functions))
   if (length(shifts)) {
     abort(
       "lag", "Remove `", shifts[1], "()` from the formula: predreg does the lagging, so ",

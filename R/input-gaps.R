@@ -67,7 +67,7 @@ paired_origins <- function(sample, needs, parts, frame, call) {
 # Refuses a term that the rows `after` a gap cannot give alone.
 check_within_stretch <- function(after, parts, frame, call) {
   for (part in Filter(Negate(is_row_by_row), parts)) {
-    if (holds_on(after, frozen(part, frame), frame, part)) next
+    if (holds_on(after, frozen(part, frame), frame, quiet_value(part, frame))) next
     abort(
       "gap", quoted(deparse1(part)), " would reach across a gap. Keep every period in `data`, and ",
       "choose among them with `subset`.", call = call
@@ -107,7 +107,9 @@ paired_answer <- function(task, input, call) {
 
 # Drops the rows before the series start and after they end. A hole between may have another cause.
 trimmed <- function(sample, call) {
-  total <- sum(sample$y)
+  # A plain predictive regression has no use for its first response.
+  spare <- !sample$dynamic && is.null(sample[["roles"]]) && length(sample$y) > 2
+  total <- sum(if (spare && is.na(sample$y[1])) sample$y[-1L] else sample$y)
   for (x in sample$x) total <- total + sum(x)
   if (is.finite(total)) {
     return(sample)

@@ -54,17 +54,27 @@ portable_term <- function(term, frame) {
     return(term)
   }
   halves <- list(seq_len(frame$size %/% 2), (frame$size %/% 2 + 1):frame$size)
+  whole <- quiet_value(term, frame)
   # A moving window is missing at its edge, in new data too.
-  agrees <- function(form) all(vapply(halves, holds_on, NA, form, frame, term, known = TRUE))
-  Find(agrees, list(frozen(term, frame), term))
+  for (form in list(frozen(term, frame, whole), term)) {
+    if (all(vapply(halves, holds_on, NA, form, frame, whole, known = TRUE))) {
+      return(form)
+    }
+  }
 }
 
-# Whether `form` gives from some rows alone what `term` has there, or has where it is `known`.
-holds_on <- function(rows, form, frame, term = form, known = FALSE) {
-  part <- as.vector(quiet_value(form, frame_rows(frame, rows)))
-  whole <- as.vector(take_rows(quiet_value(term, frame), rows, frame$size))
+# Whether `form` gives from some rows alone what the `whole` values have there, or have where it is
+# `known`.
+holds_on <- function(rows, form, frame, whole = quiet_value(form, frame), known = FALSE) {
+  part <- as.vector(value_in_rows(form, frame, rows))
+  whole <- as.vector(take_rows(whole, rows, frame$size))
   at <- !known | !is.na(part)
-  length(part) == length(whole) && are_equal(part[at], whole[at])
+  length(part) == length(whole) && (identical(part, whole) || are_equal(part[at], whole[at]))
+}
+
+value_in_rows <- function(form, frame, rows) {
+  variables <- lapply(frame$variables, take_rows, rows, frame$size)
+  quiet_value(form, list(variables = variables, env = frame$env))
 }
 
 # Refuses a term whose early values change when the later rows are taken away. A filled-in value
@@ -76,7 +86,7 @@ check_causal <- function(parts, input, frame, call) {
     ends <- c(frame$size %/% 2, frame$size - 1, unlist(holes))
     # A term may fail on a few rows for no fault of its own.
     holds <- function(rows) {
-      holds_on(rows, part, frame) || is.null(quiet_value(part, frame_rows(frame, rows)))
+      holds_on(rows, part, frame) || is.null(value_in_rows(part, frame, rows))
     }
     if (!all(vapply(lapply(ends[ends < frame$size], seq_len), holds, NA))) {
       abort(
@@ -103,11 +113,10 @@ quiet_value <- function(expression, frame) {
 }
 
 # Replaces each summary of the data, such as mean(x), by its value.
-frozen <- function(expression, frame) {
+frozen <- function(expression, frame, value = quiet_value(expression, frame)) {
   if (!is.call(expression) || identical(expression[[1]], quote(`function`))) {
     return(expression)
   }
-  value <- quiet_value(expression, frame)
   if (length(value) > 0 && length(value) < frame$size / 2) {
     return(value)
   }
