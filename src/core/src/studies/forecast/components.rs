@@ -109,12 +109,18 @@ pub(super) fn forecasts<N: Real>(
     count: usize,
     workers: &Workers,
 ) -> Result<Path<N>, Stop> {
+    let cost = 3.0 * (course.columns() as f64).powi(3);
+    let free = course.in_stretches(cost, workers, |own, workers| followed(own, count, workers))?;
+    Ok(Path { free, ..Path::new(course, &[]) })
+}
+
+fn followed<N: Real>(course: &Course<N>, count: usize, workers: &Workers) -> Result<Vec<N>, Stop> {
     let k = course.tested();
     let (mut known, mut pairs) =
         (Running::new(course.data.predictors[..k].to_vec()), Window::new(course));
     let (mut axes, mut solver) = (Axes::new(k, count), Solver::new(count));
     let (mut work, mut scores) = (vec![N::default(); k], vec![N::default(); row(count + 1)]);
-    let mut path = Path::new(course, &[]);
+    let mut path = Vec::with_capacity(course.origins.len());
     kernel!(N, {
         for origin in course.origins.clone() {
             if origin % patience(k) == 0 {
@@ -155,7 +161,7 @@ pub(super) fn forecasts<N: Real>(
             for (weights, &slope) in axes.weights.iter().zip(&solver.slopes) {
                 forecast += slope * inner(weights, &pairs.deviations);
             }
-            path.push([forecast; 2]);
+            path.push(forecast);
         }
         Ok(path)
     })

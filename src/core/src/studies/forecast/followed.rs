@@ -1,16 +1,12 @@
 //! The forecasts of a method that is a formula in a window's running sums, as `corrected` defines them.
 
-use super::Course;
 use super::regression::{allowed, or_benchmark};
+use super::{Course, Stop};
 use crate::methods::{Batch, Following, Formula, Lanewise, Several};
 use crate::numeric::lanes::{LANES, Lanes, Real, kernel};
 use crate::numeric::matrix::unstable_radius;
-use crate::{Data, Estimate, Method, Result, Timing, Workers, limits};
+use crate::{Data, Estimate, Method, Timing, Workers, limits};
 use nalgebra::{DMatrix, DVector};
-use std::ops::Range;
-
-/// The fewest origins that a thread follows with one window.
-const STRETCH: usize = 128;
 
 /// The number of predictors, if the model has nothing else.
 fn plain<N>(data: &Data<N>) -> Option<usize> {
@@ -33,7 +29,7 @@ pub(super) fn forecasts<N: Real>(
     method: &Method,
     signs: &[f64],
     workers: &Workers,
-) -> Result<Option<Vec<[N; 2]>>> {
+) -> Result<Option<Vec<[N; 2]>>, Stop> {
     let (Some(cost), k) = (cost(method, &course.data), course.data.predictors.len()) else {
         return Ok(None);
     };
@@ -66,7 +62,7 @@ fn of_one(
     method: &dyn Lanewise,
     sign: f64,
     workers: &Workers,
-) -> Result<Vec<[Lanes; 2]>> {
+) -> Result<Vec<[Lanes; 2]>, Stop> {
     let (x, horizon) = (course.data.predictors[0], course.schedule.horizon);
     let mut batch = Batch::new(course.data.clone());
     let mut found = Vec::with_capacity(course.origins.len());
@@ -101,11 +97,8 @@ fn of_several<T: Real>(
     method: &(impl Formula<T> + ?Sized),
     (least_rows, signs, cost): (usize, &[f64], f64),
     workers: &Workers,
-) -> Result<Vec<[T; 2]>> {
-    let Range { start: first, end } = course.origins;
-    // Draws already share the threads.
-    let size = if T::COUNT > 1 { end } else { STRETCH.max((end - first) / 32) };
-    let stretch = |at: usize, workers: &Workers| {
+) -> Result<Vec<[T; 2]>, Stop> {
+    course.in_stretches(cost, workers, |course, workers| {
         let mut following = Following::new(course.data.clone());
         let forecast = |origin: usize| {
             if origin % 16 == 0 {
@@ -118,12 +111,8 @@ fn of_several<T: Real>(
             });
             Ok(found.unwrap_or([f64::NAN.into(); 2]))
         };
-        (first + at * size..end.min(first + (at + 1) * size))
-            .map(forecast)
-            .collect::<Result<Vec<_>>>()
-    };
-    let found = workers.map((end - first).div_ceil(size), size as f64 * cost, stretch)?;
-    Ok(found.into_iter().collect::<Result<Vec<_>>>()?.concat())
+        course.origins.clone().map(forecast).collect()
+    })
 }
 
 /// An estimate's free and restricted forecasts.

@@ -30,8 +30,11 @@ pub use shrinkage::Shrinkage;
 
 use crate::numeric::lanes::{LANES, Real};
 use crate::resample::benchmark::Benchmark;
-use crate::{Data, Error, Method};
+use crate::{Data, Error, Method, Workers};
 use std::ops::Range;
+
+/// The fewest origins that a thread takes at a time.
+const STRETCH: usize = 128;
 
 /// What is forecast, and from which rows.
 #[derive(Clone, Copy, Debug)]
@@ -171,6 +174,29 @@ impl<N: Real> Course<'_, N> {
             targets: &copy(self.targets),
             benchmark: &copy(self.benchmark),
         })
+    }
+
+    /// Shares the origins among threads, in stretches that each begin their own running sums. `cost` is
+    /// roughly the nanoseconds of one origin. Draws share the threads already.
+    fn in_stretches<T: Send>(
+        &self,
+        cost: f64,
+        workers: &Workers,
+        task: impl Fn(&Self, &Workers) -> Result<Vec<T>, Stop> + Sync,
+    ) -> Result<Vec<T>, Stop> {
+        if N::COUNT > 1 {
+            return task(self, workers);
+        }
+        let (Range { start, end }, mut all) = (self.origins.clone(), Vec::new());
+        let size = STRETCH.max((end - start) / 32);
+        let stretch = |at: usize, workers: &Workers| {
+            let origins = start + at * size..end.min(start + (at + 1) * size);
+            task(&Self { origins, ..self.clone() }, workers)
+        };
+        for found in workers.map((end - start).div_ceil(size), size as f64 * cost, stretch)? {
+            all.extend(found?);
+        }
+        Ok(all)
     }
 
     /// Lends the sample in one lane.
