@@ -5,7 +5,6 @@ use crate::output::Output;
 use predreg_core::calendar::spelling::{self, Hints, Order, Reading};
 use predreg_core::calendar::{self, Periods, Unit, codes};
 use predreg_core::{Context, Result};
-use std::cell::RefCell;
 
 const ORDERS: [(&str, Order); 3] =
     [("mdy", Order::MonthFirst), ("dmy", Order::DayFirst), ("ymd", Order::YearFirst)];
@@ -25,15 +24,7 @@ fn periods(input: &Input) -> Result<Output> {
     let frequency = input.optional("frequency", Input::count)?.map(|given| given as u32);
     let order = input.optional("order", |input, name| input.choice(name, &ORDERS))?;
     let reading = if input.has("text") {
-        let bytes = RefCell::new(Vec::new());
-        let spans = input.each_text("text", |text| {
-            let mut bytes = bytes.borrow_mut();
-            bytes.extend_from_slice(text.as_bytes());
-            bytes.len() - text.len()..bytes.len()
-        })?;
-        let bytes = bytes.into_inner();
-        let cells: Vec<&[u8]> = spans.into_iter().map(|span| &bytes[span]).collect();
-        spelling::read(&cells, Hints { order, frequency })
+        input.with_texts("text", |cells| spelling::read(cells, Hints { order, frequency }))?
     } else if input.has("codes") {
         let values = input.numbers("codes")?;
         match codes::read(values, frequency) {

@@ -108,9 +108,10 @@ impl Input {
         self.get(name)?.as_str().ok_or_else(|| malformed(name))
     }
 
-    pub fn each_text<T>(&self, name: &str, read: impl Fn(&str) -> T) -> Result<Vec<T>> {
+    /// Lends the bytes of each string of an element.
+    pub fn with_texts<T>(&self, name: &str, read: impl FnOnce(&[&[u8]]) -> T) -> Result<T> {
         let texts = Strings::try_from(self.get(name)?).map_err(|_| malformed(name))?;
-        Ok(texts.as_slice().iter().map(|text| read(text)).collect())
+        Ok(read(&texts.as_slice().iter().map(|text| text.as_bytes()).collect::<Vec<_>>()))
     }
 
     pub fn flag(&self, name: &str) -> Result<bool> {

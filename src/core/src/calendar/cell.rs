@@ -151,14 +151,23 @@ pub(super) struct Stamp {
 }
 
 /// The tokens of `yyyy-mm-dd` and of `mm/dd/yyyy`, which most columns hold, without a search.
-fn fixed_tokens(cell: &[u8]) -> Option<SmallVec<[Token; 4]>> {
+#[inline(always)]
+fn fixed_tokens(cell: &[u8]) -> Option<[Token; 3]> {
     let parts = match cell {
         [_, _, _, _, b'-', _, _, b'-', _, _] => [&cell[..4], &cell[5..7], &cell[8..]],
         [_, _, b'/', _, _, b'/', _, _, _, _] => [&cell[..2], &cell[3..5], &cell[6..]],
         _ => return None,
     };
     let plain = parts.iter().all(|part| part.iter().all(u8::is_ascii_digit));
-    plain.then(|| SmallVec::from_slice(&parts.map(digits)))
+    plain.then(|| parts.map(digits))
+}
+
+/// The day of a cell that is just `yyyy-mm-dd`, whose meaning no other cell can change.
+pub(super) fn iso_day(cell: &[u8]) -> Option<f64> {
+    match fixed_tokens(cell)? {
+        [Digits(year @ 1000..3000, 4), Digits(m, _), Digits(d, _)] => day_of(year as i32, m, d),
+        _ => None,
+    }
 }
 
 fn digits(run: &[u8]) -> Token {
@@ -167,7 +176,7 @@ fn digits(run: &[u8]) -> Token {
 
 pub(super) fn stamp(cell: &[u8], order: Order) -> Option<Stamp> {
     let (date, clock, tokens) = match fixed_tokens(cell) {
-        Some(tokens) => (cell, 0.0, tokens),
+        Some(tokens) => (cell, 0.0, SmallVec::from_slice(&tokens)),
         None => {
             let (date, clock) = split_clock(cell.trim_ascii())?;
             (date, clock, tokens(date)?)

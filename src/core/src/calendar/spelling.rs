@@ -3,7 +3,7 @@
 //! The column settles what one cell leaves open, such as its century or the order of its numbers.
 
 pub use super::cell::Order;
-use super::cell::{Part, Stamp, is_blank, number, stamp};
+use super::cell::{Part, Stamp, is_blank, iso_day, number, stamp};
 use super::{Periods, Unit, are_quarters, codes, day_of, distinct};
 use chrono::{NaiveDate, Weekday};
 
@@ -36,6 +36,12 @@ const PATIENCE: usize = 8;
 
 /// Reads a column. The cells may be in any encoding that agrees with ASCII.
 pub fn read(cells: &[&[u8]], hints: Hints) -> Reading {
+    let mut days = Vec::with_capacity(cells.len());
+    days.extend(cells.iter().map_while(|cell| iso_day(cell)));
+    if days.len() == cells.len().max(1) {
+        return Reading { periods: Some(Periods::of_days(days)), ..Reading::default() };
+    }
+    drop(days);
     let opening = || cells.iter().filter(|cell| !is_blank(cell)).take(PATIENCE);
     let mut plain = Reading::default();
     if opening().any(|cell| number(cell).is_some()) {
