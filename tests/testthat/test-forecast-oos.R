@@ -95,6 +95,23 @@ test_that("with several predictors a forecast iterates the fit to its window", {
   }
 })
 
+test_that("the units of several predictors move no root, forecast or simulated slope", {
+  data <- race_data(120)
+  units <- c(1e-8, 1, 1e8)
+  scaled <- transform(data, x1 = x1 * units[1], x3 = x3 * units[3])
+  three <- y ~ x1 + x2 + x3
+  expect_same(arm_fit(three, scaled)$root, max(Mod(eigen(arm_fit(three, data)$ar)$values)))
+  for (horizon in c(1, 6)) {
+    forecasts <- function(data) predreg_oos(three, data, "arm", 30, horizon = horizon)$forecasts
+    expect_same(forecasts(scaled)$forecast, forecasts(data)$forecast, 1e-8)
+  }
+  ratios <- function(data) {
+    set.seed(1)
+    predreg_mc(predreg_design(ols_fit(three, data)), "arm", 64, keep = TRUE)$draws$statistic
+  }
+  expect_same(ratios(scaled), ratios(data), 1e-6)
+})
+
 test_that("`start` names the first period forecast, and `initial` counts rows", {
   by_rows <- predreg_oos(returns ~ dividend, us_stocks, initial = 407)$forecasts
   expect_equal(by_rows$time[1], as.Date("1965-01-01"))

@@ -5,6 +5,7 @@ use super::lanes::{Real, dot};
 use super::sweep::Sweep;
 use crate::{Error, Result};
 use nalgebra::allocator::Allocator;
+use nalgebra::linalg::balancing::balance_parlett_reinsch;
 use nalgebra::{Complex, DMatrix, DefaultAllocator, Dim, OMatrix, OVector, Schur, U1};
 use smallvec::SmallVec;
 
@@ -89,13 +90,18 @@ where
 
 /// The eigenvalues of a real matrix.
 pub fn eigenvalues(matrix: &DMatrix<f64>) -> Result<Vec<Complex<f64>>> {
-    let k = matrix.nrows();
+    let (k, mut matrix) = (matrix.nrows(), matrix.clone());
+    // A VAR of series in very different units would lose its digits without balancing, which needs
+    // squares that are finite.
+    if matrix.iter().all(|entry| entry.abs() < 1e150) {
+        balance_parlett_reinsch(&mut matrix);
+    }
     // The QR iteration can stall on a cyclic matrix; a reflection keeps the eigenvalues and breaks
     // the cycle.
     let reflected = || {
         let normal = DMatrix::from_fn(k, 1, |i, _| libm::sqrt(i as f64 + 2.0)).normalize();
         let reflection = DMatrix::identity(k, k) - &normal * normal.transpose() * 2.0;
-        Schur::try_new(&reflection * matrix * &reflection, 1e-14, 2000 * k)
+        Schur::try_new(&reflection * &matrix * &reflection, 1e-14, 2000 * k)
     };
     Schur::try_new(matrix.clone(), f64::EPSILON, 200 * k)
         .or_else(reflected)

@@ -134,13 +134,17 @@ impl<T: Real> Formula<T> for Arm {
                 (ar, factor)
             }
             Dynamics::Var => {
-                let innovations = system.innovations();
+                // The bias keeps its digits only if the predictors have like units, as a fit's do.
+                let (k, scales) = (system.k, system.lagged.diagonal().map(T::sqrt));
+                let ratios = Square::from_fn_generic(k, k, |i, j| scales[i] / scales[j]);
+                let ar = system.ar.component_div(&ratios);
+                let innovations =
+                    system.innovations().component_div(&(&scales * scales.transpose()));
                 let own = |lane: usize| {
-                    let (ar, innovations) =
-                        (in_lane(&system.ar, lane), in_lane(&innovations, lane));
+                    let (ar, innovations) = (in_lane(&ar, lane), in_lane(&innovations, lane));
                     var::if_stationary(&ar, &innovations, &[], system.n).ok().flatten()
                 };
-                (by_lane(system.k, own), 1.0)
+                (by_lane(k, own).component_mul(&ratios), 1.0)
             }
         };
         Some(augmented(system, self.dynamics, corrected))
