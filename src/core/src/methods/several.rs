@@ -38,7 +38,7 @@ impl<'a, T: Real> Following<'a, T> {
         Self { window: Running::new(data.system(1, 1)), data, parts: RefCell::default() }
     }
 
-    /// Moves to some rows, at a cost that does not grow with their number. Neither end may be before
+    /// Moves to some rows, by adding and removing those that differ. Neither end may be before
     /// the last call's. A single sample that a fit refuses gives nothing.
     pub fn cover(&mut self, rows: Range<usize>) -> Option<Several<'a, '_, T>> {
         let (k, moments) =

@@ -32,14 +32,14 @@ fn of_moments(moments: &Moments, count: usize) -> Result<Estimate> {
         return Ok(Figures::least_squares(&single).into());
     }
     with_dimension!(count, k => match System::of(moments, k) {
-            Ok(system) if system.regression.df > count as f64 => {
-    Ok(Estimate::first_order(&system, Dynamics::Var))
-            }
-            _ => {
-                let regression = Regression::of(moments, k, 2 * count)?.with_error()?;
-                Ok(Estimate::least_squares(&regression, Persistence::default()))
-            }
-        })
+        Ok(system) if system.regression.df > count as f64 => {
+            Ok(Estimate::first_order(&system, Dynamics::Var))
+        }
+        _ => {
+            let regression = Regression::of(moments, k, 2 * count)?.with_error()?;
+            Ok(Estimate::least_squares(&regression, Persistence::default()))
+        }
+    })
 }
 
 /// The regression of the response on its own lag and the current regressors.

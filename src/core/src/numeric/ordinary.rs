@@ -1,4 +1,4 @@
-//! Marking the lanes that are near a sample which a fit would refuse, or which needs a change of units.
+//! Marking the lanes that are near a sample which a fit would refuse, or has a very large or small series.
 //!
 //! A mark is zero in an ordinary lane and NaN in any other, so marks can be added to each other and to
 //! results. A marked lane is then fitted by itself, with every check.

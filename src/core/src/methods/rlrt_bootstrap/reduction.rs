@@ -47,18 +47,18 @@ impl<T: Real> Combination<T> {
     pub fn of(shape: &Shape, cross: &Cross<T>, tested: &[bool]) -> Self {
         let (k, y, zero) = (shape.predictors, shape.predictors + shape.lags, T::default());
         let columns: Few<usize> = shape.regressors().chain([shape.response()]).collect();
-        let (free, fixed) =
+        let (free, held) =
             ((0..y).filter(|&j| j >= k || !tested[j]), (0..k).filter(|&j| tested[j]));
         let mut partial = Sweep::from_fn(y + 1, |i, j| cross.products.get(columns[i], columns[j]));
         free.clone().for_each(|j| partial.sweep(j));
-        let joint = (fixed.clone().count() > 1).then(|| partial.given(fixed.clone()));
+        let joint = (held.clone().count() > 1).then(|| partial.given(held.clone()));
         let (mut xi, mut fitted): (Few<T>, Few<T>) = (smallvec![zero; y], smallvec![zero; y]);
         let mut shared: (Few<T>, T) = (smallvec![zero; k], zero);
         let (level, centre) = kernel!(T, {
-            for j in fixed.clone() {
+            for j in held.clone() {
                 let weight = joint.as_ref().map_or(T::from(1.0), |joint| joint.get(j, y));
                 (xi[j], shared.1) = (weight, shared.1 + weight * partial.get(j, y));
-                for i in fixed.clone() {
+                for i in held.clone() {
                     shared.0[i] += weight * partial.get(i, j);
                 }
                 for i in free.clone() {

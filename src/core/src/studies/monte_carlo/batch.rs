@@ -290,7 +290,7 @@ mod tests {
             let numbers = |of: &Outcome| [of.powers.as_flattened(), &of.draws].concat();
             assert_eq!(fast.draws.len(), slow.draws.len());
             for (a, b) in numbers(fast).into_iter().zip(numbers(slow)) {
-                // A sample that is only just ordinary keeps seven digits in its sums of squares.
+                // A sample that is only just ordinary loses seven digits of its sums of squares.
                 let close = (a - b).abs() < 1e-6 * (1.0 + b.abs());
                 assert!(close || (a.is_nan() && b.is_nan()), "{a} {b}");
             }
