@@ -14,6 +14,16 @@ test_that("least squares equals lm() on the lagged data", {
   expect_same(fit$ar, t(with(lagged(data), coef(lm(x1 ~ x0))[-1, ])))
 })
 
+test_that("nearly collinear predictors keep the digits of their innovations", {
+  for (seed in 1:5) {
+    data <- transform(make_data(220, diag(0.97, 3), seed = seed), x3 = x1 + 1e-4 * x3)
+    d <- lagged(data)
+    errors <- qr.resid(qr(cbind(1, d$x0), tol = 1e-14), cbind(d$y, d$x1))
+    fit <- ols_fit(y ~ x1 + x2 + x3, data)
+    expect_same(fit$phi, qr.coef(qr(errors[, -1], tol = 1e-14), errors[, 1]), 1e-4)
+  }
+})
+
 test_that("a trend as predictor has a least-squares fit but no correction", {
   data <- transform(make_data(), x = seq_len(60))
   expect_same(coef(ols_fit(y ~ x, data)), with(lagged(data), coef(lm(y ~ x0))))

@@ -4,8 +4,9 @@ use crate::numeric::lanes::Real;
 use crate::numeric::least_squares::Regression;
 use crate::numeric::matrix::{NEGLIGIBLE, Space, Square, Vector, invert};
 use crate::numeric::moments::Moments;
+use crate::numeric::sweep::Sweep;
 use crate::{Error, Result, Variable};
-use nalgebra::{DefaultAllocator, Dim};
+use nalgebra::{DefaultAllocator, Dim, U1};
 
 /// Both equations, reduced to sums whose size does not depend on the number of rows.
 #[derive(Clone, Debug)]
@@ -44,9 +45,12 @@ where
     pub fn of(moments: &Moments<T>, k: K) -> Result<Self> {
         let (current, response) = (k.value(), 2 * k.value());
         let regression = Regression::of(moments, k, response)?.with_error()?;
-        let across = moments.block(k, current, 0);
-        let ar = &across * &regression.inverse;
-        let vv = moments.block(k, current, current) - &ar * across.transpose();
+        let ar = moments.block(k, current, 0) * &regression.inverse;
+        // Elimination keeps the residuals' digits where the predictors are nearly collinear. Products
+        // with `ar` would lose them.
+        let mut left = Sweep::from_fn(response + 1, |i, j| moments.get(i, j));
+        left.regress_on(current);
+        let vv = Square::from_fn_generic(k, k, |i, j| left.get(current + i, current + j));
         let deterministic = |j: usize| Error::Deterministic(Variable::Predictor(j));
         let total = |j: usize| moments.get(current + j, current + j).lane(0);
         let exact = |j: &usize| T::COUNT == 1 && vv[(*j, *j)].lane(0) <= NEGLIGIBLE * total(*j);
@@ -54,9 +58,9 @@ where
             return Err(deterministic(j));
         }
         let vv_inverse = invert(&vv).map_err(deterministic)?;
-        let uv = moments.strip(k, current, response) - &across * &regression.slopes;
+        let uv = Vector::from_fn_generic(k, U1, |i, _| left.get(response, current + i));
         let phi = &vv_inverse * &uv;
-        let ee = (regression.residual - phi.dot(&uv)).larger(T::zero());
+        let ee = (left.get(response, response) - phi.dot(&uv)).larger(T::zero());
         let (n, lagged) = (moments.rows as f64, moments.block(k, 0, 0));
         Ok(Self { k, n, regression, lagged, ar, vv, vv_inverse, uv, phi, ee })
     }
