@@ -111,7 +111,8 @@ jobs <- list(
   }),
   beside_draws("ivx"), beside_draws("stambaugh"), beside_draws("jackknife"),
   beside_draws("campbell_yogo"), beside_draws("score"),
-  beside_noise("reml"), beside_noise("rlrt"),
+  beside_noise("ols"), beside_noise("arm"), beside_noise("ivx"), beside_noise("reml"),
+  beside_noise("rlrt"),
   beside_loop("`predreg_race()`, 14 predictors of 1,000 rows", 0),
   beside_loop("the same with 999 draws", 999),
   job(
