@@ -299,7 +299,7 @@ fn changes_beside<T: Real>(polynomial: &[T], pivot: T) -> T {
         let mut both = [[zero; 2]; SIZE];
         for (i, &coefficient) in polynomial.iter().enumerate() {
             (both[i][0], both[size - 1 - i][1]) = (coefficient * power, coefficient * power);
-            power = power * pivot;
+            power *= pivot;
         }
         let (ends, mut changes) = ([polynomial[size - 1], polynomial[0]], zero);
         for done in 0..size {

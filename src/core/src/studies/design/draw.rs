@@ -58,7 +58,7 @@ impl Design {
     fn scale_row<T: Real>(&self, values: &mut [T], t: usize, factor: T) {
         for value in values[t..].iter_mut().step_by(self.rows()) {
             row_by_row::<T>();
-            *value = *value * factor;
+            *value *= factor;
         }
     }
 
@@ -209,7 +209,7 @@ impl Design {
                     if level {
                         let sd = x[t - 1]
                             .each(|x| libm::exp((x / factors.spread / 2.0).clamp(-1.0, 1.2)));
-                        y[t] = y[t] * sd;
+                        y[t] *= sd;
                         self.scale_row(x, t, sd);
                     }
                     let mut before = T::from(0.0);

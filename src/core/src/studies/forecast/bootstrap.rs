@@ -134,7 +134,7 @@ impl Race<'_> {
             let ratio = sum.map_or(N::from(1.0), |sum| sum * (parts.len() as f64).recip());
             for (value, which) in values.iter_mut().zip(statistics) {
                 if matches!(which, Statistic::MseF | Statistic::EncNew) {
-                    *value = *value / ratio;
+                    *value /= ratio;
                 }
             }
             of_models.push(ratio);

@@ -85,7 +85,7 @@ impl<N: Real> Axes<N> {
             multiply(products, &self.weights[c], vector);
             for (entry, &scale) in vector.iter_mut().zip(&self.scales) {
                 row_by_row::<N>();
-                *entry = *entry * scale;
+                *entry *= scale;
             }
             for other in earlier.iter() {
                 let overlap = inner(vector, other);
@@ -97,7 +97,7 @@ impl<N: Real> Axes<N> {
             let factor = inner(vector, vector).sqrt().reciprocal_above(N::default());
             for entry in vector.iter_mut() {
                 row_by_row::<N>();
-                *entry = *entry * factor;
+                *entry *= factor;
             }
         }
     }
