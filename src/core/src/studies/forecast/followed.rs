@@ -35,7 +35,7 @@ pub(super) fn forecasts<N: Real>(
     };
     let widened = |value: &N| <Lanes>::from_fn(|lane| value.lane(lane % N::COUNT));
     let (rows, lanes) = (course.data.rows(), if k == 1 { LANES } else { N::COUNT });
-    limits::room(6 * k * lanes * rows)?;
+    limits::room(6 * k * lanes * (rows + 4 * k))?;
     match (method.lanewise().filter(|_| k == 1), method.formulas()) {
         (Some(method), _) => {
             course.as_type(widened, |own| of_one(own, method, signs[0], workers)).map(retyped)
