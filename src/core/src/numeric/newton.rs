@@ -57,7 +57,7 @@ pub enum End {
     At(Minimum),
     /// On the way to a minimum that is known.
     Known,
-    /// Close to a minimum that is well above a known one.
+    /// Close to a minimum that is well above a known one, or creeping along far above it.
     Higher,
     /// The function is not finite at the start.
     Outside,
@@ -308,9 +308,18 @@ impl<V: List, M: List> Walk<'_, V, M> {
             if round % 4 == 0 && stop() {
                 break;
             }
-            // A lowest value that lies at infinity is approached ever more slowly, and never reached.
-            if round % 20 == 0 && std::mem::replace(&mut earlier, self.value) - self.value < 1e-4 {
-                return Ok(true);
+            if round % 20 == 0 {
+                let fall = std::mem::replace(&mut earlier, self.value) - self.value;
+                // A lowest value that lies at infinity is approached ever more slowly, and never reached.
+                if fall < 1e-4 {
+                    return Ok(true);
+                }
+                // At this pace all the rounds would not bring it down to a known minimum.
+                let hopeless =
+                    |known: &Minimum| known.settled && self.value - known.value > 0.1 + 50.0 * fall;
+                if matches!(goal, Goal::Confirmed(known) if known.iter().any(hopeless)) {
+                    return Err(End::Higher);
+                }
             }
             let measured = round > 1 || !known;
             let downhill = measured.then(|| self.measure()).flatten();
