@@ -9,6 +9,9 @@ use crate::numeric::projection::Projection;
 use crate::numeric::serial::bartlett_sum;
 use crate::numeric::sweep::{Few, Sweep};
 
+/// The fewest rows whose sums over the horizon are made together.
+const STRETCH: usize = if cfg!(test) { 16 } else { 4096 };
+
 /// The series of the predictors of one sample, or of a lane of them. Each list has one for each.
 pub(super) struct Regressors<T> {
     pub model: Model,
@@ -104,13 +107,22 @@ impl<T: Real> Regressors<T> {
     /// The instruments' products with a column's sums over the horizon. The constant and the terms are
     /// already out of the instruments, and so need not be taken out of the column.
     pub fn across(&self, column: &[T], spare: &mut Vec<T>) -> Few<T> {
-        let (instruments, sums) = if self.model.horizon > 1 {
-            column.clone_into(spare);
-            (&self.unsummed, &*sum_in_place(spare, self.model.horizon))
-        } else {
-            (&self.summed, column)
-        };
-        instruments.iter().map(|z| dot(z, sums)).collect()
+        let horizon = self.model.horizon;
+        if horizon == 1 {
+            return self.summed.iter().map(|z| dot(z, column)).collect();
+        }
+        // The sums are made a stretch at a time, since fresh memory for all would cost more than they do.
+        let (mut totals, length) =
+            (Few::from_elem(T::default(), self.unsummed.len()), STRETCH.max(4 * horizon));
+        for first in (0..=column.len() - horizon).step_by(length) {
+            column[first..column.len().min(first + length + horizon - 1)].clone_into(spare);
+            let sums = sum_in_place(spare, horizon);
+            totals
+                .iter_mut()
+                .zip(&self.unsummed)
+                .for_each(|(total, z)| *total += dot(&z[first..], sums));
+        }
+        totals
     }
 
     /// Each predictor's residuals on its own lag. The paper fits no intercept there, so they depend on
