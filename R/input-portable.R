@@ -69,7 +69,7 @@ holds_on <- function(rows, form, frame, whole = quiet_value(form, frame), known 
   part <- as.vector(value_in_rows(form, frame, rows))
   whole <- as.vector(take_rows(whole, rows, frame$size))
   at <- !known | !is.na(part)
-  length(part) == length(whole) && (identical(part, whole) || are_equal(part[at], whole[at]))
+  length(part) == length(whole) && are_equal(part[at], whole[at])
 }
 
 value_in_rows <- function(form, frame, rows) {

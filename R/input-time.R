@@ -198,8 +198,7 @@ index_words <- function(time) {
 # For a printout: what put the rows in order, and the gaps in the `times` of all units.
 describe_index <- function(time, times = list(time)) {
   count <- function(one) one$breaks %||% if (isTRUE(one$spliced)) length(gap_positions(one)) else 0
-  gaps <- 0
-  for (one in times) gaps <- gaps + count(one)
+  gaps <- sum(vapply(times, count, 0))
   none <- if (is.null(time$kind)) "none, so the rows are taken to run from oldest to newest"
   how <- if (isTRUE(time$spliced)) ", spliced across " else ", with no lag taken across "
   paste0(

@@ -50,8 +50,7 @@ jansson_moreira_test <- function(formula, data, null = 0,
 
 conditional_cautions <- function(case) {
   x <- case$sample$x[[1]]
-  squares <- (x - sum(x) / length(x))^2
-  far <- !case$study && any(squares[c(1, length(x))] > 9 * sum(squares) / (length(x) - 1))
+  far <- !case$study && any(abs(x[c(1, length(x))] - mean(x)) > 3 * stats::sd(x))
   c(
     if (isTRUE(far)) {
       test_caution(case, "ends", c(
