@@ -139,8 +139,8 @@ fn slope(fit: &Fit, term: f64) -> Result<usize> {
 
 /// The likelihood ratio statistic at each of several values of one slope.
 fn profile(input: &Input, context: Context) -> Result<Output> {
-    let sample = input.sample()?;
-    let fit = input.method()?.fit(&sample, context)?;
+    let (sample, method) = input.fitting()?;
+    let fit = method.fit(&sample, context)?;
     let term = slope(&fit, input.number("term")?)?;
     let at = |&value: &f64| {
         Ok(fit.restricted(&fit.only(term, value))?.map_or(f64::NAN, |found| found.statistic))

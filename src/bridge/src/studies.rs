@@ -61,7 +61,7 @@ fn table(results: &[Result<Report>]) -> Output {
 }
 
 fn report(input: &Input, context: Context) -> Result<Output> {
-    let (sample, method, question) = (input.sample()?, input.method()?, question(input)?);
+    let ((sample, method), question) = (input.fitting()?, question(input)?);
     let fit = method.fit(&sample, context);
     match fit.and_then(|fit| Report::of(&fit, question, 0..sample.skipped() + sample.rows())) {
         Err(error @ (Error::Interrupted | Error::Shared(_))) => Err(error),
