@@ -11,7 +11,7 @@ use crate::numeric::matrix::{
 
 use crate::model::system::System;
 use crate::{Error, Result, Sample};
-use nalgebra::{DefaultAllocator, Dim};
+use nalgebra::{DMatrix, DVector, DefaultAllocator, Dim};
 use smallvec::{SmallVec, smallvec};
 
 /// How several predictors depend on their past.
@@ -226,6 +226,12 @@ impl<T: Real> Estimate<T> {
         DefaultAllocator: Space<K>,
     {
         Self::least_squares(&system.regression, Persistence::first_order(system, dynamics))
+    }
+
+    /// The same with other slopes and their covariance, whose ratios are referred to the normal.
+    pub(crate) fn with_slopes(self, (slopes, covariance): (DVector<T>, DMatrix<T>)) -> Self {
+        let (slopes, covariance) = (values(&slopes), values(&covariance));
+        Self { slopes, covariance, reference: Reference::Normal, ..self }
     }
 
     /// The standard error of one slope, NaN if the method has none.

@@ -25,7 +25,6 @@ use crate::model::least_squares::{one_period, over_horizon};
 use crate::model::single::Figures;
 use crate::numeric::distributions::Reference;
 use crate::numeric::lanes::{Lanes, Real, kernel, row_by_row};
-use crate::numeric::matrix::values;
 use crate::numeric::order::Order;
 use crate::resample::wild::Bootstrap;
 use crate::{
@@ -185,15 +184,8 @@ pub(crate) fn estimate(sample: &Sample, model: Model) -> Result<Estimate> {
 
 /// Least squares with the slopes that the instruments give, and their covariance.
 fn amended<T: Real>(least_squares: Estimate<T>, sums: &Sums<T>) -> Option<Estimate<T>> {
-    let (slopes, covariance) = sums.solve(Dyn(least_squares.slopes.len()))?;
-    let (slopes, covariance) = (values(&slopes), values(&covariance));
-    Some(Estimate {
-        slopes,
-        covariance,
-        reference: Reference::Normal,
-        per_period: true,
-        ..least_squares
-    })
+    let found = sums.solve(Dyn(least_squares.slopes.len()))?;
+    Some(Estimate { per_period: true, ..least_squares.with_slopes(found) })
 }
 
 fn singular() -> Error {

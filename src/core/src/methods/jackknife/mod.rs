@@ -13,7 +13,6 @@ use crate::numeric::distributions::Reference;
 use crate::numeric::lanes::{Lanes, Real, kernel, mean, row_by_row};
 use crate::numeric::least_squares::{Columns, Regression};
 use crate::numeric::matrix::NEGLIGIBLE;
-use crate::numeric::matrix::values;
 use crate::numeric::projection::Projection;
 use crate::{Context, Dynamics, Error, Estimate, Fit, Method, Result, Role, Sample};
 use nalgebra::{DMatrix, DVector, Dyn};
@@ -55,7 +54,7 @@ impl Procedure for Jackknife {
         check(sample, self.groups, sample.predictors() + conditioning.len(), 1)?;
         let least_squares = one_period(sample)?;
         let mut estimate =
-            amended(least_squares, grouped(&sample.regression(1), &conditioning, self.groups)?);
+            least_squares.with_slopes(grouped(&sample.regression(1), &conditioning, self.groups)?);
         if self.robust {
             robust::weighted(
                 sample,
@@ -104,14 +103,8 @@ impl<T: Real> Formula<T> for Jackknife {
         let (system, within) =
             (&several.system, |group, rows| several.slopes_within(group, rows).ok_or(()));
         let found = joined(&system.regression, system.n as usize, self.groups, within).ok()?;
-        Some(amended(Estimate::first_order(system, Dynamics::Var), found))
+        Some(Estimate::first_order(system, Dynamics::Var).with_slopes(found))
     }
-}
-
-/// Least squares with the jackknife's slopes and their covariance.
-fn amended<T: Real>(least_squares: Estimate<T>, found: (DVector<T>, DMatrix<T>)) -> Estimate<T> {
-    let (slopes, covariance) = (values(&found.0), values(&found.1));
-    Estimate { slopes, covariance, reference: Reference::Normal, ..least_squares }
 }
 
 /// Refuses groups too few, or too many for a regression on `terms` lags that starts at `first_row`.

@@ -48,8 +48,9 @@ fn unit_root(root: Lanes) -> Lanes {
 
 impl<'a> Batched<'a> {
     pub fn new(entry: &'a Entry) -> Self {
-        let (zero, (terms, joint)) = (Lanes::default(), Default::default());
-        Self { entry, powers: vec![[zero; 5]; entry.truth.len()], blank: zero, terms, joint }
+        let zero = Lanes::default();
+        let powers = vec![[zero; 5]; entry.truth.len()];
+        Self { entry, powers, blank: zero, terms: Vec::new(), joint: Vec::new() }
     }
 
     /// Runs a method for one predictor. `live` is NaN in the lanes that are not wanted.
