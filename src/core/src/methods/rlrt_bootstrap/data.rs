@@ -155,13 +155,19 @@ impl Data {
     pub fn observe(&self, cross: &Cross<f64>, tested: &[bool]) -> Observed {
         let (shape, combined) = (&self.shape, Combination::of(&self.shape, cross, tested));
         let reduced = combined.reduce(shape, cross, &[]);
-        let columns: Vec<_> =
-            shape.regressors().map(|j| &self.columns[j]).chain(shape.basis()).collect();
-        let mut squares = 0.0;
-        for (t, &response) in self.columns[shape.response()].iter().enumerate() {
-            squares +=
-                combined.score(columns.len(), |j| columns[j][t], response, self.weights[t]).powi(2);
+        let Combination { xi: (own, level), fitted: (fitted, centre), .. } = combined;
+        let (mut xi, mut errors) = (vec![-level; shape.rows], vec![0.0; shape.rows]);
+        write_less(&mut errors, &self.columns[shape.response()], centre);
+        for (j, column) in
+            shape.regressors().map(|j| &self.columns[j]).chain(shape.basis()).enumerate()
+        {
+            subtract(&mut xi, -own[j], column);
+            subtract(&mut errors, fitted[j], column);
         }
+        for ((score, error), weight) in xi.iter_mut().zip(errors).zip(&self.weights) {
+            *score *= error * weight;
+        }
+        let squares = dot(&xi, &xi);
         let (maxima, robust_ratio) = (shape.maximise(&reduced), reduced.robust_ratio(squares));
         Observed { reduced, maxima, robust_ratio }
     }

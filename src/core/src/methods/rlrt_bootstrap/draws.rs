@@ -1,7 +1,6 @@
 //! The random numbers of sixteen draws, and what a world makes of them.
 
 use super::paths::Shaken;
-use super::plain;
 use super::reduction::Reduced;
 use super::source::{Room, Source};
 use super::statistic::Shape;
@@ -11,14 +10,12 @@ use crate::numeric::lanes::Lanes;
 use crate::numeric::random::{Signs, normal};
 use crate::numeric::sweep::Few;
 use crate::resample::NullModel;
-use std::cell::OnceCell;
 
 /// The random numbers of a block of draws under one null, which serve for every start.
 #[derive(Default)]
 pub(super) struct Block {
     normals: Few<Lanes>,
     pub signs: Vec<Signs>,
-    response: OnceCell<Lanes>,
 }
 
 /// The shocks of the draws: a sign for each row, and a normal number for each predictor's drift.
@@ -36,11 +33,7 @@ impl NullModel for Shocks<'_> {
         let normals = (0..self.0.predictors)
             .map(|_| Lanes(std::array::from_fn(|_| normal(&mut stream))))
             .collect();
-        *block = Block {
-            normals,
-            signs: Signs::rows(&mut stream, self.0.rows),
-            response: OnceCell::new(),
-        };
+        *block = Block { normals, signs: Signs::rows(&mut stream, self.0.rows) };
     }
 }
 
@@ -60,14 +53,8 @@ impl Block {
         tested: &[bool],
         room: &mut Room,
     ) -> (Reduced<Lanes>, Lanes) {
-        let (world, shape) = (source.world, &source.data.shape);
-        let shaken = Shaken { drift: &self.drift(&world.drift), signs: &self.signs };
-        let (reduced, squares) = if plain::is_plain(world, shape) {
-            let response = *self.response.get_or_init(|| plain::response(world, &self.signs));
-            plain::draw(world, shape, shaken, response)
-        } else {
-            source.draw(shaken, tested, room)
-        };
+        let shaken = Shaken { drift: &self.drift(&source.world.drift), signs: &self.signs };
+        let (reduced, squares) = source.draw(shaken, tested, room);
         let ratio = reduced.robust_ratio(squares);
         (reduced, ratio)
     }

@@ -123,23 +123,6 @@ impl<T: Real> Combination<T> {
             Reduced { sums, along: along.collect(), uu: self.uu }
         })
     }
-
-    /// One row's term in the score of the slope of `xi`, from the `count` values on which that depends.
-    #[inline(always)]
-    pub fn score(&self, count: usize, value: impl Fn(usize) -> T, response: T, weight: f64) -> T {
-        let (mut xi, mut error) = (self.xi.1 * -1.0, response - self.fitted.1);
-        if count == 1 {
-            return (value(0) - self.xi.1) * error * weight;
-        }
-        for (j, (&own, &fitted)) in
-            self.xi.0[..count].iter().zip(&self.fitted.0[..count]).enumerate()
-        {
-            row_by_row::<T>();
-            let value = value(j);
-            (xi, error) = (xi + own * value, error - fitted * value);
-        }
-        xi * error * weight
-    }
 }
 
 /// The mean change of `xi`, less what the lagged changes explain by their `slopes`, and its mean level.

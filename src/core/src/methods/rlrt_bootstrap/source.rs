@@ -8,6 +8,7 @@
 
 use super::data::Data;
 use super::paths::{Drawn, Paths, Shaken};
+use super::plain::Plain;
 use super::statistic::Cross;
 use super::world::World;
 use crate::numeric::lanes::{Lanes, Real, kernel, row_by_row};
@@ -21,8 +22,9 @@ const ROWS_FOR_A_COLUMN: f64 = 5.0;
 
 /// A world to draw from.
 pub(super) struct Source<'a> {
-    pub data: &'a Data,
+    data: &'a Data,
     pub world: &'a World,
+    plain: Option<Plain>,
     /// With what the other columns leave of each column in the data.
     single: OnceLock<Option<(Paths<'a, Singles>, Vec<f64>)>>,
     double: OnceLock<Paths<'a, Lanes>>,
@@ -51,10 +53,14 @@ fn suits<T: Real>(cross: &Cross<T>, left: &[f64], mass: f64) -> bool {
 
 impl<'a> Source<'a> {
     pub fn of(data: &'a Data, world: &'a World) -> Self {
-        Self { data, world, single: OnceLock::new(), double: OnceLock::new() }
+        let plain = Plain::of(world, &data.shape);
+        Self { data, world, plain, single: OnceLock::new(), double: OnceLock::new() }
     }
 
     pub fn draw(&self, shaken: Shaken, tested: &[bool], room: &mut Room) -> Drawn {
+        if let Some(plain) = &self.plain {
+            return plain.draw(&self.data.shape, shaken);
+        }
         self.in_single(shaken, tested, room).unwrap_or_else(|| self.in_double(shaken, tested, room))
     }
 

@@ -3,7 +3,7 @@
 use super::data::Data;
 use super::draws::{Block, Shocks};
 use super::paths::Shaken;
-use super::plain::is_plain;
+use super::plain::Plain;
 use super::reduction::Reduced;
 use super::source::{Room, Source};
 use super::world::World;
@@ -133,7 +133,7 @@ fn each_lane_has_the_statistic_of_its_rebuilt_sample() {
             let shaken = Shaken { drift: &block.drift(&world.drift), signs: &block.signs };
             let double = statistics(&data, source.in_double(shaken, &tested, &mut room));
             assert!(largest_error(double, slow) < 1e-5, "{case}");
-            let rounded = !is_plain(&world, &data.shape)
+            let rounded = Plain::of(&world, &data.shape).is_none()
                 && source.in_single(shaken, &tested, &mut room).is_some();
             let (reduced, ratio) = block.reduced(&source, &tested, &mut room);
             let error = largest_error(data.shape.maximise(&reduced).signed / ratio, slow);
@@ -183,6 +183,46 @@ fn single_precision_is_used_only_where_it_keeps_its_digits() {
         }
         assert!(used > 0 || gap < 0.3 || slope > 0.0, "{gap} {slope}");
         assert!(used == 0 || gap > 1e-3, "{gap} {slope}");
+    }
+}
+
+#[test]
+fn one_predictor_keeps_its_digits_in_single_precision() {
+    // The rows, the root, the first value, and the innovation's part that is not the error.
+    let cases = [
+        (12, 0.9, 0.0, 1.0),
+        (1000, 1.0, 0.0, 0.02),
+        (1000, 1.011, 0.0, 0.3),
+        (1000, -0.999, 0.0, 0.3),
+        (1000, 0.0, 1e4, 0.3),
+        (1000, 0.99, 1e4, 0.3),
+        (200_000, 0.99999, 0.0, 0.1),
+        (200_000, 0.5, 1e3, 0.1),
+    ];
+    for (case, (rows, root, start, gap)) in cases.into_iter().enumerate() {
+        let (seed, mut y, mut x) = (Seed(4).branch(case), vec![0.0], vec![start]);
+        let (mut stream, mut block) = (seed.stream(), Block::default());
+        for t in 0..rows {
+            y.push(normal(&mut stream));
+            x.push(root * x[t] - y[t + 1] + gap * normal(&mut stream));
+        }
+        let sample = Sample::new(&crate::Data::new(Timing::Predictive, &y, &[&x])).unwrap();
+        let settings = settings(f64::max(root, 1.0), Weighting::None);
+        let (data, mut used) = (Data::of(&sample, 1, settings).unwrap(), 0);
+        Shocks(&data.shape).draw(seed.branch(0), &mut block);
+        for null in [0.0, 1e-3, 1.0, 1e25].map(|slope| [Some(slope)]) {
+            for world in World::all(data.under(&null), &null, settings).unwrap_or_default() {
+                let Some(plain) = Plain::of(&world, &data.shape) else { continue };
+                let shaken = Shaken { drift: &block.drift(&world.drift), signs: &block.signs };
+                let double =
+                    Source::of(&data, &world).in_double(shaken, &[true], &mut Room::default());
+                let single = statistics(&data, plain.draw(&data.shape, shaken));
+                let error = largest_error(single, statistics(&data, double));
+                assert!(error < ROUNDING, "{case} {null:?} {error}");
+                used += 1;
+            }
+        }
+        assert!(used > 0, "{case}");
     }
 }
 

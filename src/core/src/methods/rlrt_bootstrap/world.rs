@@ -47,8 +47,6 @@ pub(super) struct World {
     pub echo: Vec<f64>,
     /// For each row: the weight, the response's error, and each predictor's innovation.
     pub rows: Vec<f64>,
-    /// The sums of the response's error times itself, and times each innovation.
-    pub with_errors: Vec<f64>,
     /// The state and the own lags in the first row.
     pub first: Vec<f64>,
     /// The constant of a response that has own lags, which keeps it about its mean of zero.
@@ -117,8 +115,7 @@ impl World {
             let limit = |i: usize, j: usize| CLEAR * link_error(&fit, shape, i, j);
             let moved = start.more_persistent(shift, limit).ok_or_else(degenerate)?.capped(1.0)?;
             let (first, second) = (world(capped, Prior::Wide)?, world(moved, Prior::Mean)?);
-            let second =
-                Self { rows: first.rows.clone(), with_errors: first.with_errors.clone(), ..second };
+            let second = Self { rows: first.rows.clone(), ..second };
             return Ok(vec![first, second]);
         }
         let priors: &[Prior] = match capped.slopes.len() {
@@ -169,18 +166,7 @@ impl World {
             );
         }
         let first = shape.past().map(|column| data.columns[column][0]).collect();
-        let columns = [errors].into_iter().chain(innovations.iter().map(Vec::as_slice));
-        let with_errors = columns.map(|column| dot(column, errors)).collect();
-        Ok(Self {
-            motion,
-            on_bound,
-            echo: echo.to_vec(),
-            rows,
-            with_errors,
-            first,
-            intercept,
-            drift,
-        })
+        Ok(Self { motion, on_bound, echo: echo.to_vec(), rows, first, intercept, drift })
     }
 }
 
