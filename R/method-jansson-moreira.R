@@ -5,6 +5,9 @@
 #' for the slope) does not depend on the root. It therefore needs no bound on the root, and allows a
 #' mildly explosive one. The price is power, which is low unless the root is very near one.
 #'
+#' It assumes that the predictor has no drift. With a drift, or a root well above `1 + 5/n`, and
+#' innovations that move with the response, it can reject a true null nearly always.
+#'
 #' The p-value is an integral of a conditional density, computed to about five decimals. The
 #' two-sided one is twice the smaller tail. There is no interval.
 #'
@@ -60,7 +63,7 @@ conditional_cautions <- function(case) {
     },
     test_caution(case, "size", c(
       "Jansson and Moreira's test can reject too often when volatility is uneven or the predictor",
-      "starts far from its mean."
+      "starts far from its mean, and nearly always when the predictor trends."
     ), safer_choice(case))
   )
 }

@@ -72,6 +72,17 @@ test_that("the conditional test's p-values are uniform near a unit root", {
   }
 })
 
+test_that("the conditional test's p-values are uniform and stable for an explosive predictor", {
+  set.seed(1)
+  samples <- simulate(predreg_design(400, ar = 1.02, delta = 0.1, start = "mean"), 100)
+  p_values <- vapply(samples, FUN.VALUE = double(2), function(data) {
+    one <- function(formula) jansson_moreira_test(formula, data, alternative = "greater")$p.value
+    c(one(y ~ x), one(y ~ I(3 * x + 1)))
+  })
+  expect_lt(max(abs(p_values[1, ] - p_values[2, ])), 1e-4)
+  expect_gt(ks.test(p_values[1, ], "punif")$p.value, 0.001)
+})
+
 test_that("a screen gives the slopes that the hybrid test accepts", {
   for (data in list(make_data(100, 0.98), make_data(100, 0.2))) {
     screen <- predreg_screen(y ~ x, data, test = "hybrid")

@@ -11,12 +11,15 @@
 //! diffusion never does, but a rate in quarter points often does. So in that tail the end point of
 //! a rounded predictor counts as at least two steps from its start.
 
+mod density;
+
 use super::{Procedure, Registration, method};
 use crate::model::least_squares::one_period;
 use crate::model::system::System;
 use crate::numeric::distributions::Reference;
 use crate::{Context, Error, Evidence, Fit, Flag, Inference, Result, Sample};
-use nalgebra::{Complex, U1};
+use density::Path;
+use nalgebra::U1;
 use std::f64::consts::PI;
 use std::sync::LazyLock;
 
@@ -40,8 +43,6 @@ impl Procedure for ConditionalTest {
     }
 }
 
-/// The points on the contour that inverts the Laplace transform.
-const CONTOUR: usize = 40;
 /// The points that integrate over the end point, on each side of the observed one.
 const NODES: usize = 32;
 /// How far below its peak a log density is negligible.
@@ -72,66 +73,6 @@ struct Conditional {
     /// The size below which rounding hides the end point.
     blur: f64,
     path: Path,
-}
-
-/// A path's mean and variance.
-#[derive(Clone, Copy, Debug)]
-struct Path {
-    mean: f64,
-    variance: f64,
-}
-
-fn exp(z: Complex<f64>) -> Complex<f64> {
-    let (sine, cosine) = libm::sincos(z.im);
-    Complex::new(cosine, sine) * libm::exp(z.re)
-}
-
-/// The principal square root, without trigonometry.
-fn sqrt(z: Complex<f64>) -> Complex<f64> {
-    let larger = ((z.norm_sqr().sqrt() + z.re.abs()) / 2.0).sqrt();
-    let smaller = z.im.abs() / (2.0 * larger);
-    let (re, im) = if z.re >= 0.0 { (larger, smaller) } else { (smaller, larger) };
-    Complex::new(re, im.copysign(z.im))
-}
-
-impl Path {
-    /// The transform at `h`, where `decay` is `exp(-2h)`, as a factor and an exponent.
-    fn transform(self, end: f64, h: Complex<f64>, decay: Complex<f64>) -> [Complex<f64>; 2] {
-        let (over, gap) = (h / (1.0 - decay), self.mean - end / 2.0);
-        let cotangent = over * (1.0 + decay);
-        let excess = (cotangent - 1.0).inv();
-        let exponent = h * h * (self.variance - excess * (gap * gap)) * 2.0
-            - cotangent * (end * end / 2.0)
-            - h;
-        [h * h * over * sqrt(excess) * 2.0, exponent]
-    }
-
-    /// Where the contour crosses the real line: near the saddle point, so that little cancels.
-    fn crossing(self, end: f64) -> f64 {
-        let reach = 1.0 + end * end / 2.0 + 2.0 * (self.mean - end / 2.0).powi(2);
-        (reach / (4.0 * self.variance)).max(self.variance.sqrt().recip())
-    }
-
-    /// The logarithm of `H`, roughly and less a constant, from the crossing alone.
-    fn rough(self, end: f64) -> f64 {
-        let h = self.crossing(end);
-        let [factor, exponent] = self.transform(end, h.into(), libm::exp(-2.0 * h).into());
-        libm::log(factor.re) + exponent.re
-    }
-
-    /// `H` over `exp(shift)`.
-    fn density(self, end: f64, shift: f64) -> f64 {
-        let step = 5.0 / (self.variance.sqrt() * CONTOUR as f64);
-        let mut h = Complex::new(self.crossing(end), step / 2.0);
-        let (mut decay, turn) = (exp(h * -2.0), exp(Complex::new(0.0, -2.0 * step)));
-        let mut sum = 0.0;
-        for _ in 0..CONTOUR {
-            let [factor, exponent] = self.transform(end, h, decay);
-            sum += (factor * exp(exponent - shift)).re;
-            (h.im, decay) = (h.im + step, decay * turn);
-        }
-        (sum * step * 4.0 / (PI * PI)).max(0.0)
-    }
 }
 
 /// The nodes and weights of Fejér's first rule on the unit interval.
@@ -224,8 +165,9 @@ impl Conditional {
 impl Inference for Conditional {
     fn test(&self, fit: &Fit, term: usize, value: f64) -> Result<Evidence> {
         let score = self.score[0] - fit.scaled(term, value)? * self.score[1];
-        let [greater, less] = self.tails(score);
-        if greater.is_nan() || self.path.variance > 1e6 {
+        let [greater, less] =
+            if self.path.variance > 1e6 { [f64::NAN; 2] } else { self.tails(score) };
+        if greater.is_nan() {
             return Err(Error::numerical(
                 "The conditional density cannot be computed: the predictor is too far from a \
                  random walk, as an explosive one is. {remedy conditional}",
@@ -238,20 +180,6 @@ impl Inference for Conditional {
 #[cfg(test)]
 mod tests {
     use super::*;
-
-    #[test]
-    fn the_density_integrates_over_the_variance_to_that_of_the_end_point_and_mean() {
-        for (end, mean) in [(0.0, 0.0), (1.0, 0.2), (-0.5, 0.6), (2.5, 1.5)] {
-            let height = |at: usize| {
-                let variance = libm::exp(-6.0 + 0.01 * at as f64);
-                Path { mean, variance }.density(end, 0.0) * variance * 0.01
-            };
-            // The end point is standard normal, and the mean given it has a variance of 1/12.
-            let exponent = end * end / 2.0 + 6.0 * (mean - end / 2.0_f64).powi(2);
-            let normal = 12.0_f64.sqrt() / (2.0 * PI) * libm::exp(-exponent);
-            assert!(((0..750).map(height).sum::<f64>() / normal - 1.0).abs() < 1e-5, "{end}");
-        }
-    }
 
     #[test]
     fn the_tails_are_those_of_a_fine_even_grid() {
