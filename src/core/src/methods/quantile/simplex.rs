@@ -64,7 +64,7 @@ impl Problem<'_> {
             *residual += JITTER * Seed(0).branch(row).0 as f64 / u64::MAX as f64;
         }
         let (mut vertex, mut moves) = (vec![None; p], vec![0.0; n]);
-        let mut crossings = Vec::with_capacity(n);
+        let mut crossings = vec![(0.0, 0.0, 0); n];
         for step in 0..1000 + 200 * p {
             if n * p > 100_000 {
                 workers.checkpoint()?;
@@ -90,14 +90,14 @@ impl Problem<'_> {
             moves.fill(0.0);
             self.add((edges.column(leaving) * pulls[leaving].signum()).as_slice(), &mut moves);
             let least = 1e-11 * moves.iter().fold(0.0, |most: f64, size| most.max(size.abs()));
-            crossings.clear();
+            // Every row is written and half are kept, since a branch would be mispredicted as often.
+            let mut count = 0;
             for (row, (&residual, &change)) in residuals.iter().zip(&moves).enumerate() {
-                if residual * change > 0.0 && change.abs() > least {
-                    crossings.push((residual / change, change.abs(), row));
-                }
+                crossings[count] = (residual / change, change.abs(), row);
+                count += usize::from((residual * change > 0.0) & (change.abs() > least));
             }
             let (distance, entering) =
-                last_crossed(&mut crossings, fall(leaving)).ok_or_else(failure)?;
+                last_crossed(&mut crossings[..count], fall(leaving)).ok_or_else(failure)?;
             residuals.iter_mut().zip(&moves).for_each(|(left, change)| *left -= distance * change);
             vertex[leaving] = Some(entering);
             vertex.iter().flatten().for_each(|&row| residuals[row] = 0.0);
