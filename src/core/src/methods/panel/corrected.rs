@@ -44,8 +44,12 @@ fn differenced_root(panel: &Panel) -> (f64, Influence) {
 /// The weights `w` of every row, and their derivatives in the root. They allow for the centring of
 /// the two innovations whose product they weight.
 fn weights(panel: &Panel, root: f64) -> [Vec<f64>; 2] {
-    let mut found = [Vec::new(), Vec::new()];
+    let (mut found, mut last) = ([(); 2].map(|()| Vec::with_capacity(panel.rows())), 0);
     for n in panel.units.iter().map(|unit| unit.y.len()) {
+        if n == std::mem::replace(&mut last, n) {
+            found.iter_mut().for_each(|list| list.extend_from_within(list.len() - n..));
+            continue;
+        }
         let mut reach = vec![[0.0; 2]; n];
         for t in (0..n - 1).rev() {
             let [later, slope] = reach[t + 1];

@@ -152,10 +152,11 @@ impl Panel {
         columns: usize,
         part: impl Fn(&Series, usize) -> Vec<f64>,
     ) -> DMatrix<f64> {
-        let part = &part;
-        let entries =
-            (0..columns).flat_map(|j| self.units.iter().flat_map(move |unit| part(unit, j)));
-        DMatrix::from_iterator(self.rows(), columns, entries)
+        let mut entries = Vec::with_capacity(self.rows() * columns);
+        for j in 0..columns {
+            self.units.iter().for_each(|unit| entries.append(&mut part(unit, j)));
+        }
+        DMatrix::from_vec(self.rows(), columns, entries)
     }
 
     /// The totals of each unit's rows.
@@ -188,7 +189,7 @@ impl Panel {
         let part = |unit: &Series, which: usize| {
             centred([unit.lagged(j), &unit.x[j][1..], &unit.y][which])
         };
-        [0, 1, 2].map(|which| self.units.iter().flat_map(|unit| part(unit, which)).collect())
+        [0, 1, 2].map(|which| self.stack(1, |unit, _| part(unit, which)).data.into())
     }
 
     /// The correlation of the response's residual with each predictor's on its own lag.
