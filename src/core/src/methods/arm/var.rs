@@ -57,10 +57,12 @@ pub(crate) fn var_bias(
 /// The sum of `root (I - root A')^-1` over some roots.
 fn resolvents(ar: &DMatrix<f64>, roots: &[Complex<f64>]) -> Result<DMatrix<f64>> {
     let mut sum = DMatrix::zeros(ar.nrows(), ar.nrows());
-    for &root in roots {
+    // A complex root's conjugate adds the same again.
+    for &root in roots.iter().filter(|root| root.im >= 0.0 || root.im.is_nan()) {
+        let times = if root.im > 0.0 { 2.0 } else { 1.0 };
         let shifted =
             DMatrix::from_fn(ar.nrows(), ar.nrows(), |i, j| f64::from(i == j) - root * ar[(j, i)]);
-        sum += shifted.try_inverse().ok_or_else(singular)?.map(|entry| (root * entry).re);
+        sum += shifted.try_inverse().ok_or_else(singular)?.map(|entry| times * (root * entry).re);
     }
     Ok(sum)
 }
