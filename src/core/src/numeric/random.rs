@@ -71,6 +71,12 @@ impl Signs {
         rows
     }
 
+    /// The signs of a word's highest bits, highest first.
+    #[inline(always)]
+    pub fn leading(bits: u64) -> Self {
+        Self(((bits >> 48) as u16).reverse_bits())
+    }
+
     /// Those of the lanes from `first` on.
     #[inline(always)]
     pub fn part<T: Real>(self, first: usize) -> T {

@@ -7,7 +7,7 @@ use super::benchmark::{Benchmark, Equation};
 use super::motion::Motion;
 use crate::numeric::lanes::{LANES, Lanes, Real, dot, kernel, mean, row_by_row};
 use crate::numeric::least_squares::{Regression, residuals};
-use crate::numeric::random::{Stream, normal};
+use crate::numeric::random::{Signs, Stream, normal};
 use crate::numeric::running::slopes_on;
 use crate::numeric::serial::echo;
 use crate::{Data, Error, Result, Seed, limits};
@@ -182,15 +182,15 @@ impl<'a> Unpredictable<'a> {
     }
 
     fn multiply(&self, stream: &mut Stream, shocks: &mut [Lanes]) {
-        let mut factor = || match self.kind {
-            Bootstrap::FixedRegressor => Lanes(std::array::from_fn(|_| normal(stream))),
-            _ => {
-                let bits = stream.next_u64();
-                <Lanes>::from_fn(|lane| 1.0 - 2.0 * (bits >> (63 - lane) & 1) as f64)
-            }
-        };
-        kernel!(for (shock, &u) in shocks.iter_mut().zip(&self.shocks) {
-            *shock = factor() * u;
+        let rows = shocks.iter_mut().zip(&self.shocks);
+        if self.kind == Bootstrap::FixedRegressor {
+            return rows.for_each(|(shock, &u)| {
+                *shock = Lanes(std::array::from_fn(|_| normal(stream) * u));
+            });
+        }
+        kernel!(for (shock, &u) in rows {
+            row_by_row::<Lanes>();
+            *shock = Signs::leading(stream.next_u64()).part::<Lanes>(0) * u;
         });
     }
 
