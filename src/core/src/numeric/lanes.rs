@@ -292,7 +292,7 @@ width!(16: 0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15);
 
 /// The sum of `term(a[t], b[t])` over the shorter slice. Single numbers go in eight running sums.
 #[inline(always)]
-pub fn sum_pairs<T: Real>(a: &[T], b: &[T], term: impl Fn(T, T) -> T) -> T {
+pub fn sum_pairs<T: Real, B: Copy>(a: &[T], b: &[B], term: impl Fn(T, B) -> T) -> T {
     summing(a.len());
     if const { T::COUNT > 1 } {
         return short_sum(a, b, term);
@@ -311,18 +311,18 @@ pub fn sum_pairs<T: Real>(a: &[T], b: &[T], term: impl Fn(T, T) -> T) -> T {
 
 /// The total of eight running sums, and of the terms of the few rows that they left over.
 #[inline(always)]
-pub(super) fn joined<T: Real>(
+pub(super) fn joined<T: Real, B: Copy>(
     sums: [T; 8],
     left: &[T],
-    right: &[T],
-    term: impl Fn(T, T) -> T,
+    right: &[B],
+    term: impl Fn(T, B) -> T,
 ) -> T {
     let [a, b, c, d, e, f, g, h] = sums;
     short_sum(left, right, term) + (((a + e) + (c + g)) + ((b + f) + (d + h)))
 }
 
 #[inline(always)]
-fn short_sum<T: Real>(a: &[T], b: &[T], term: impl Fn(T, T) -> T) -> T {
+fn short_sum<T: Real, B: Copy>(a: &[T], b: &[B], term: impl Fn(T, B) -> T) -> T {
     let mut sum = T::default();
     for (&a, &b) in a.iter().zip(b) {
         row_by_row::<T>();

@@ -1,6 +1,6 @@
 //! Taking a constant and some other columns out of a series, by least squares.
 
-use super::lanes::{Real, dot, kernel, row_by_row};
+use super::lanes::{Real, dot, kernel, row_by_row, sum_pairs};
 use super::least_squares::{centre, subtract};
 use super::matrix::NEGLIGIBLE;
 use super::watch::summing;
@@ -62,13 +62,14 @@ impl Projection {
     pub fn remove<T: Real>(&self, series: &mut [T]) {
         centre(series);
         for direction in &self.basis {
-            summing(4 * series.len());
-            kernel!(T, {
-                let mut along = T::default();
-                for (&value, &weight) in series.iter().zip(direction) {
-                    row_by_row::<T>();
-                    along += value * weight;
-                }
+            summing(3 * series.len());
+            kernel!({
+                let along = sum_pairs(
+                    series,
+                    direction,
+                    #[inline(always)]
+                    |value, weight| value * weight,
+                );
                 for (value, &weight) in series.iter_mut().zip(direction) {
                     row_by_row::<T>();
                     *value -= along * weight;
