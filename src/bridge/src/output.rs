@@ -1,6 +1,6 @@
 //! Building a named R list.
 
-use extendr_api::prelude::{CanBeNA, List, Robj};
+use extendr_api::prelude::{CanBeNA, Length, List, Robj, RobjItertools};
 use predreg_core::numeric::workers::Share;
 use predreg_core::{Figure, Workings};
 
@@ -25,8 +25,8 @@ impl Output {
         name: &'static str,
         values: impl IntoIterator<Item = &'a f64>,
     ) -> Self {
-        let values: Vec<f64> =
-            values.into_iter().map(|&v| if v.is_nan() { f64::na() } else { v }).collect();
+        let values =
+            values.into_iter().map(|&v| if v.is_nan() { f64::na() } else { v }).collect_robj();
         if values.is_empty() { self } else { self.with(name, values) }
     }
 

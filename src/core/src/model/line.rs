@@ -66,13 +66,11 @@ impl Fit<'_> {
         let mut coefficients = &map * DVector::from_vec(point);
         coefficients.rows_mut(1, terms).copy_from_slice(slopes);
         let mut residuals = given.residuals(&columns, &standardised);
-        residuals.iter_mut().for_each(|residual| *residual -= level.shift);
+        let squares = dot(&residuals, &residuals) + rows as f64 * level.shift * level.shift;
         // Sums that stand for one period overlap, and so have a mean as uncertain as one period's.
-        let variance = (length * level.overlap.max(1)) as f64 * dot(&residuals, &residuals)
-            / (rows - size) as f64;
+        let variance = (length * level.overlap.max(1)) as f64 * squares / (rows - size) as f64;
         let covariance =
             (&map * self.joint_covariance(size, variance) * map.transpose()).symmetric_part();
-        residuals.iter_mut().for_each(|residual| *residual *= y.scale);
 
         let count = terms + sample.own_lags() + sample.units().len() - sample.predictors();
         let place = |at: usize| {
@@ -80,6 +78,11 @@ impl Fit<'_> {
                 .map_or(Some(0), |at| regressors.iter().position(|one| one.1 == at).map(|j| j + 1))
         };
         let places: Vec<Option<usize>> = (0..count).map(place).collect();
+        let mut fitted = response.into_owned();
+        for (value, residual) in fitted.iter_mut().zip(&mut residuals) {
+            *residual = (*residual - level.shift) * y.scale;
+            *value = periods * y.centre + y.scale * *value - *residual;
+        }
         let entry = |at: usize| {
             places[at % count].zip(places[at / count]).map_or(f64::NAN, |at| covariance[at])
         };
@@ -89,11 +92,7 @@ impl Fit<'_> {
                 .map(|at| at.map_or(f64::NAN, |at| coefficients[at]))
                 .collect(),
             covariance: (0..count * count).map(entry).collect(),
-            fitted: response
-                .iter()
-                .zip(&residuals)
-                .map(|(v, e)| periods * y.centre + y.scale * v - e)
-                .collect(),
+            fitted,
             residuals,
         }
     }

@@ -140,19 +140,20 @@ pub fn centre<T: Real>(series: &mut [T]) -> T {
 /// `length`.
 pub fn sum_in_place<T: Real>(series: &mut [T], length: usize) -> &mut [T] {
     let sums = series.len() + 1 - length;
-    if length > 1 {
-        let mut sum = T::default();
-        kernel!(
-            T,
-            for (t, first) in (0..series.len()).zip(1 - length as isize..) {
+    if length > 1 && sums > 0 {
+        kernel!(T, {
+            let mut sum = T::default();
+            for &value in &series[..length] {
                 row_by_row::<T>();
-                sum += series[t];
-                if let Ok(first) = usize::try_from(first) {
-                    let leaving = std::mem::replace(&mut series[first], sum);
-                    sum -= leaving;
-                }
+                sum += value;
             }
-        )
+            for first in 0..sums - 1 {
+                row_by_row::<T>();
+                let leaving = std::mem::replace(&mut series[first], sum);
+                sum += series[first + length] - leaving;
+            }
+            series[sums - 1] = sum;
+        })
     }
     &mut series[..sums]
 }
