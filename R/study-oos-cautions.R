@@ -30,7 +30,7 @@ forecast_cautions <- function(plan, found, periods, failures = 0) {
     },
     if (plan$draws > 0) bootstrap_cautions(plan, explosive, failures),
     if (plan$draws > 0) overlap_controls_caution(plan, biased),
-    memory_caution(plan, found$records[[1]]),
+    memory_caution(plan, found),
     if (periods < 5 * plan$horizon) {
       forecast_caution(
         "short",
@@ -47,14 +47,11 @@ forecast_cautions <- function(plan, found, periods, failures = 0) {
 }
 
 # The tests take the benchmark's errors to be unforecastable from their own past.
-memory_caution <- function(plan, record) {
-  errors <- record$actual - record$benchmark
-  errors <- errors - mean(errors)
-  lagged <- function(lag) sum(errors[-seq_len(lag)] * utils::head(errors, -lag)) / sum(errors^2)
+memory_caution <- function(plan, found) {
   # Own lags that are too few leave their trace further back.
-  lags <- plan$horizon + 0:min(length(own_lag_rows(plan$sample)), 3)
-  largest <- max(vapply(lags, lagged, 0))
-  if (plan$nested && isTRUE(largest > max(0.15, 3 * sqrt(plan$horizon / length(errors))))) {
+  largest <- max(found$memory[1 + 0:min(length(own_lag_rows(plan$sample)), 3)])
+  noise <- sqrt(plan$horizon / length(found$records[[1]]$actual))
+  if (plan$nested && isTRUE(largest > max(0.15, 3 * noise))) {
     forecast_caution("memory", c(
       "The benchmark's errors are serially correlated, so a predictor can beat it merely by",
       "standing in for the response's own past."

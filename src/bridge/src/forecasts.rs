@@ -104,9 +104,15 @@ fn forecast(race: &Race, context: Context) -> Result<Output> {
         let output = Output::new().numbers("actual", actual).numbers("forecast", forecast);
         output.numbers("benchmark", benchmark).with("kept", kept.clone())
     };
+    let memory =
+        records.first().map(|Forecasts { series: [actual, forecast, benchmark], .. }| {
+            Record { actual, forecast, benchmark, horizon: race.schedule.horizon, kept: None }
+                .memory()
+        });
     let motions = race.motions()?;
     Ok(Output::new()
         .each("records", records.iter().map(record))
+        .numbers("memory", memory.iter().flatten())
         .numbers("root", motions.iter().map(|motion| &motion.root))
         .numbers("root_error", motions.iter().map(|motion| &motion.error))
         .numbers("delta", motions.iter().map(|motion| &motion.correlation))

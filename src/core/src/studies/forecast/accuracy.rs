@@ -9,6 +9,7 @@
 
 use crate::numeric::distributions::Reference;
 use crate::numeric::lanes::{Real, dot, kernel, row_by_row};
+use crate::numeric::least_squares::residuals;
 use crate::numeric::serial::bartlett_sum;
 use crate::{Error, Result};
 
@@ -88,8 +89,18 @@ fn loss<N: Real>(record: &Record<N>, at: usize, term: impl Fn(N, N) -> N) -> N {
 
 #[inline(always)]
 fn total<N: Real>(record: &Record<N>, term: impl Fn(N, N) -> N) -> N {
-    let mut sum = N::default();
-    for at in 0..record.actual.len() {
+    let (mut sum, mut first) = (N::default(), 0);
+    // One record's periods go side by side, as the draws do.
+    if N::COUNT == 1 && record.kept.is_none() {
+        let mut sums = [sum; 8];
+        let [actual, forecast, benchmark] = [record.actual, record.forecast, record.benchmark]
+            .map(|all| pulp::as_arrays::<8, _>(all).0);
+        for ((y, own), other) in actual.iter().zip(forecast).zip(benchmark) {
+            (0..8).for_each(|j| sums[j] += term(y[j] - own[j], y[j] - other[j]));
+        }
+        (sum, first) = (sums.into_iter().fold(sum, |a, b| a + b), 8 * actual.len());
+    }
+    for at in first..record.actual.len() {
         row_by_row::<N>();
         sum += loss(record, at, &term);
     }
@@ -150,6 +161,14 @@ impl Record<'_> {
             return Err(Error::Argument("The forecasts and the outcomes do not match.".into()));
         }
         Ok(())
+    }
+
+    /// The autocorrelations of the benchmark's errors, from the horizon's lag to three beyond it.
+    pub fn memory(&self) -> [f64; 4] {
+        let errors = residuals(&[self.benchmark, self.actual], &[1.0]);
+        let product = |lag: usize| dot(&errors, errors.get(lag..).unwrap_or_default());
+        let squares = product(0);
+        [0, 1, 2, 3].map(|more| product(self.horizon + more) / squares)
     }
 
     /// Sums up the forecasts of a model with this many slopes, which is NaN if it is not known.
