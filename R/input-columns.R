@@ -8,13 +8,26 @@ regressor_columns <- function(terms, frame, call, factors = FALSE, rows = seq_le
   }
   model <- model_frame(as_terms(terms), frame, call, factors, rows)
   terms <- attr(model, "terms")
+  x <- model_columns(terms, model, rows, call)
+  if (factors) attr(terms, "levels") <- stats::.getXlevels(terms, model)
+  attr(terms, "assign") <- attr(x, "assign")
+  environment(terms) <- baseenv()
+  list(x = c(x), terms = terms)
+}
+
+# The columns of model.matrix() but for its constant, with the term to `assign` each to. Terms that
+# are single columns of numbers need no matrix.
+model_columns <- function(terms, model, rows, call) {
+  labels <- attr(terms, "term.labels")
+  single <- function(value) is.numeric(value) && is.null(dim(value))
+  if (identical(labels, rownames(attr(terms, "factors"))) && all(vapply(model, single, NA))) {
+    x <- lapply(unclass(model), function(value) as.double(unclass(value))[rows])
+    return(structure(x, names = labels, assign = seq_along(x)))
+  }
   matrix <- as_formula_error(stats::model.matrix(terms, model), "The formula", call)
   dimnames(matrix)[1] <- list(NULL)
   x <- lapply(seq_len(ncol(matrix))[-1], function(j) as.vector(matrix[rows, j]))
-  if (factors) attr(terms, "levels") <- stats::.getXlevels(terms, model)
-  attr(terms, "assign") <- attr(matrix, "assign")[-1]
-  environment(terms) <- baseenv()
-  list(x = stats::setNames(x, colnames(matrix)[-1]), terms = terms)
+  structure(x, names = colnames(matrix)[-1], assign = attr(matrix, "assign")[-1])
 }
 
 # The columns that the terms name, if all are plain numbers.
