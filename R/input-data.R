@@ -49,8 +49,10 @@ data_columns <- function(data, call) {
 }
 
 all_by_value <- function(columns, call) {
-  at <- vapply(columns, is.object, NA, USE.NAMES = FALSE)
-  if (any(at)) replace(columns, at, lapply(columns[at], by_value, call)) else columns
+  for (at in seq_along(columns)) {
+    if (is.object(columns[[at]])) columns[[at]] <- by_value(columns[[at]], call)
+  }
+  columns
 }
 
 # Plain numbers for classes whose stored numbers, or whose arithmetic, would mislead.
@@ -113,7 +115,7 @@ source_variables <- function(source, names, env, call) {
   variables <- source$columns
   have <- names(variables)
   named <- have[match(have, names, 0L) > 0L]
-  if (length(named) > 1 && anyDuplicated(named)) {
+  if (length(named) > 1 && anyDuplicated.default(named)) {
     twice <- quoted(named[duplicated(named)][1])
     abort("data", "`data` has two columns named ", twice, ". Rename one.", call = call)
   }

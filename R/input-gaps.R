@@ -107,11 +107,7 @@ paired_answer <- function(task, input, call) {
 
 # Drops the rows before the series start and after they end. A hole between may have another cause.
 trimmed <- function(sample, call) {
-  # A plain predictive regression has no use for its first response.
-  spare <- !sample$dynamic && is.null(sample[["roles"]]) && length(sample$y) > 2
-  total <- sum(if (spare && is.na(sample$y[1])) sample$y[-1L] else sample$y)
-  for (x in sample$x) total <- total + sum(x)
-  if (is.finite(total)) {
+  if (is_plainly_complete(sample)) {
     return(sample)
   }
   remedy <- hole_remedy
@@ -220,4 +216,16 @@ gap_positions <- function(time) {
   } else {
     Inf
   })
+}
+
+# A quick look at a short sample. For a long one the core's own is quicker.
+is_plainly_complete <- function(sample) {
+  if (length(sample$y) > 5000) {
+    return(FALSE)
+  }
+  # A plain predictive regression has no use for its first response.
+  spare <- !sample$dynamic && is.null(sample[["roles"]]) && length(sample$y) > 2
+  total <- sum(if (spare && is.na(sample$y[1])) sample$y[-1L] else sample$y)
+  for (x in sample$x) total <- total + sum(x)
+  is.finite(total)
 }

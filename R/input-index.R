@@ -283,5 +283,6 @@ label_time <- function(labels) {
 }
 
 may_be_periods <- function(numbers) {
-  min(numbers) > 1e4 || (min(numbers) >= 1500 && max(numbers) < 2050 && any(diff(numbers) != 1))
+  least <- if (numbers[1] >= 1500) min(numbers) else 0
+  least > 1e4 || (least >= 1500 && max(numbers) < 2050 && any(diff(numbers) != 1))
 }

@@ -165,8 +165,8 @@ period_labels <- function(counts, frequency) {
 format_days <- function(days) format(.POSIXct(round(days * 86400), "UTC"))
 
 # Values for a data frame or an axis: dates, years, or failing those row numbers.
-time_values <- function(time, at = seq_along(time$rows)) {
-  time <- time_at(time, at)
+time_values <- function(time, at) {
+  if (!missing(at)) time <- time_at(time, at)
   if (!is.null(time$days) || (is_calendar_period(time) && time$frequency > 1)) {
     .Date(first_day(time))
   } else if (identical(time$kind, "period")) {
@@ -197,12 +197,15 @@ index_words <- function(time) {
 
 # For a printout: what put the rows in order, and the gaps in the `times` of all units.
 describe_index <- function(time, times = list(time)) {
-  count <- function(one) one$breaks %||% if (isTRUE(one$spliced)) length(gap_positions(one)) else 0
-  gaps <- sum(vapply(times, count, 0))
   none <- if (is.null(time$kind)) "none, so the rows are taken to run from oldest to newest"
+  words <- none %||% index_words(time) %||% "the series' own"
+  gaps <- 0
+  for (one in times) {
+    gaps <- sum(gaps, one$breaks %||% if (isTRUE(one$spliced)) length(gap_positions(one)))
+  }
+  if (gaps == 0) {
+    return(words)
+  }
   how <- if (isTRUE(time$spliced)) ", spliced across " else ", with no lag taken across "
-  paste0(
-    none %||% index_words(time) %||% "the series' own",
-    if (gaps > 0) paste0(how, with_commas(gaps), if (gaps > 1) " gaps" else " gap")
-  )
+  paste0(words, how, with_commas(gaps), if (gaps > 1) " gaps" else " gap")
 }
