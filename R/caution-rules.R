@@ -223,18 +223,20 @@ dummy_caution <- function(case) {
 # The row that has over half of a predictor's variation, unless a dummy takes it out. A spike, which
 # a wandering predictor's own variation would hide, is judged among the changes.
 dominant_row <- function(x, sample) {
-  used <- if (sample$dynamic) seq_along(x)[-1] else seq_along(x)[-length(x)]
-  squares <- (x[used] - mean(x[used]))^2
+  used <- seq_len(length(x) - 1) + sample$dynamic
+  x <- x[used]
+  squares <- (x - mean(x))^2
   shares <- squares / sum(squares)
   if (!isTRUE(max(shares) > 0.5)) {
-    changes <- diff(x[used])
-    shares <- -2 * c(0, changes) * c(changes, 0) / sum(changes^2)
+    changes <- c(x[-1], x[length(x)]) - x
+    shares <- c(0, changes[-length(x)]) * changes * (-2 / sum(changes^2))
+  }
+  if (length(x) < 30 || !isTRUE(max(shares) > 0.5)) {
+    return(NA_integer_)
   }
   row <- used[which.max(shares)]
   alone <- function(term) sum(term == term[row + !sample$dynamic], na.rm = TRUE) == 1
-  dummies <- Filter(is_two_valued, sample[["fixed"]])
-  dominant <- length(used) >= 30 && isTRUE(max(shares) > 0.5)
-  if (dominant && !any(vapply(dummies, alone, NA))) row else NA_integer_
+  if (any(vapply(Filter(is_two_valued, sample[["fixed"]]), alone, NA))) NA_integer_ else row
 }
 
 leverage_caution <- function(case) {
@@ -267,8 +269,8 @@ trend_caution <- function(case) {
 
 # Words for the predictors of whose checks something holds, or NULL if there are none.
 predictors_where <- function(case, holds) {
-  names <- plain_name(names(case$sample$x))[which(vapply(case$checks$predictors, holds, NA))]
-  if (length(names)) if (case$each) "the predictor" else listed(names)
+  at <- vapply(case$checks$predictors, holds, NA)
+  if (any(at)) if (case$each) "the predictor" else listed(plain_name(names(case$sample$x)[at]))
 }
 
 dynamics_caution <- function(case) {

@@ -7,8 +7,9 @@
 # * `remedy` may name R calls. It must change the number, and not only silence the caution.
 # Each of the last two may come in pieces, which are joined by spaces.
 caution <- function(id, scope, finding, remedy = NULL) {
-  joined <- function(words) if (length(words) > 1) paste(words, collapse = " ") else words
-  list(list(id = id, scope = scope, finding = joined(finding), remedy = joined(remedy)))
+  if (length(finding) > 1) finding <- paste(finding, collapse = " ")
+  if (length(remedy) > 1) remedy <- paste(remedy, collapse = " ")
+  list(list(id = id, scope = scope, finding = finding, remedy = remedy))
 }
 
 # The cautions for a display that shows the p-values of these `tests`.

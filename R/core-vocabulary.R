@@ -277,6 +277,9 @@ method_title <- function(method) method_fact(method, "title")
 changed_options <- function(method) {
   options <- given_options(method)
   defaults <- method_fact(method, "defaults")
+  if (identical(options, defaults[names(defaults) != "dynamics"])) {
+    return("")
+  }
   usual <- function(option) identical(options[[option]], defaults[[option]])
   changed <- options[names(options) == "dynamics" | !vapply(names(options), usual, NA)]
   text <- vapply(changed, function(value) {

@@ -61,6 +61,9 @@ lagged_labels <- function(sample, method = list()) {
 
 fixed_labels <- function(sample) {
   fixed <- sample$roles$fixed
+  if (is.null(fixed)) {
+    return(character())
+  }
   labels <- fixed$labels[unique(attr(fixed$terms, "assign")[fixed$kept])]
   labels <- plain_name(sub("^now[(](.*)[)]$", "\\1", labels))
   labels <- ifelse(labels == "trend()", "trend", sprintf("%s[t]", labels))

@@ -56,22 +56,21 @@ simulated_sizes <- function(flips, fit, possible, call) {
       predreg_error = function(error) NULL
     )
   }
-  rows <- function(side) {
+  rows <- lapply(c(size = "two.sided", size.greater = "greater", size.less = "less"), function(side) {
     if (length(study)) slope_rows(study$results[[1]]$ols, methods$ols, 0.05, side)
-  }
-  sides <- c(size = "two.sided", size.greater = "greater", size.less = "less")
-  sizes <- lapply(sides, function(side) rows(side)$reject %||% NA_real_)
-  c(sizes, list(bias = c(rows("two.sided")$bias %||% NA_real_)))
+  })
+  sizes <- lapply(rows, function(one) one$reject %||% NA_real_)
+  c(sizes, list(bias = c(rows$size$bias %||% NA_real_)))
 }
 
 # A test's p-values under its own bound on the root, and under the other, from a report's `columns`.
 bound_rows <- function(rows, method, columns) {
   other <- columns$other.bound[1]
   if (isTRUE(other > 0)) {
-    data.frame(
-      term = rows$term, max_root = rep(c(method$max_root, other), each = nrow(rows)),
+    list2DF(list(
+      term = rep(rows$term, 2), max_root = rep(c(method$max_root, other), each = nrow(rows)),
       p.value = c(rows$p.value, replace(columns$other.p.value, is.nan(columns$other.p.value), NA))
-    )
+    ))
   }
 }
 

@@ -80,8 +80,10 @@ recommendation <- function(result, verdict, columns) {
 }
 
 outside_caution <- function(result) {
-  rows <- lapply(result$recommended, function(label) result$table[result$table$method %in% label, ])
-  same <- nrow(rows$estimate) == nrow(rows$test)
+  columns <- unclass(result$table)[c("estimate", "conf.low", "conf.high")]
+  at <- lapply(result$recommended, function(label) result$table$method %in% label)
+  rows <- lapply(at, function(own) lapply(columns, `[`, own))
+  same <- sum(at$estimate) == sum(at$test)
   if (same && any(is_outside(rows$estimate$estimate, rows$test), na.rm = TRUE)) {
     caution("outside", "sample", c(
       "The estimate lies outside the interval, because the test allows for a bias that the",

@@ -103,7 +103,7 @@ with_rows <- function(result, verdict, sample, seed, call) {
     verdict$rows[[label]] %||%
       method_rows(result$methods[[label]], label, sample, result$question, seed, call)
   })
-  result$table <- list2DF(do.call(Map, c(list(c), unname(rows))))
+  result$table <- list2DF(do.call(Map, c(list(c), lapply(unname(rows), unclass))))
   result$bounds <- lapply(rows, attr, "bounds")
   if (!is.null(verdict)) {
     result$methods[names(verdict$methods)] <- verdict$methods
@@ -132,7 +132,8 @@ compared_methods <- function(methods, options, call) {
   checked <- as_methods(methods, call)
   named <- by_name(methods)
   checked[which(named)] <- lapply(checked[which(named)], function(method) {
-    utils::modifyList(method, options[intersect(names(options), names(method))])
+    own <- names(options) %in% names(method)
+    replace(method, names(options)[own], options[own])
   })
   idle <- setdiff(names(options), unlist(lapply(checked[which(named)], names)))
   # `order` also sets the diagnosis.

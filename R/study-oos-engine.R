@@ -223,16 +223,21 @@ forecast_history <- function(sample, models, data, formula) {
   formula <- stats::as.formula(formula, globalenv())
   witness <- all.vars(formula[[2]])[1]
   values <- columns[[witness]] %||% get0(witness, environment(formula) %||% globalenv())
-  each <- function(name) vapply(models, function(model) as.double(model[[name]] %||% NA), 0)
-  list(
+  with_model_rows(models = models, list(
     y = sample$y, overlap = sample[["overlap"]], response = sample$response,
     time = time_values(sample$time), rows = sample$time$rows,
     size = max(NROW(values), sample$time$rows),
     dated = !is.null(sample$time$kind), index = sample$time$name,
     frequency = yearly_periods(sample$time), columns = names(columns), witness = witness,
-    values = if (!is.null(columns[[witness]])) unclass(values)[sample$time$rows],
-    first = each("first"), from = each("from"), to = each("to"), slopes = each("slopes")
-  )
+    values = if (!is.null(columns[[witness]])) unclass(values)[sample$time$rows]
+  ))
+}
+
+with_model_rows <- function(history, models) {
+  for (name in c("first", "from", "to", "slopes")) {
+    history[[name]] <- vapply(models, function(model) as.double(model[[name]] %||% NA), 0)
+  }
+  history
 }
 
 named_columns <- function(data) {

@@ -46,6 +46,9 @@ check_owned <- function(option, kinds, call) {
 
 chosen_kinds <- function(kinds, titles, name, call) {
   if (isFALSE(kinds) || identical(kinds, "none")) kinds <- NULL
+  if (identical(kinds, names(titles))) {
+    return(kinds)
+  }
   unique(vapply(kinds, check_choice, "", names(titles), name, call))
 }
 

@@ -170,7 +170,7 @@ predreg_race <- function(formula, data, methods = "ols", start = NULL, initial =
     shrink = intersect(joint$kinds, names(shrink_titles)),
     span = describe_span(sample$time, min(history$from), max(history$to)),
     dated = !is.null(sample$time$kind), index = describe_index(sample$time), call = call,
-    history = forecast_history(sample, models, data, formula), format = 1L
+    history = with_model_rows(history, models), format = 1L
   ), plan_fields(plan)))
 }
 
@@ -236,7 +236,8 @@ race_results <- function(plan, call) {
   scores <- Map(function(record, model) {
     forecast_accuracy(record, plan$horizon, model$slopes, call)
   }, records, models)
-  figures <- as.data.frame(do.call(rbind, lapply(scores, `[[`, "figures")))
+  figures <- vapply(scores, `[[`, scores[[1]]$figures, "figures")
+  figures <- lapply(stats::setNames(nm = rownames(figures)), function(name) unname(figures[name, ]))
   each <- function(name, type) vapply(models, `[[`, type, name)
   tests <- race_tests(plan, figures, found$cost, each("rule", "") == "benchmark", call)
   times <- time_values(plan$sample$time)
