@@ -265,3 +265,16 @@ test_that("a name with spaces or symbols is shown as the data have it", {
   expect_setequal(predreg_screen(y ~ ., data)$term, names(coef(lm(y ~ ., data)))[-1])
   expect_setequal(predreg_compare(data, actual = "y", draws = 19)$models$model, names(data)[-1])
 })
+
+test_that("the leading component is prcomp()'s, also where another takes the lead", {
+  for (k in c(2, 3, 8)) {
+    data <- make_data(150, diag(k) * 0.5)
+    x <- as.matrix(data[paste0("x", 1:k)])
+    race <- predreg_race(y ~ ., data, window = 20, combine = "components", draws = 0)
+    expected <- vapply(21:(nrow(data) - 1), function(origin) {
+      scores <- predict(prcomp(x[(origin - 20):origin, ], scale. = TRUE), x)[, 1]
+      plain_forecast(data$y, cbind(scores), origin, 1, 20)[["forecast"]]
+    }, 0)
+    expect_same(model_forecasts(race, "components")$forecast, expected)
+  }
+})

@@ -2,14 +2,14 @@
 //!
 //! At each origin the predictors are standardised over the window's rows up to that origin, and the
 //! response is regressed on the controls and the scores of the correlations' leading eigenvectors.
-//! The sample gets an eigendecomposition at every origin. A draw gets one at its first, and then
-//! follows the eigenvectors by orthogonal iteration, at a small fraction of the cost.
+//! The sample's eigenvectors are exact at every origin. A draw gets an eigendecomposition at its
+//! first, and then follows the eigenvectors by orthogonal iteration, at a small fraction of the cost.
 
 use super::window::Window;
 use super::{Course, Path, Stop};
 use crate::numeric::lanes::{Real, inner, kernel, row_by_row};
 use crate::numeric::running::{Running, Solver, patience};
-use crate::numeric::sweep::row;
+use crate::numeric::sweep::{eliminate, row, slopes};
 use crate::{Error, Workers};
 use nalgebra::DMatrix;
 
@@ -18,6 +18,9 @@ use nalgebra::DMatrix;
 /// takes twice as many.
 const SHORT: usize = 200;
 
+/// The residual of an eigenvector that one more step of inverse iteration makes exact.
+const CONVERGED: f64 = 1e-9;
+
 /// The leading eigenvectors of a correlation matrix.
 struct Axes<N> {
     /// One over the root of each predictor's sum of squares.
@@ -25,6 +28,8 @@ struct Axes<N> {
     vectors: Vec<Vec<N>>,
     /// Each vector times the scales: the weights that give its score.
     weights: Vec<Vec<N>>,
+    /// Room for a system of equations.
+    system: Vec<N>,
 }
 
 /// A symmetric matrix, given by its lower triangle, times a vector.
@@ -40,10 +45,24 @@ fn multiply<N: Real>(lower: &[N], vector: &[N], product: &mut [N]) {
     }
 }
 
+#[inline(always)]
+fn normalise<N: Real>(vector: &mut [N]) {
+    let factor = inner(vector, vector).sqrt().reciprocal_above(N::default());
+    for entry in vector {
+        row_by_row::<N>();
+        *entry *= factor;
+    }
+}
+
 impl<N: Real> Axes<N> {
     fn new(k: usize, count: usize) -> Self {
         let vectors = vec![vec![N::default(); k]; count];
-        Self { scales: vec![N::default(); k], weights: vectors.clone(), vectors }
+        Self {
+            scales: vec![N::default(); k],
+            weights: vectors.clone(),
+            vectors,
+            system: Vec::new(),
+        }
     }
 
     fn decompose(&mut self, products: &[N]) {
@@ -63,6 +82,42 @@ impl<N: Real> Axes<N> {
                 }
             }
         }
+    }
+
+    /// Moves the sample's only vector to the leading eigenvector by inverse iteration, or says that it
+    /// could not. The shift less the correlations must be positive definite, which shows that no
+    /// other eigenvalue has taken the lead.
+    fn refine(&mut self, products: &[N], work: &mut [N]) -> bool {
+        let k = self.scales.len();
+        self.system.resize(row(k + 1), N::default());
+        for _ in 0..6 {
+            self.weigh();
+            multiply(products, &self.weights[0], work);
+            let (vector, value) = (&mut self.vectors[0], inner(work, &self.weights[0]));
+            for ((left, &entry), &scale) in work.iter_mut().zip(&*vector).zip(&self.scales) {
+                *left = *left * scale - value * entry;
+            }
+            let residual = inner(work, work).sqrt();
+            for (i, &scale) in self.scales.iter().enumerate() {
+                let entries = self.system[row(i)..][..=i].iter_mut().zip(&products[row(i)..]);
+                for ((entry, &product), &other) in entries.zip(&self.scales) {
+                    *entry = product * other * (scale * -1.0);
+                }
+                self.system[row(i) + i] += value + residual + CONVERGED / 10.0;
+            }
+            self.system[row(k)..][..k].copy_from_slice(vector);
+            let mut definite = true;
+            eliminate(&mut self.system, k, k + 1, |_, pivot| {
+                definite &= pivot.lane(0) > 0.0;
+                N::from(1.0) / pivot
+            });
+            slopes(&self.system, vector);
+            normalise(vector);
+            if !definite || residual.lane(0) < CONVERGED {
+                return definite;
+            }
+        }
+        false
     }
 
     #[inline(always)]
@@ -94,11 +149,7 @@ impl<N: Real> Axes<N> {
                     *entry -= overlap * value;
                 }
             }
-            let factor = inner(vector, vector).sqrt().reciprocal_above(N::default());
-            for entry in vector.iter_mut() {
-                row_by_row::<N>();
-                *entry *= factor;
-            }
+            normalise(vector);
         }
     }
 }
@@ -135,8 +186,12 @@ fn followed<N: Real>(course: &Course<N>, count: usize, workers: &Workers) -> Res
                 }
                 axes.scales[j] = scale.sqrt();
             }
-            if N::COUNT == 1 || origin == course.origins.start {
+            if origin == course.origins.start {
                 axes.decompose(&known.products);
+            } else if N::COUNT == 1 {
+                if count > 1 || !axes.refine(&known.products, &mut work) {
+                    axes.decompose(&known.products);
+                }
             } else {
                 let steps = 1 + usize::from(course.window(origin).len() < SHORT);
                 for _ in 0..if course.schedule.width.is_some() { 2 * steps } else { steps } {
