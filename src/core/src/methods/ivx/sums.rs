@@ -2,7 +2,7 @@
 
 use super::Model;
 use super::regressors::{Products, Regressors, bandwidth};
-use crate::numeric::lanes::{Real, dot, kernel, mean, row_by_row};
+use crate::numeric::lanes::{Real, dot, kernel, mean, row_by_row, sum_pairs};
 use crate::numeric::least_squares::write_less;
 use crate::numeric::leverage::leave_out;
 use crate::numeric::matrix::{NEGLIGIBLE, Space, Square, Vector, by_lane, in_lane};
@@ -97,16 +97,23 @@ impl<T: Real> Work<T> {
             return Sweep::from_fn(z.len(), |i, j| squares.get(i, j) * variance);
         }
         leave_out(&mut self.errors, &self.regressors.leverage, variance.sqrt());
-        self.spare.resize(self.errors.len() + 1 - horizon, T::default());
-        let mut lower = Vec::with_capacity(row(z.len()));
+        // A summed instrument is the weight that `Z'Y` puts on the last shock of its window.
+        let (shocks, mut lower) = (&self.errors[horizon - 1..], Vec::with_capacity(row(z.len())));
         for (i, own) in z.iter().enumerate() {
-            // A summed instrument is the weight that `Z'Y` puts on the last shock of its window.
-            let shocks = &self.errors[horizon - 1..];
-            kernel!(for ((to, &z), &shock) in self.spare.iter_mut().zip(own).zip(shocks) {
-                row_by_row::<T>();
-                *to = z * shock * shock;
-            });
-            lower.extend(z[..=i].iter().map(|other| dot(&self.spare, other)));
+            if i > 0 {
+                self.spare.resize(shocks.len(), T::default());
+                kernel!(for ((to, &z), &shock) in self.spare.iter_mut().zip(own).zip(shocks) {
+                    row_by_row::<T>();
+                    *to = z * shock * shock;
+                });
+            }
+            lower.extend(z[..i].iter().map(|other| dot(&self.spare, other)));
+            lower.push(kernel!(sum_pairs(
+                own,
+                shocks,
+                #[inline(always)]
+                |z, shock| (z * shock) * (z * shock)
+            )));
         }
         Sweep::of_lower(z.len(), lower)
     }
