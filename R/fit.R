@@ -127,14 +127,12 @@ reported_names <- function(sample, method) slope_names(tested_names(sample), met
 
 name_dynamics <- function(result, predictors) {
   if (length(predictors) > 1 && !is.null(result[["ar"]])) {
-    for (field in intersect(c("ar", "ar_se", "ar_ls"), names(result))) {
-      result[[field]] <- matrix(
-        result[[field]], length(predictors),
-        dimnames = list(predictors, predictors)
-      )
+    square <- list(dim = rep(length(predictors), 2), dimnames = list(predictors, predictors))
+    for (field in c("ar", "ar_se", "ar_ls")) {
+      if (!is.null(result[[field]])) attributes(result[[field]]) <- square
     }
-    for (field in intersect(c("phi", "phi_se", "delta"), names(result))) {
-      names(result[[field]]) <- predictors
+    for (field in c("phi", "phi_se", "delta")) {
+      if (!is.null(result[[field]])) names(result[[field]]) <- predictors
     }
   }
   result

@@ -55,7 +55,8 @@ fetched_names <- function(expression, env) {
 
 dot_names <- function(formula, source) {
   response <- formula_names(formula[[2]], environment(formula))
-  setdiff(names(source$columns), c(response, source$index, "", NA))
+  names <- as.character(names(source$columns))
+  unique.default(names[!names %in% c(response, source$index, "", NA)])
 }
 
 # The right-hand side: a terms object, or a list of symbols if it only adds up names.

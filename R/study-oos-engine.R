@@ -190,7 +190,7 @@ forecast_accuracy <- function(record, horizon, slopes, call, kept = NULL) {
 
 record_request <- function(record, horizon, kept, ...) {
   c(
-    as.list(record)[c("actual", "forecast", "benchmark")],
+    .subset(record, c("actual", "forecast", "benchmark")),
     list(horizon = horizon, kept = if (!is.null(kept)) as.double(kept), ...)
   )
 }

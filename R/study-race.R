@@ -170,7 +170,7 @@ predreg_race <- function(formula, data, methods = "ols", start = NULL, initial =
     shrink = intersect(joint$kinds, names(shrink_titles)),
     span = describe_span(sample$time, min(history$from), max(history$to)),
     dated = !is.null(sample$time$kind), index = describe_index(sample$time), call = call,
-    history = with_model_rows(history, models), format = 1L
+    history = if (is.null(forecasts)) history else with_model_rows(history, models), format = 1L
   ), plan_fields(plan)))
 }
 
