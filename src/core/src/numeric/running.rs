@@ -113,18 +113,13 @@ impl<'a, N: Real> Running<'a, N> {
     /// Adds a row that the window has just gained, or with `side = -1` removes one just lost.
     #[inline(always)]
     fn update(&mut self, at: usize, side: f64) {
-        let step = side / self.rows.len() as f64;
-        let weight = side * (1.0 - step);
-        for i in 0..self.columns.len() {
-            let deviation = self.columns[i][at] - self.means[i];
-            self.means[i] += deviation * step;
-            self.deviations[i] = deviation;
-            let weighted = deviation * weight;
-            for (product, &other) in self.products[row(i)..][..=i].iter_mut().zip(&self.deviations)
-            {
-                row_by_row::<N>();
-                *product += weighted * other;
-            }
+        let (step, sums) =
+            (side / self.rows.len() as f64, [&mut self.means[..], &mut self.products]);
+        // Most models have one regressor, and a width known when compiling lets the loops vanish.
+        if self.columns.len() == 2 {
+            add_row(&self.columns, at, [side, step], sums, &mut self.deviations[..2]);
+        } else {
+            add_row(&self.columns, at, [side, step], sums, &mut self.deviations);
         }
     }
 
@@ -146,6 +141,28 @@ impl<'a, N: Real> Running<'a, N> {
             Error::Collinear(Variable::Predictor(predictor))
         } else {
             Error::Constant(Variable::Predictor(predictor))
+        }
+    }
+}
+
+/// Welford's update for row `at`, whose share of the new window is `step`.
+#[inline(always)]
+fn add_row<N: Real>(
+    columns: &[&[N]],
+    at: usize,
+    [side, step]: [f64; 2],
+    [means, products]: [&mut [N]; 2],
+    deviations: &mut [N],
+) {
+    let weight = side * (1.0 - step);
+    for i in 0..deviations.len() {
+        let deviation = columns[i][at] - means[i];
+        means[i] += deviation * step;
+        deviations[i] = deviation;
+        let weighted = deviation * weight;
+        for (product, &other) in products[row(i)..][..=i].iter_mut().zip(&*deviations) {
+            row_by_row::<N>();
+            *product += weighted * other;
         }
     }
 }
