@@ -78,7 +78,7 @@ impl<N> Record<'_, N> {
 
 /// A function of the errors `(e1, e0)` in one period, which is zero if the period does not count.
 #[inline(always)]
-fn loss<N: Real>(record: &Record<N>, at: usize, term: impl Fn(N, N) -> N) -> N {
+fn loss<N: Real>(record: &Record<N>, at: usize, term: impl Copy + Fn(N, N) -> N) -> N {
     let actual = record.actual[at];
     if record.counts(at) {
         term(actual - record.forecast[at], actual - record.benchmark[at])
@@ -88,7 +88,7 @@ fn loss<N: Real>(record: &Record<N>, at: usize, term: impl Fn(N, N) -> N) -> N {
 }
 
 #[inline(always)]
-fn total<N: Real>(record: &Record<N>, term: impl Fn(N, N) -> N) -> N {
+fn total<N: Real>(record: &Record<N>, term: impl Copy + Fn(N, N) -> N) -> N {
     let (mut sum, mut first) = (N::default(), 0);
     // One record's periods go side by side, as the draws do.
     if N::COUNT == 1 && record.kept.is_none() {
@@ -102,7 +102,7 @@ fn total<N: Real>(record: &Record<N>, term: impl Fn(N, N) -> N) -> N {
     }
     for at in first..record.actual.len() {
         row_by_row::<N>();
-        sum += loss(record, at, &term);
+        sum += loss(record, at, term);
     }
     sum
 }
@@ -118,20 +118,20 @@ fn encompassing<N: Real>(e1: N, e0: N) -> N {
 }
 
 #[inline(always)]
-fn f_ratio<N: Real>(record: &Record<N>, term: impl Fn(N, N) -> N) -> N {
+fn f_ratio<N: Real>(record: &Record<N>, term: impl Copy + Fn(N, N) -> N) -> N {
     let spare = (record.periods() + 1).checked_sub(record.horizon).filter(|&spare| spare > 0);
     total(record, term) / total(record, |e1, _| e1 * e1) * spare.map_or(f64::NAN, |s| s as f64)
 }
 
 #[inline(always)]
-fn t_ratio<N: Real>(record: &Record<N>, term: impl Fn(N, N) -> N) -> N {
+fn t_ratio<N: Real>(record: &Record<N>, term: impl Copy + Fn(N, N) -> N) -> N {
     let periods = record.periods() as f64;
-    let centre = total(record, &term) * periods.recip();
+    let centre = total(record, term) * periods.recip();
     let mut deviations = vec![N::default(); record.actual.len()];
     for (at, deviation) in deviations.iter_mut().enumerate() {
         row_by_row::<N>();
         if record.counts(at) {
-            *deviation = loss(record, at, &term) - centre;
+            *deviation = loss(record, at, term) - centre;
         }
     }
     let lags = if record.horizon > 1 { record.horizon } else { 0 };
