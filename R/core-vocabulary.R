@@ -159,11 +159,12 @@ called_options <- function(name, frame) mget(names(vocabulary[[name]]$defaults),
 
 # As with match.arg(), a vector of choices means its first.
 chosen_value <- function(option, value, entry, call) {
-  if (is.character(value) && length(value) > 1 && all(value %in% entry$choices[[option]])) {
-    return(value[[1]])
+  usual <- entry$defaults[[option]]
+  if (identical(value, entry$stated[[option]]) || identical(value, usual)) {
+    return(usual)
   }
-  usual <- identical(value, entry$defaults[[option]])
-  if (usual) value else check_option(option, value, call, entry)
+  several <- is.character(value) && length(value) > 1 && all(value %in% entry$choices[[option]])
+  if (several) value[[1]] else check_option(option, value, call, entry)
 }
 
 # A method's options, without any that was left to give way.

@@ -24,7 +24,8 @@ find_index <- function(columns, index, used, call, quiet = FALSE) {
   }
   times <- lapply(at, unasked_time, columns, used)
   if (isFALSE(index$use)) times <- times[as.logical(Map(is_kept, columns[at], names(columns)[at]))]
-  found <- list(names = c(index$columns, unlist(lapply(times, `[[`, "covers"))))
+  found <- list(names = index$columns)
+  for (time in times) found$names <- c(found$names, time$covers)
   if (isFALSE(index$use) || quiet) {
     return(found)
   }

@@ -1,6 +1,6 @@
 //! Building a named R list.
 
-use extendr_api::prelude::{CanBeNA, Length, List, Robj, RobjItertools};
+use extendr_api::prelude::{CanBeNA, List, Robj, RobjItertools};
 use predreg_core::numeric::workers::Share;
 use predreg_core::{Figure, Workings};
 
@@ -25,9 +25,11 @@ impl Output {
         name: &'static str,
         values: impl IntoIterator<Item = &'a f64>,
     ) -> Self {
-        let values =
-            values.into_iter().map(|&v| if v.is_nan() { f64::na() } else { v }).collect_robj();
-        if values.is_empty() { self } else { self.with(name, values) }
+        let mut values = values.into_iter().peekable();
+        if values.peek().is_none() {
+            return self;
+        }
+        self.with(name, values.map(|&v| if v.is_nan() { f64::na() } else { v }).collect_robj())
     }
 
     /// Adds counts, as integers.

@@ -3,7 +3,7 @@
 
 use super::autoregression::lag_columns;
 use super::distributions::chi_square_tail;
-use super::lanes::{Real, dot, kernel, row_by_row};
+use super::lanes::{Real, dot, kernel, mean, row_by_row};
 use super::least_squares::{self, Regression};
 use super::matrix::invert;
 use super::watch::summing;
@@ -60,7 +60,7 @@ pub fn robust_breusch_godfrey(residuals: &[f64], regressors: &[&[f64]]) -> Vec<S
         let mut scores: Vec<Vec<f64>> = lags.iter().map(unexplained).collect::<Option<_>>()?;
         let current = scores.pop()?;
         scores.iter_mut().for_each(|lag| lag.iter_mut().zip(&current).for_each(|(a, b)| *a *= b));
-        let sums = DVector::from_fn(order, |j, _| scores[j].iter().sum());
+        let sums = DVector::from_fn(order, |j, _| mean(&scores[j]) * current.len() as f64);
         let inverse =
             invert(&DMatrix::from_fn(order, order, |i, j| dot(&scores[i], &scores[j]))).ok()?;
         let statistic = sums.dot(&(inverse * &sums));
