@@ -290,7 +290,8 @@ width!(4: 0 1 2 3);
 width!(8: 0 1 2 3 4 5 6 7);
 width!(16: 0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15);
 
-/// The sum of `term(a[t], b[t])` over the shorter slice. Single numbers go in eight running sums.
+/// The sum of `term(a[t], b[t])` over the shorter slice. Single numbers go in pairs into eight
+/// running sums.
 #[inline(always)]
 pub fn sum_pairs<T: Real, B: Copy>(a: &[T], b: &[B], term: impl Fn(T, B) -> T) -> T {
     summing(a.len());
@@ -298,15 +299,16 @@ pub fn sum_pairs<T: Real, B: Copy>(a: &[T], b: &[B], term: impl Fn(T, B) -> T) -
         return short_sum(a, b, term);
     }
     let length = a.len().min(b.len());
-    let (a_chunks, a_rest) = pulp::as_arrays::<8, _>(&a[..length]);
-    let (b_chunks, b_rest) = pulp::as_arrays::<8, _>(&b[..length]);
+    let (a_chunks, a_rest) = pulp::as_arrays::<16, _>(&a[..length]);
+    let (b_chunks, b_rest) = pulp::as_arrays::<16, _>(&b[..length]);
     let mut sums = [T::default(); 8];
     for (a, b) in a_chunks.iter().zip(b_chunks) {
         for lane in 0..8 {
-            sums[lane] += term(a[lane], b[lane]);
+            sums[lane] += term(a[lane], b[lane]) + term(a[lane + 8], b[lane + 8]);
         }
     }
-    joined(sums, a_rest, b_rest, term)
+    // Otherwise the compiler makes the running sums in vectors of half the width.
+    joined(std::hint::black_box(sums), a_rest, b_rest, term)
 }
 
 /// The total of eight running sums, and of the terms of the few rows that they left over.

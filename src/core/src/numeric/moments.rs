@@ -24,8 +24,8 @@ pub struct Moments<T = f64> {
     explained: Vec<f64>,
 }
 
-/// Writes the centred products of one column with `G` others, which share its loads. Each is summed
-/// as by [`super::lanes::sum_pairs`].
+/// Writes the centred products of one column with `G` others, which share its loads. Each has eight
+/// running sums.
 fn centred_products<const G: usize>(
     (own, centre): (&[f64], f64),
     (others, means): (&[&[f64]], &[f64]),
