@@ -223,7 +223,7 @@ dummy_caution <- function(case) {
 # The row that has over half of a predictor's variation, unless a dummy takes it out. A spike, which
 # a wandering predictor's own variation would hide, is judged among the changes.
 dominant_row <- function(x, sample) {
-  used <- seq_len(length(x) - 1) + sample$dynamic
+  used <- (1L + sample$dynamic):(length(x) - !sample$dynamic)
   x <- x[used]
   squares <- (x - mean(x))^2
   shares <- squares / sum(squares)

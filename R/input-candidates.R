@@ -10,7 +10,7 @@ candidate_sample <- function(formula, data, subset, index, dynamic, call, causal
   frame <- ordered_frame(input, subset, call)
   text <- term_text(terms)
   x <- frame$variables[match(text, names(frame$variables))]
-  ready <- vapply(x, is_ready, NA) & lengths(x) == frame$size
+  ready <- vapply(x, is.double, NA) & !vapply(x, is.object, NA) & lengths(x) == frame$size
   # A factor that only `.` brings in is a candidate that fails, and no control.
   examined <- !ready
   examined[!ready] <- text[!ready] %in% input$names | !text[!ready] %in% names(frame$variables)
@@ -66,8 +66,6 @@ response_formulas <- function(formula, call) {
   }
   lapply(unique(each(formula[[2]])), function(left) `[[<-`(formula, 2, left))
 }
-
-is_ready <- function(column) is.double(column) && !is.object(column)
 
 candidate_model <- function(input, roles, frame, x, parts, dynamic, call) {
   terms <- lagged_terms(roles["controls"])

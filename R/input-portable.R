@@ -46,7 +46,9 @@ row_by_row <- c(
   "get", "ifelse", "log", "log10", "log1p", "pmax", "pmin", "sqrt"
 )
 
-is_row_by_row <- function(term) all(all.names(term) %in% c(row_by_row, all.vars(term)))
+is_row_by_row <- function(term) {
+  is.symbol(term) || all(all.names(term) %in% c(row_by_row, all.vars(term)))
+}
 
 # A form of the term that gives its values from either half of the rows, or NULL if there is none.
 portable_term <- function(term, frame) {

@@ -234,9 +234,8 @@ forecast_history <- function(sample, models, data, formula) {
 }
 
 with_model_rows <- function(history, models) {
-  for (name in c("first", "from", "to", "slopes")) {
-    history[[name]] <- vapply(models, function(model) as.double(model[[name]] %||% NA), 0)
-  }
+  for (name in c("first", "from", "to")) history[[name]] <- vapply(models, `[[`, 0, name)
+  history$slopes <- vapply(models, function(model) model[["slopes"]] %||% NA_real_, 0)
   history
 }
 

@@ -70,7 +70,7 @@ race_models <- function(field, methods, signs, joint, call) {
       paste("it needs", fewest, "predictors")
     } else if (kind %in% c("kitchen_sink", "components")) {
       all_predictors_model(kind, field, joint, call)
-    } else if (kind %in% setdiff(names(shrink_titles), "selected")) {
+    } else if (kind != "selected" && kind %in% names(shrink_titles)) {
       shrunk_model(kind, field, joint)
     } else {
       combination_models(kind, singles, names(methods), field, joint)
@@ -114,7 +114,7 @@ single_model <- function(j, method, sign, field, call) {
 }
 
 late_caution <- function(models, field) {
-  late <- Filter(function(model) field$started && model$from > field$from, models)
+  late <- if (field$started) Filter(function(model) model$from > field$from, models)
   if (length(late)) {
     words <- unique(vapply(late, function(model) {
       paste(model$term, "in", time_labels(field$sample$time, model$from))

@@ -157,7 +157,8 @@ predreg_race <- function(formula, data, methods = "ols", start = NULL, initial =
   signs <- check_signs(sign, tested_names(sample), call)
   entered <- race_models(field, methods, signs, joint, call)
   history <- forecast_history(sample, entered$models, data, formula)
-  models <- c(entered$models, own_models(forecasts, data, history, call))
+  models <- entered$models
+  if (!is.null(forecasts)) models <- c(models, own_models(forecasts, data, history, call))
   settings <- c(settings, check_benchmark(benchmark, data, field, call))
   plan <- forecast_plan(field, named_models(models, call), settings, history, call)
   results <- race_results(plan, call)
