@@ -168,7 +168,7 @@ diagnosis_text <- function(row, digits) {
   name <- quoted(row$term)
   dependence <- c(row[["dependence"]], NA)[1]
   if (!is.na(dependence)) {
-    cause <- if (dependence == "overlap") "overlap" else "are serially correlated"
+    cause <- if (dependence == "overlap") "overlap" else "seem serially correlated"
     return(paste0(
       "Least squares cannot be trusted for ", name, ": its errors ", cause, ", which the ordinary ",
       "t-test ignores.", if (!is.na(row$root)) sprintf(" The predictor's root is %.4f.", row$root),
