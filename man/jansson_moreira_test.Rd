@@ -45,6 +45,9 @@ for the slope) does not depend on the root. It therefore needs no bound on the r
 mildly explosive one. The price is power, which is low unless the root is very near one.
 }
 \details{
+It assumes that the predictor has no drift. With a drift, or a root well above \code{1 + 5/n}, and
+innovations that move with the response, it can reject a true null nearly always.
+
 The p-value is an integral of a conditional density, computed to about five decimals. The
 two-sided one is twice the smaller tail. There is no interval.
 
