@@ -56,7 +56,8 @@ simulated_sizes <- function(flips, fit, possible, call) {
       predreg_error = function(error) NULL
     )
   }
-  rows <- lapply(c(size = "two.sided", size.greater = "greater", size.less = "less"), function(side) {
+  sides <- c(size = "two.sided", size.greater = "greater", size.less = "less")
+  rows <- lapply(sides, function(side) {
     if (length(study)) slope_rows(study$results[[1]]$ols, methods$ols, 0.05, side)
   })
   sizes <- lapply(rows, function(one) one$reject %||% NA_real_)
