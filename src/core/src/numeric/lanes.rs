@@ -295,7 +295,7 @@ width!(16: 0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15);
 #[inline(always)]
 pub fn sum_pairs<T: Real, B: Copy>(a: &[T], b: &[B], term: impl Fn(T, B) -> T) -> T {
     summing(a.len());
-    if const { T::COUNT > 1 } {
+    if T::COUNT > 1 || a.len() < 16 {
         return short_sum(a, b, term);
     }
     let length = a.len().min(b.len());
