@@ -278,3 +278,14 @@ test_that("the leading component is prcomp()'s, also where another takes the lea
     expect_same(model_forecasts(race, "components")$forecast, expected)
   }
 })
+
+test_that("the draws of two predictors' component do not depend on their units", {
+  data <- make_data(300, diag(2) * 0.9, beta = 0)
+  p_values <- vapply(c(1, 3, 7e3), FUN.VALUE = 0, function(unit) {
+    data$x1 <- unit * data$x1
+    set.seed(1)
+    race <- predreg_race(y ~ ., data, window = 30, combine = "components", draws = 499)
+    race$models$p.value[3]
+  })
+  expect_identical(p_values[-1], rep(p_values[1], 2))
+})

@@ -12,6 +12,7 @@ use crate::numeric::running::{Running, Solver, patience};
 use crate::numeric::sweep::{eliminate, row, slopes};
 use crate::{Error, Workers};
 use nalgebra::DMatrix;
+use std::f64::consts::FRAC_1_SQRT_2;
 
 /// A draw takes one step of orthogonal iteration at each origin, or two in a window shorter than
 /// this, whose correlations one row can move further. A rolling window also loses a row, and
@@ -186,7 +187,12 @@ fn followed<N: Real>(course: &Course<N>, count: usize, workers: &Workers) -> Res
                 }
                 axes.scales[j] = scale.sqrt();
             }
-            if origin == course.origins.start {
+            if (k, count) == (2, 1) {
+                // Two predictors always have the same axes, so no iteration would leave the wrong one.
+                let half = N::from(FRAC_1_SQRT_2);
+                axes.vectors[0]
+                    .copy_from_slice(&[half, known.products[1].if_negative(half * -1.0, half)]);
+            } else if origin == course.origins.start {
                 axes.decompose(&known.products);
             } else if N::COUNT == 1 {
                 if count > 1 || !axes.refine(&known.products, &mut work) {
