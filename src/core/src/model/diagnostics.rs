@@ -6,7 +6,9 @@ use crate::numeric::lanes::dot;
 use crate::numeric::least_squares::{Columns, Regression, centre};
 use crate::numeric::moments::Moments;
 use crate::numeric::projection::Projection;
-use crate::numeric::serial::{SerialTest, breusch_godfrey, robust_breusch_godfrey};
+use crate::numeric::serial::{
+    SerialTest, autocorrelation, breusch_godfrey, robust_breusch_godfrey,
+};
 use crate::{Sample, Timing};
 
 /// What the least-squares autoregression says about one predictor.
@@ -104,12 +106,8 @@ pub fn overlap(sample: &Sample) -> Option<usize> {
         Projection::of(&columns).remove(&mut left);
         left
     });
-    let persists = |&h: &usize| correlation(&errors, 1) > (1.0 - 2.5 / h as f64).max(0.2);
+    let persists = |&h: &usize| autocorrelation(&errors, 1) > (1.0 - 2.5 / h as f64).max(0.2);
     [&response, &errors].into_iter().filter_map(|series| summed_periods(series)).find(persists)
-}
-
-fn correlation(centred: &[f64], lag: usize) -> f64 {
-    dot(&centred[lag..], &centred[..centred.len() - lag]) / dot(centred, centred)
 }
 
 /// A sum of `h` shocks changes by the newest shock less the oldest, so its changes have an
@@ -120,13 +118,13 @@ fn summed_periods(series: &[f64]) -> Option<usize> {
         return None;
     }
     let mut changes = without_outliers(series.windows(2).map(|pair| pair[1] - pair[0]).collect());
-    let first = correlation(&changes, 1);
+    let first = autocorrelation(&changes, 1);
     if first < -0.18 {
         return None;
     }
     // The one-period shocks may be persistent themselves, as those of inflation are.
     changes = changes.windows(2).map(|pair| pair[1] - first.max(0.0) * pair[0]).collect();
-    let (n, at) = (changes.len(), |lag: usize| correlation(&changes, lag));
+    let (n, at) = (changes.len(), |lag: usize| autocorrelation(&changes, lag));
     let lags = (2..=(n / 4).min(260)).map(|lag| (lag, at(lag)));
     let (h, least) = lags.min_by(|a, b| a.1.total_cmp(&b.1))?;
     // Short moving averages and cycles come close at the first lags. An overlap of no whole number

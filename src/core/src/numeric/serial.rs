@@ -25,6 +25,11 @@ pub struct SerialTest {
     pub p_value: f64,
 }
 
+/// The autocorrelation of a centred series, which is zero at a lag beyond its length.
+pub fn autocorrelation(centred: &[f64], lag: usize) -> f64 {
+    dot(centred.get(lag..).unwrap_or_default(), centred) / dot(centred, centred)
+}
+
 /// Regresses residuals on the regressors and their own lags, dropping the first rows rather than
 /// padding them. Orders that the sample cannot support are left out.
 pub fn breusch_godfrey(residuals: &[f64], regressors: &[&[f64]]) -> Vec<SerialTest> {

@@ -10,7 +10,7 @@
 use crate::numeric::distributions::Reference;
 use crate::numeric::lanes::{Real, dot, kernel, row_by_row};
 use crate::numeric::least_squares::residuals;
-use crate::numeric::serial::bartlett_sum;
+use crate::numeric::serial::{autocorrelation, bartlett_sum};
 use crate::{Error, Result};
 
 /// A statistic that is large when the model beats the benchmark.
@@ -166,9 +166,7 @@ impl Record<'_> {
     /// The autocorrelations of the benchmark's errors, from the horizon's lag to three beyond it.
     pub fn memory(&self) -> [f64; 4] {
         let errors = residuals(&[self.benchmark, self.actual], &[1.0]);
-        let product = |lag: usize| dot(&errors, errors.get(lag..).unwrap_or_default());
-        let squares = product(0);
-        [0, 1, 2, 3].map(|more| product(self.horizon + more) / squares)
+        [0, 1, 2, 3].map(|more| autocorrelation(&errors, self.horizon + more))
     }
 
     /// Sums up the forecasts of a model with this many slopes, which is NaN if it is not known.
