@@ -50,7 +50,7 @@ impl Precision for Lanes {
 
     #[inline(always)]
     fn signs(signs: Signs) -> Self {
-        signs.part(0)
+        signs.lanes()
     }
 }
 

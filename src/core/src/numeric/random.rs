@@ -1,7 +1,7 @@
 //! Random streams. Each replication, path block or bootstrap draw derives its own from one seed,
 //! so a result does not depend on how the work is shared out.
 
-use super::lanes::{Real, kernel};
+use super::lanes::{Lanes, Real, kernel};
 use rand::{Rng, RngExt, SeedableRng};
 use rand_distr::StandardNormal;
 
@@ -77,12 +77,12 @@ impl Signs {
         Self(((bits >> 48) as u16).reverse_bits())
     }
 
-    /// Those of the lanes from `first` on.
+    /// One or minus one in each lane.
     #[inline(always)]
-    pub fn part<T: Real>(self, first: usize) -> T {
-        let bits = usize::from(self.0) >> first;
-        let bytes = [&SIGNS[bits & 255], &SIGNS[(bits >> 8) & 255]];
-        T::from_fn(|lane| bytes[lane / 8][lane % 8])
+    pub fn lanes(self) -> Lanes {
+        let [low, high] = self.0.to_le_bytes();
+        let bytes = [&SIGNS[usize::from(low)], &SIGNS[usize::from(high)]];
+        Lanes::from_fn(|lane| bytes[lane / 8][lane % 8])
     }
 }
 

@@ -190,7 +190,7 @@ impl<'a> Unpredictable<'a> {
         }
         kernel!(for (shock, &u) in rows {
             row_by_row::<Lanes>();
-            *shock = Signs::leading(stream.next_u64()).part::<Lanes>(0) * u;
+            *shock = Signs::leading(stream.next_u64()).lanes() * u;
         });
     }
 

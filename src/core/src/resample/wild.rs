@@ -124,7 +124,7 @@ impl NullModel for Wild<'_> {
         let source = Signs::rows(&mut seed.stream(), self.errors.len());
         kernel!(for (row, (&error, signs)) in self.errors.iter().zip(source).enumerate() {
             row_by_row::<Lanes>();
-            let signs: Lanes = signs.part(0);
+            let signs = signs.lanes();
             y[row + 1] = signs * error;
             for (i, Equation { slopes, innovations, echo }) in self.equations.iter().enumerate() {
                 let mut next = signs * innovations[row];
