@@ -45,6 +45,10 @@ fn offset(u: Complex<f64>) -> [Complex<f64>; 2] {
 }
 
 impl Path {
+    fn is_wide(self) -> bool {
+        self.variance > WIDE
+    }
+
     /// The transform at `h`, where `decay` is `exp(-2h)`, is a factor times `exp(exponent - h)`.
     fn transform(self, end: f64, [h, decay]: [Complex<f64>; 2]) -> [Complex<f64>; 2] {
         let (over, gap) = (h / (1.0 - decay), self.mean - end / 2.0);
@@ -70,7 +74,7 @@ impl Path {
     fn crossing(self, end: f64) -> f64 {
         let reach = 1.0 + end * end / 2.0 + 2.0 * (self.mean - end / 2.0).powi(2);
         let (guess, least) = (reach / (4.0 * self.variance), self.variance.sqrt().recip());
-        if self.variance <= WIDE {
+        if !self.is_wide() {
             guess.max(least)
         } else if self.slope(end, least) >= 0.0 {
             least
@@ -82,9 +86,9 @@ impl Path {
     /// The logarithm of `H`, roughly and less a constant, from the crossing alone.
     pub fn rough(self, end: f64) -> f64 {
         let u = self.crossing(end);
-        let at = match self.variance <= WIDE {
-            true => [u, libm::exp(-2.0 * u)].map(Complex::from),
-            false => offset(self.beside(u)),
+        let at = match self.is_wide() {
+            true => offset(self.beside(u)),
+            false => [u, libm::exp(-2.0 * u)].map(Complex::from),
         };
         let [factor, exponent] = self.transform(end, at);
         libm::log(factor.norm_sqr() * u * u) / 2.0 + exponent.re - at[0].re
@@ -93,7 +97,7 @@ impl Path {
     /// `H` over `exp(shift)`.
     pub fn density(self, end: f64, shift: f64) -> f64 {
         let (crossing, mut curvature) = (self.crossing(end), 4.0 * self.variance);
-        if self.variance > WIDE {
+        if self.is_wide() {
             let apart = 0.3 / self.variance.sqrt();
             let rise = self.slope(end, crossing) - self.slope(end, crossing - apart);
             curvature = curvature.max(rise / apart);
@@ -103,7 +107,7 @@ impl Path {
         let (mut decay, turn) = (exp(u * -2.0), exp(Complex::new(0.0, -2.0 * step)));
         let (mut sum, mut largest) = (0.0, 0.0_f64);
         for _ in 0..POINTS {
-            let at = if self.variance > WIDE { offset(u) } else { [u, decay] };
+            let at = if self.is_wide() { offset(u) } else { [u, decay] };
             let [factor, exponent] = self.transform(end, at);
             let term = u * factor * exp(exponent - at[0] - shift);
             (sum, largest) = (sum + term.re, largest.max(term.norm_sqr()));

@@ -28,6 +28,8 @@ pub(super) struct Plain {
     /// The sums of `v v`, `v u` and `u u`, from which the signs drop out.
     products: [f64; 3],
     root: f64,
+    /// The same as the path has it, in single precision.
+    rounded: f64,
     /// What a drift of one adds to the path's mean.
     reach: f64,
 }
@@ -58,6 +60,7 @@ impl Plain {
             units,
             products,
             root,
+            rounded,
             reach,
         })
     }
@@ -72,7 +75,7 @@ impl Plain {
         terms: impl Fn(Singles, Singles, [f32; 3]) -> [Singles; N],
     ) -> [Lanes; N] {
         // The root is read from memory in each row, which leaves the sums enough registers.
-        let (mut totals, root) = ([Lanes::default(); N], Singles::rounded(self.root.into()));
+        let (mut totals, root) = ([Lanes::default(); N], Singles::rounded(self.rounded.into()));
         kernel!({
             let mut x = first;
             for (rows, signs) in self.rows.chunks(STRETCH).zip(signs.chunks(STRETCH)) {
@@ -123,7 +126,7 @@ impl Plain {
         let (means, [first, step, mean]) = kernel!({
             let drift = drift / of_v;
             let (x, v, u) = (x + drift * self.reach, v / shape.mass, u / shape.mass);
-            let step = Singles::rounded(drift - x * (1.0 - f64::from(self.root as f32)));
+            let step = Singles::rounded(drift - x * (1.0 - self.rounded));
             ([x, v, u], [Singles::rounded(x * -1.0), step, Singles::rounded(u)])
         });
         let [xx, xv, xu, squares] = self.sums(
